@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.21)
+project(ranksplit VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Robust PCA with a certificate of optimality")
+
+option(RANKSPLIT_BUILD_PROGRAM "Build the ranksplit program" ${PROJECT_IS_TOP_LEVEL})
+option(RANKSPLIT_BUILD_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
+option(RANKSPLIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RANKSPLIT_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
+             -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>)
+add_compile_options("$<$<COMPILE_LANGUAGE:C>:${warnings}>")
+add_compile_definitions(_POSIX_C_SOURCE=200809L _DEFAULT_SOURCE _FILE_OFFSET_BITS=64)
+if(RANKSPLIT_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
+  add_link_options(${sanitizers})
+endif()
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+
+include(cmake/library.cmake OPTIONAL)
+if(RANKSPLIT_BUILD_PROGRAM)
+  include(cmake/program.cmake OPTIONAL)
+endif()
+
+if(RANKSPLIT_BUILD_TESTS)
+  pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+  if(CMOCKA_FOUND)
+    enable_testing()
+    add_subdirectory(tests)
+  else()
+    message(STATUS "The tests are left out: cmocka (libcmocka-dev) is not installed")
+  endif()
+endif()
