@@ -31,7 +31,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 
-include(cmake/library.cmake OPTIONAL)
+include(cmake/library.cmake)
 if(RANKSPLIT_BUILD_PROGRAM)
   include(cmake/program.cmake OPTIONAL)
 endif()

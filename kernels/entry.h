@@ -1,0 +1,189 @@
+/* One ADMM iteration at one entry, for the CPU and the GPU. Symbols are those of
+ * docs/algorithm.md. Nothing here branches on the data, so that loops over it vectorise. */
+#ifndef RANKSPLIT_KERNELS_ENTRY_H
+#define RANKSPLIT_KERNELS_ENTRY_H
+
+#include <stdint.h>
+
+#include "kernels/prox.h"
+#include "kernels/step.h"
+
+/* A model and a step in the working precision, with the divisions done. */
+typedef struct rs_constants {
+    real sparse_weight;
+    real noise_bound;   /* mu rho: the largest |Z| */
+    real inverse_width; /* 1 / mu; huge for exact PCP */
+    real negligible;
+    real lowest; /* 0 with nonneg, else minus infinity */
+    real penalty;
+    real inverse_penalty;
+    real inverse_next_penalty;
+    real penalty_width; /* beta mu */
+    real dual_gain;     /* 1 / (mu + 1 / beta) */
+    real dual_step;
+} rs_constants;
+
+static inline rs_constants rs_make_constants(const rs_model *model, const rs_step *step) {
+    const double width = model->noise_width;
+    rs_constants k;
+    k.sparse_weight = (real)model->sparse_weight;
+    k.noise_bound = (real)(width * model->sparse_weight);
+    k.inverse_width = (real)(1 / fmax(width, 1e-30));
+    k.negligible = (real)model->negligible;
+    k.lowest = model->nonneg ? (real)0 : (real)-INFINITY;
+    k.penalty = (real)step->penalty;
+    k.inverse_penalty = (real)(1 / step->penalty);
+    k.inverse_next_penalty = (real)(1 / step->next_penalty);
+    k.penalty_width = (real)(step->penalty * width);
+    k.dual_gain = (real)(1 / (width + 1 / step->penalty));
+    k.dual_step = (real)step->dual_step;
+    return k;
+}
+
+RS_ENTRYWISE real rs_square(real value) {
+    return value * value;
+}
+
+/* An entry of M. A missing one is a 0 whose misfit costs nothing. */
+typedef struct rs_datum {
+    real value;
+    real weight; /* rho, or 0 if missing */
+} rs_datum;
+
+RS_ENTRYWISE rs_datum rs_observe(const rs_constants *k, real scaled_entry) {
+    const bool missing = isnan(scaled_entry);
+    rs_datum m;
+    m.value = missing ? 0 : scaled_entry;
+    m.weight = missing ? 0 : k->sparse_weight;
+    return m;
+}
+
+/* What an entry yields, whatever the scheme. */
+typedef struct rs_outcome {
+    real target;     /* X, to be thresholded next */
+    real multiplier; /* Y + W, whose spectral norm the certificate needs */
+    real y;          /* within [-rho, rho], and at most the multiplier */
+    real violation;  /* this and the moves are squared */
+    real dual_move;
+    real primal_move;
+} rs_outcome;
+
+/* The grouped scheme's second block, from T = M - C + multiplier / beta. */
+typedef struct rs_split {
+    real copy; /* C = M - S - Z */
+    real multiplier;
+} rs_split;
+
+RS_ENTRYWISE rs_split rs_grouped_split(const rs_constants *k, rs_datum m, real t) {
+    const real y = rs_clip(t * k->dual_gain, m.weight);
+    const real free_copy = m.value - t + y * k->inverse_penalty;
+    rs_split split;
+    split.copy = rs_larger(free_copy, k->lowest);
+    split.multiplier = y + k->penalty * (split.copy - free_copy);
+    return split;
+}
+
+RS_ENTRYWISE rs_outcome rs_grouped_outcome(const rs_constants *k, rs_datum m, real l,
+                                           rs_split split) {
+    /* Where C rests on 0, Y is the loss's slope there and W is the rest. */
+    const real slope_at_zero = rs_clip(m.value * k->inverse_width, m.weight);
+    rs_outcome out;
+    out.target = split.copy + split.multiplier * k->inverse_next_penalty;
+    out.multiplier = split.multiplier;
+    out.y = rs_smaller(split.multiplier, split.copy > k->lowest ? m.weight : slope_at_zero);
+    out.violation = rs_square(split.copy - l);
+    out.dual_move = out.primal_move = 0;
+    return out;
+}
+
+RS_ENTRYWISE rs_outcome rs_grouped_advance(const rs_constants *k, rs_datum m, real l, real *t) {
+    const rs_split before = rs_grouped_split(k, m, *t);
+    const rs_split after = rs_grouped_split(k, m, *t + k->dual_step * (before.copy - l));
+    *t = m.value - after.copy + after.multiplier * k->inverse_next_penalty;
+    rs_outcome out = rs_grouped_outcome(k, m, l, after);
+    out.dual_move = rs_square(after.multiplier - before.multiplier);
+    out.primal_move = rs_square(after.copy - before.copy);
+    return out;
+}
+
+/* The Gauss-Seidel scheme's blocks and multipliers; c and w stay 0 without nonneg. */
+typedef struct rs_blocks {
+    real s, z, y, c, w;
+} rs_blocks;
+
+RS_ENTRYWISE rs_outcome rs_seidel_outcome(const rs_constants *k, bool nonneg, rs_datum m, real l,
+                                          rs_blocks b) {
+    const real fit = m.value - b.s - b.z;
+    const real fit_target = fit + b.y * k->inverse_next_penalty;
+    const real copy_target = b.c + b.w * k->inverse_next_penalty;
+    rs_outcome out;
+    out.target = nonneg ? (fit_target + copy_target) / 2 : fit_target;
+    out.y = rs_clip(b.y, m.weight);
+    out.multiplier = out.y + rs_project_nonnegative(b.w);
+    out.violation = rs_square(fit - l) + (nonneg ? rs_square(b.c - l) : 0);
+    out.dual_move = out.primal_move = 0;
+    return out;
+}
+
+RS_ENTRYWISE rs_outcome rs_seidel_advance(const rs_constants *k, bool nonneg, rs_datum m, real l,
+                                          rs_blocks *b) {
+    const real alpha = k->dual_step * k->penalty;
+    const real rest = m.value - l + b->y * k->inverse_penalty;
+    const rs_blocks before = *b;
+    b->s = rs_soft_threshold(rest - b->z, m.weight * k->inverse_penalty);
+    b->z = rs_frobenius_prox(rest - b->s, k->penalty_width);
+    b->y += alpha * (m.value - l - b->s - b->z);
+    if (nonneg) {
+        b->c = rs_project_nonnegative(l - b->w * k->inverse_penalty);
+        b->w += alpha * (b->c - l);
+    }
+    rs_outcome out = rs_seidel_outcome(k, nonneg, m, l, *b);
+    out.dual_move = rs_square(b->y + b->w - before.y - before.w);
+    out.primal_move = rs_square(b->s + b->z - before.s - before.z) + rs_square(b->c - before.c);
+    return out;
+}
+
+/* The whole step at one entry, whose planes of state lie plane_step apart. With advance false the
+ * state is only read. planes and advance should be constants, so that the branches fold away. */
+RS_ENTRYWISE rs_outcome rs_visit(const rs_constants *k, int planes, bool advance, rs_datum m,
+                                 real l, real *state, int64_t plane_step) {
+    if (planes == 1) {
+        return advance ? rs_grouped_advance(k, m, l, state)
+                       : rs_grouped_outcome(k, m, l, rs_grouped_split(k, m, *state));
+    }
+    const bool nonneg = planes == 5;
+    rs_blocks b = {state[0], state[plane_step], state[2 * plane_step],
+                   nonneg ? state[3 * plane_step] : 0, nonneg ? state[4 * plane_step] : 0};
+    if (!advance) {
+        return rs_seidel_outcome(k, nonneg, m, l, b);
+    }
+    const rs_outcome out = rs_seidel_advance(k, nonneg, m, l, &b);
+    state[0] = b.s;
+    state[plane_step] = b.z;
+    state[2 * plane_step] = b.y;
+    if (nonneg) {
+        state[3 * plane_step] = b.c;
+        state[4 * plane_step] = b.w;
+    }
+    return out;
+}
+
+/* Adds one entry's terms to the sums of rs_sum, which lie sum_step apart. */
+RS_ENTRYWISE void rs_measure(const rs_constants *k, rs_datum m, real l, rs_outcome out, real *sums,
+                             int64_t sum_step) {
+    const real feasible = rs_larger(l, k->lowest);
+    const real misfit = m.weight > 0 ? RS_ABS(m.value - feasible) : 0;
+    const real noise = rs_smaller(misfit, k->noise_bound);
+    sums[RS_SUM_SPARSE * sum_step] += misfit - noise;
+    sums[RS_SUM_NOISE * sum_step] += noise * noise;
+    sums[RS_SUM_MISFIT * sum_step] += misfit;
+    sums[RS_SUM_NONZEROS * sum_step] += misfit - noise > k->negligible ? (real)1 : (real)0;
+    sums[RS_SUM_NEGATIVE * sum_step] += rs_square(feasible - l);
+    sums[RS_SUM_VIOLATION * sum_step] += out.violation;
+    sums[RS_SUM_DUAL_LINEAR * sum_step] += out.y * m.value;
+    sums[RS_SUM_DUAL_SQUARE * sum_step] += out.y * out.y;
+    sums[RS_SUM_DUAL_MOVE * sum_step] += out.dual_move;
+    sums[RS_SUM_PRIMAL_MOVE * sum_step] += out.primal_move;
+}
+
+#endif

@@ -1,0 +1,273 @@
+/* The cpu back end: memory and threads around the tile kernels. Each worker takes a fixed range
+ * of tiles, and their sums are added in order, so the same thread count gives the same bits. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/backend/cpu/dispatch.h"
+#include "src/backend/subspace.h"
+#include "src/base/lapack.h"
+#include "src/base/memory.h"
+#include "src/base/message.h"
+#include "src/base/minmax.h"
+
+enum {
+    ENTRIES_PER_WORKER = 1 << 14 /* fewer do not repay waking a thread */
+};
+
+typedef struct cpu {
+    const rs_problem *problem;
+    const rs_tile_kernels *kernels;
+    size_t real_size;
+    int64_t tiles;
+    void *state;
+    void **sketch; /* panels, allocated as the width needs them */
+    int64_t panels;
+
+    rs_subspace subspace;
+    int64_t capacity; /* the largest width that the arrays below have room for */
+    double *subspace_memory;
+    void *mixing; /* the subspace's, in the working precision */
+    void *basis;
+
+    int64_t workers;
+    rs_tile_work *work;
+    int64_t *product_room; /* entries in each worker's partial and products */
+} cpu;
+
+static ranksplit_error create(const rs_problem *problem, ranksplit_message *message, void **state) {
+    (void)message;
+    const rs_view *matrix = &problem->matrix;
+    cpu *c = *state = rs_allocate_zeros(1, 1, sizeof *c);
+    if (c == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    c->problem = problem;
+    c->kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
+    c->real_size = problem->single ? sizeof(float) : sizeof(double);
+    c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
+    c->subspace = rs_subspace_start(problem, &rs_host_dense, NULL);
+    c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);
+    c->workers = rs_min(rs_min(problem->threads, c->tiles),
+                        rs_divide_up(matrix->rows * matrix->cols, ENTRIES_PER_WORKER));
+    c->state =
+        rs_allocate(c->tiles, matrix->cols * rs_state_planes(&problem->model), RS_TILE_BYTES);
+    c->sketch = rs_allocate_zeros(c->panels, 1, sizeof(void *));
+    c->work = rs_allocate_zeros(c->workers, 1, sizeof(rs_tile_work));
+    c->product_room = rs_allocate_zeros(c->workers, 1, sizeof(int64_t));
+    return c->state && c->sketch && c->work && c->product_room ? RANKSPLIT_OK
+                                                               : RANKSPLIT_ERROR_MEMORY;
+}
+
+static bool renew(void **array, int64_t rows, int64_t cols, size_t item_size) {
+    free(*array);
+    *array = rs_allocate_zeros(rows, cols, item_size);
+    return *array != NULL;
+}
+
+/* Grows everything whose size depends on the subspace's width. */
+static ranksplit_error reserve_width(cpu *c) {
+    const int64_t cols = c->problem->matrix.cols;
+    const int64_t width = c->subspace.width;
+    if (width <= c->capacity) {
+        return RANKSPLIT_OK;
+    }
+    double *memory = rs_allocate(rs_subspace_size(cols, width), 1, sizeof(double));
+    if (memory == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    const rs_subspace old = c->subspace;
+    rs_subspace_place(&c->subspace, memory, width);
+    if (old.used_width > 0) {
+        memcpy(c->subspace.basis, old.basis, cols * old.used_width * sizeof(double));
+        memcpy(c->subspace.mixing, old.mixing, cols * old.used_width * sizeof(double));
+    }
+    free(c->subspace_memory);
+    c->subspace_memory = memory;
+    c->capacity = width;
+
+    bool complete =
+        renew(&c->mixing, width, cols, c->real_size) && renew(&c->basis, cols, width, c->real_size);
+    for (int64_t w = 0; complete && w < c->workers; w++) {
+        complete =
+            renew(&c->work[w].scratch, c->kernels->scratch_cols(cols, width), 1, RS_TILE_BYTES);
+    }
+    for (int64_t p = 0; complete && p * RS_PANEL_COLS < width; p++) {
+        if (c->sketch[p] == NULL) {
+            c->sketch[p] = rs_allocate(c->tiles, RS_PANEL_COLS, RS_TILE_BYTES);
+            complete = c->sketch[p] != NULL;
+        }
+    }
+    return complete ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+}
+
+static ranksplit_error reserve_products(cpu *c, int64_t workers, int64_t size) {
+    for (int64_t w = 0; w < workers; w++) {
+        rs_tile_work *work = &c->work[w];
+        if (c->product_room[w] < size) {
+            free(work->partial);
+            free(work->products);
+            work->partial = rs_allocate(size, 1, c->real_size);
+            work->products = rs_allocate(size, 1, sizeof(double));
+            if (work->partial == NULL || work->products == NULL) {
+                return RANKSPLIT_ERROR_MEMORY;
+            }
+            c->product_room[w] = size;
+        }
+    }
+    return RANKSPLIT_OK;
+}
+
+static void to_working_precision(const cpu *c, const double *from, int64_t count, void *to) {
+    if (!c->problem->single) {
+        memcpy(to, from, count * sizeof(double));
+        return;
+    }
+    for (int64_t i = 0; i < count; i++) {
+        ((float *)to)[i] = (float)from[i];
+    }
+}
+
+/* A job whose product with the sketch is `mixing`, of used_width x cols. */
+static rs_tile_job make_job(cpu *c, const rs_step *step, const double *mixing, int64_t cols) {
+    const rs_subspace *s = &c->subspace;
+    to_working_precision(c, mixing, s->used_width * cols, c->mixing);
+    return (rs_tile_job){.matrix = &c->problem->matrix,
+                         .model = &c->problem->model,
+                         .step = step,
+                         .state = c->state,
+                         .sketch = c->sketch,
+                         .sketch_cols = s->rank > 0 ? s->used_width : 0,
+                         .mixing = c->mixing,
+                         .basis = c->basis,
+                         .basis_cols = s->width};
+}
+
+typedef struct pass {
+    void (*kernel)(const rs_tile_job *job, int64_t first, int64_t last, rs_tile_work *work);
+    int64_t workers;
+    int64_t before; /* as in rs_tile_work */
+    int64_t count;
+    double *cross; /* receives E'F */
+    double *gram;  /* receives the upper triangle of F'F */
+} pass;
+
+/* Adds the workers' products up, one strip's column at a time. */
+static void gather_products(const cpu *c, const pass *p) {
+    const int64_t height = c->kernels->tile_rows;
+    const int64_t span = p->before + p->count;
+#pragma omp parallel for num_threads((int)p->workers) schedule(static, 8)
+    for (int64_t j = 0; j < span; j++) {
+        for (int64_t f = rs_max(j - p->before, 0); f < p->count; f++) {
+            const int64_t lane = f % height;
+            double total = 0;
+            for (int64_t w = 0; w < p->workers; w++) {
+                total += c->work[w].products[(f - lane) * span + j * height + lane];
+            }
+            if (j < p->before) {
+                p->cross[j + f * p->before] = total;
+            } else {
+                p->gram[j - p->before + f * p->count] = total;
+            }
+        }
+    }
+}
+
+static ranksplit_error run_pass(cpu *c, const rs_step *step, const pass *p, rs_sums *sums) {
+    RS_TRY(reserve_products(c, p->workers,
+                            rs_round_up(p->count, c->kernels->tile_rows) * (p->before + p->count)));
+    const rs_tile_job job = make_job(c, step, c->subspace.mixing, c->problem->matrix.cols);
+#pragma omp parallel for num_threads((int)p->workers) schedule(static, 1)
+    for (int64_t w = 0; w < p->workers; w++) {
+        p->kernel(&job, c->tiles * w / p->workers, c->tiles * (w + 1) / p->workers, &c->work[w]);
+    }
+    *sums = (rs_sums){{0}};
+    for (int64_t w = 0; w < p->workers; w++) {
+        for (int s = 0; s < RS_SUM_COUNT; s++) {
+            sums->of[s] += c->work[w].sums.of[s];
+        }
+    }
+    gather_products(c, p);
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
+    cpu *c = state;
+    rs_subspace *s = &c->subspace;
+    const int64_t cols = c->problem->matrix.cols;
+    RS_TRY(reserve_width(c));
+    RS_TRY(rs_subspace_fill(s));
+    to_working_precision(c, s->basis, cols * s->width, c->basis);
+    return run_pass(
+        c, step, &(pass){c->kernels->update, c->workers, cols, s->width, s->cross, s->gram}, sums);
+}
+
+static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) {
+    return rs_subspace_shrink(&((cpu *)state)->subspace, level, spectrum);
+}
+
+static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, double *dual_norm) {
+    cpu *c = state;
+    const int64_t cols = c->problem->matrix.cols;
+    double *gram = rs_allocate(cols, cols, sizeof(double));
+    if (gram == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    /* Each worker holds a Gram matrix: together they should stay small beside the state. */
+    const int64_t workers = rs_min(c->workers, rs_max(4, c->problem->matrix.rows / (16 * cols)));
+    ranksplit_error error =
+        run_pass(c, step, &(pass){c->kernels->certify, workers, 0, cols, NULL, gram}, sums);
+    double square = 0;
+    if (error == RANKSPLIT_OK) {
+        error = rs_largest_eigenvalue(cols, gram, &square);
+    }
+    *dual_norm = sqrt(fabs(square));
+    free(gram);
+    return error;
+}
+
+static ranksplit_error finish(void *state, rs_factors *factors) {
+    cpu *c = state;
+    const rs_subspace *s = &c->subspace;
+    free(c->state); /* first, so that the factors do not raise the peak */
+    c->state = NULL;
+    factors->left = rs_allocate(c->problem->matrix.rows, s->rank, c->real_size);
+    if (factors->left == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    const rs_tile_job job = make_job(c, NULL, s->rotation, s->rank);
+#pragma omp parallel for num_threads((int)c->workers) schedule(static, 1)
+    for (int64_t w = 0; w < c->workers; w++) {
+        c->kernels->expand(&job, c->tiles * w / c->workers, c->tiles * (w + 1) / c->workers,
+                           &c->work[w], s->rank, factors->left);
+    }
+    for (int64_t j = 0; j < s->rank; j++) {
+        factors->values[j] = rs_gain(RS_GAIN_SHRINK, s->values[j], s->level);
+    }
+    memcpy(factors->right, s->basis, c->problem->matrix.cols * s->rank * sizeof(double));
+    return RANKSPLIT_OK;
+}
+
+static void destroy(void *state) {
+    cpu *c = state;
+    if (c == NULL) {
+        return;
+    }
+    for (int64_t w = 0; c->work != NULL && w < c->workers; w++) {
+        free(c->work[w].scratch);
+        free(c->work[w].partial);
+        free(c->work[w].products);
+    }
+    for (int64_t p = 0; c->sketch != NULL && p < c->panels; p++) {
+        free(c->sketch[p]);
+    }
+    free(c->state);
+    free(c->sketch);
+    free(c->subspace_memory);
+    free(c->mixing);
+    free(c->basis);
+    free(c->work);
+    free(c->product_room);
+    free(c);
+}
+
+const rs_backend rs_cpu_backend = {create, update, shrink, certify, finish, destroy};

@@ -1,0 +1,204 @@
+/* The plain back end that the others are tested against: whole matrices in double precision, a
+ * full SVD each step, and one line for each update of the method. */
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels/prox.h"
+#include "src/backend/backend.h"
+#include "src/base/lapack.h"
+#include "src/base/memory.h"
+#include "src/base/message.h"
+
+typedef struct entry {
+    double m, weight; /* a missing entry has m = 0 and weight = 0; else the weight is rho */
+    double s, z, c;
+    double y, w; /* multipliers of L + S + Z = M and of L = C */
+} entry;
+
+typedef struct reference {
+    const rs_problem *problem;
+    int64_t size;
+    entry *entries;
+    double *l, *x, *u; /* rows x cols */
+    double *values, *vt;
+} reference;
+
+static ranksplit_error create(const rs_problem *problem, ranksplit_message *message, void **state) {
+    (void)message;
+    const int64_t rows = problem->matrix.rows;
+    const int64_t cols = problem->matrix.cols;
+    reference *r = *state = rs_allocate_zeros(1, 1, sizeof *r);
+    if (r == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    r->problem = problem;
+    r->size = rows * cols;
+    r->entries = rs_allocate_zeros(rows, cols, sizeof(entry));
+    r->l = rs_allocate_zeros(rows, cols, sizeof(double));
+    r->x = rs_allocate(rows, cols, sizeof(double));
+    r->u = rs_allocate(rows, cols, sizeof(double));
+    r->values = rs_allocate(cols, 1, sizeof(double));
+    r->vt = rs_allocate(cols, cols, sizeof(double));
+    if (!r->entries || !r->l || !r->x || !r->u || !r->values || !r->vt) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    for (int64_t i = 0; i < r->size; i++) {
+        const double m = rs_view_entry(&problem->matrix, i % rows, i / rows);
+        if (!isnan(m)) {
+            r->entries[i].m = m * problem->model.scale;
+            r->entries[i].weight = problem->model.sparse_weight;
+        }
+    }
+    return RANKSPLIT_OK;
+}
+
+/* Luo's (1.7), after L: each block in turn, then the multipliers. */
+static void gauss_seidel_step(const rs_model *model, const rs_step *step, double l, entry *e) {
+    const double beta = step->penalty;
+    const double alpha = step->dual_step * beta;
+    e->s = rs_soft_threshold(e->m - l - e->z + e->y / beta, e->weight / beta);
+    e->z = rs_frobenius_prox(e->m - l - e->s + e->y / beta, beta * model->noise_width);
+    e->y += alpha * (e->m - l - e->s - e->z);
+    if (model->nonneg) {
+        e->c = rs_project_nonnegative(l - e->w / beta);
+        e->w += alpha * (e->c - l);
+    }
+}
+
+/* Minimises rho |S| + lambda Z^2 + beta (C - goal)^2 / 2 over S + Z + C = M, and C >= 0. */
+static void grouped_minimise(const rs_model *model, double beta, double goal, entry *e) {
+    const double mu = model->noise_width;
+    e->s = rs_soft_threshold(e->m - goal, e->weight * (mu + 1 / beta));
+    e->z = rs_frobenius_prox(e->m - goal - e->s, beta * mu);
+    e->c = e->m - e->s - e->z;
+    e->y = beta * (e->c - goal);
+    e->w = 0;
+    if (model->nonneg && e->c <= 0) {
+        e->c = 0;
+        e->s = rs_soft_threshold(e->m, e->weight * mu);
+        e->z = e->m - e->s;
+        e->y = fmin(rs_clip(e->m / fmax(mu, 1e-30), e->weight), -beta * goal);
+        e->w = -beta * goal - e->y;
+    }
+}
+
+static void grouped_step(const rs_model *model, const rs_step *step, double l, entry *e) {
+    const double relaxed = step->dual_step * l + (1 - step->dual_step) * e->c;
+    grouped_minimise(model, step->penalty, relaxed - (e->y + e->w) / step->penalty, e);
+}
+
+static double target(const rs_model *model, double beta, const entry *e) {
+    const double fit = e->m - e->s - e->z + (rs_constraints(model) == 2 ? e->c : 0);
+    return (fit + (e->y + e->w) / beta) / rs_constraints(model);
+}
+
+static double feasible_multiplier(const entry *e) {
+    return rs_clip(e->y, e->weight) + fmax(e->w, 0);
+}
+
+static void measure(const rs_model *model, double l, const entry *e, rs_sums *sums) {
+    const double feasible = model->nonneg ? fmax(l, 0) : l;
+    const double misfit = e->weight > 0 ? e->m - feasible : 0;
+    const double s = rs_soft_threshold(misfit, e->weight * model->noise_width);
+    const double y = rs_clip(e->y, e->weight);
+    sums->of[RS_SUM_SPARSE] += fabs(s);
+    sums->of[RS_SUM_NOISE] += pow(misfit - s, 2);
+    sums->of[RS_SUM_MISFIT] += fabs(misfit);
+    sums->of[RS_SUM_NONZEROS] += fabs(s) > model->negligible;
+    sums->of[RS_SUM_NEGATIVE] += pow(feasible - l, 2);
+    sums->of[RS_SUM_VIOLATION] += pow(e->m - l - e->s - e->z, 2);
+    sums->of[RS_SUM_VIOLATION] += rs_constraints(model) == 2 ? pow(e->c - l, 2) : 0;
+    sums->of[RS_SUM_DUAL_LINEAR] += y * e->m;
+    sums->of[RS_SUM_DUAL_SQUARE] += y * y;
+}
+
+static void measure_move(const rs_model *model, const entry *a, const entry *b, rs_sums *sums) {
+    sums->of[RS_SUM_DUAL_MOVE] += pow(b->y + b->w - a->y - a->w, 2);
+    sums->of[RS_SUM_PRIMAL_MOVE] += pow(b->s + b->z - a->s - a->z, 2);
+    sums->of[RS_SUM_PRIMAL_MOVE] += rs_constraints(model) == 2 ? pow(b->c - a->c, 2) : 0;
+}
+
+static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
+    reference *r = state;
+    const rs_model *model = &r->problem->model;
+    *sums = (rs_sums){{0}};
+    for (int64_t i = 0; i < r->size; i++) {
+        entry *e = &r->entries[i];
+        if (!step->first) {
+            const entry before = *e;
+            (model->grouped ? grouped_step : gauss_seidel_step)(model, step, r->l[i], e);
+            measure_move(model, &before, e, sums);
+        } else if (model->grouped) {
+            grouped_minimise(model, step->penalty, e->m, e);
+        }
+        measure(model, r->l[i], e, sums);
+        r->x[i] = target(model, step->next_penalty, e);
+    }
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) {
+    reference *r = state;
+    const int rows = (int)r->problem->matrix.rows;
+    const int cols = (int)r->problem->matrix.cols;
+    RS_TRY(rs_svd(r->problem->matrix.rows, cols, r->x, r->u, r->values, r->vt));
+    *spectrum = (rs_spectrum){.largest = r->values[0]};
+    for (int64_t j = 0; j < cols; j++) {
+        r->values[j] = rs_soft_threshold(r->values[j], level);
+        spectrum->rank += r->values[j] > 0;
+        spectrum->nuclear_norm += r->values[j];
+        for (int64_t i = j * rows; i < (j + 1) * rows; i++) {
+            r->x[i] = r->u[i] * r->values[j];
+        }
+    }
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, cols, cols, 1, r->x, rows, r->vt,
+                cols, 0, r->l, rows);
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, double *dual_norm) {
+    (void)step;
+    reference *r = state;
+    const rs_view *matrix = &r->problem->matrix;
+    *sums = (rs_sums){{0}};
+    for (int64_t i = 0; i < r->size; i++) {
+        measure(&r->problem->model, r->l[i], &r->entries[i], sums);
+        r->x[i] = feasible_multiplier(&r->entries[i]);
+    }
+    double *values = rs_allocate_zeros(matrix->cols, 1, sizeof(double));
+    if (values == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    const ranksplit_error error = rs_svd(matrix->rows, matrix->cols, r->x, NULL, values, NULL);
+    *dual_norm = values[0];
+    free(values);
+    return error;
+}
+
+static ranksplit_error finish(void *state, rs_factors *factors) {
+    reference *r = state;
+    const int64_t cols = r->problem->matrix.cols;
+    factors->left = r->u;
+    r->u = NULL;
+    memcpy(factors->values, r->values, factors->rank * sizeof(double));
+    for (int64_t j = 0; j < factors->rank; j++) {
+        cblas_dcopy((int)cols, r->vt + j, (int)cols, factors->right + j * cols, 1);
+    }
+    return RANKSPLIT_OK;
+}
+
+static void destroy(void *state) {
+    reference *r = state;
+    if (r != NULL) {
+        free(r->entries);
+        free(r->l);
+        free(r->x);
+        free(r->u);
+        free(r->values);
+        free(r->vt);
+        free(r);
+    }
+}
+
+const rs_backend rs_reference_backend = {create, update, shrink, certify, finish, destroy};

@@ -1,0 +1,18 @@
+/* Takes the caller's structs, which may be older or newer than this library, and checks them. */
+#ifndef RANKSPLIT_SOLVER_ARGUMENTS_H
+#define RANKSPLIT_SOLVER_ARGUMENTS_H
+
+#include "src/base/view.h"
+
+/* given may be NULL, for the defaults. */
+ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_settings *settings,
+                                 ranksplit_message *message);
+
+ranksplit_error rs_take_matrix(const ranksplit_matrix *given, rs_view *view,
+                               ranksplit_message *message);
+
+/* The block must lie within rows x cols. Its stride comes back filled in. */
+ranksplit_error rs_take_block(const ranksplit_block *given, int64_t rows, int64_t cols,
+                              ranksplit_block *block);
+
+#endif

@@ -1,0 +1,105 @@
+/* From the caller's matrix and settings to a scaled, tall problem with its weights. */
+#include <math.h>
+#include <omp.h>
+
+#include "src/base/lapack.h"
+#include "src/base/memory.h"
+#include "src/base/message.h"
+#include "src/solver/arguments.h"
+#include "src/solver/choose.h"
+#include "src/solver/driver.h"
+#include "src/solver/noise.h"
+#include "src/solver/survey.h"
+
+static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit_result *result) {
+    ranksplit_info *info = &result->info;
+    rs_problem *problem = &result->problem;
+    rs_model *model = &problem->model;
+    const double rows = (double)problem->matrix.rows;
+    const double cols = (double)problem->matrix.cols;
+    const double noise_norm = sqrt(rows) + sqrt(cols); /* spectral, of noise with sigma = 1 */
+
+    info->noise = settings->noise;
+    if (settings->noise_weight > 0) {
+        info->noise = 0.5 / settings->noise_weight / noise_norm;
+    } else if (settings->noise == RANKSPLIT_ESTIMATE_NOISE) {
+        RS_TRY(rs_estimate_noise(problem, &info->noise));
+        info->noise /= model->scale;
+        info->noise_was_estimated = 1;
+    }
+    info->noise_weight = settings->noise_weight > 0 ? settings->noise_weight
+                         : info->noise > 0          ? 0.5 / info->noise / noise_norm
+                                                    : INFINITY;
+    info->sparse_weight = settings->sparse_weight > 0 ? settings->sparse_weight : 1 / sqrt(rows);
+    model->sparse_weight = info->sparse_weight;
+    model->noise_width = info->noise * model->scale * noise_norm;
+    /* In exact PCP, S = M - L also holds the error of L. */
+    model->negligible =
+        info->noise > 0 ? 0 : 10 * settings->tol * problem->norm / sqrt(rows * cols);
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error solve(const rs_view *matrix, const ranksplit_settings *settings,
+                             ranksplit_result *result, ranksplit_message *message) {
+    const double start = omp_get_wtime();
+    const int threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads();
+    rs_survey survey;
+    RS_TRY(rs_survey_matrix(matrix, threads, &survey, message));
+    result->transposed = rs_should_transpose(matrix);
+    result->problem =
+        (rs_problem){.matrix = result->transposed ? rs_transposed(*matrix) : *matrix,
+                     .model = {.scale = survey.scale,
+                               .nonneg = settings->nonneg != 0,
+                               .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
+                     .norm = survey.norm,
+                     .observed = matrix->rows * matrix->cols - survey.missing,
+                     .tol = settings->tol,
+                     .full_spectrum = settings->full_spectrum != 0,
+                     .threads = threads};
+    result->info = (ranksplit_info){.nonneg = settings->nonneg != 0,
+                                    .rows = matrix->rows,
+                                    .cols = matrix->cols,
+                                    .missing = survey.missing,
+                                    .threads = threads,
+                                    .scheme = settings->scheme};
+    const rs_backend *backend = NULL;
+    RS_TRY(rs_choose_backend(settings, result, &backend, message));
+
+    /* BLAS's own threads would fight OpenMP's, which only the reference does not use. */
+    const int blas_threads = rs_set_blas_threads(1);
+    ranksplit_error error = set_weights(settings, result);
+    if (error == RANKSPLIT_OK) {
+        rs_set_blas_threads(backend == &rs_reference_backend ? threads : 1);
+        error = rs_run_admm(backend, settings, start, result, message);
+    }
+    rs_set_blas_threads(blas_threads);
+    result->info.seconds = omp_get_wtime() - start;
+    return error;
+}
+
+ranksplit_error ranksplit_decompose(const ranksplit_matrix *matrix,
+                                    const ranksplit_settings *settings, ranksplit_result **result,
+                                    ranksplit_message *message) {
+    rs_say(message, "%s", "");
+    if (result == NULL) {
+        return RS_FAIL(message, RANKSPLIT_ERROR_ARGUMENT, "the place for the result is NULL");
+    }
+    *result = NULL;
+    rs_view view;
+    ranksplit_settings checked;
+    RS_TRY(rs_take_matrix(matrix, &view, message));
+    RS_TRY(rs_take_settings(settings, &checked, message));
+    ranksplit_result *solved = rs_allocate_zeros(1, 1, sizeof *solved);
+    const ranksplit_error error =
+        solved != NULL ? solve(&view, &checked, solved, message) : RANKSPLIT_ERROR_MEMORY;
+    if (error == RANKSPLIT_OK) {
+        *result = solved;
+        return RANKSPLIT_OK;
+    }
+    ranksplit_result_free(solved);
+    if (message != NULL && message->text[0] == '\0') {
+        rs_say(message, "%s, in solving a %lld x %lld matrix", ranksplit_error_text(error),
+               (long long)view.rows, (long long)view.cols);
+    }
+    return error;
+}

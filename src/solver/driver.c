@@ -1,0 +1,154 @@
+#include "src/solver/driver.h"
+
+#include <math.h>
+#include <omp.h>
+
+#include "src/base/memory.h"
+#include "src/base/message.h"
+#include "src/solver/gap.h"
+#include "src/solver/penalty.h"
+
+static const double over_relaxation = 1.6;
+static const double most_relaxation = 1.9; /* the grouped scheme converges below 2 */
+
+typedef struct run {
+    const rs_backend *backend;
+    void *state;
+    const rs_problem *problem;
+    const ranksplit_settings *settings;
+    int64_t iteration;
+    rs_penalty penalty;
+    rs_step step;
+    rs_spectrum spectrum;
+    rs_forecast forecast;
+    rs_sums sums;     /* of the last update or certificate */
+    rs_bounds bounds; /* from those sums */
+    bool certified;   /* the bounds are proven, and are those of the current L */
+} run;
+
+static ranksplit_error advance(run *r) {
+    const rs_model *model = &r->problem->model;
+    r->iteration++;
+    r->step.first = r->iteration == 1;
+    r->step.next_penalty = r->penalty.value;
+    RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
+
+    const double nuclear_norm = r->spectrum.nuclear_norm;
+    const double dual_norm = rs_forecast_dual_norm(&r->forecast, &r->step, &r->sums);
+    r->bounds = rs_bound_optimum(r->problem, nuclear_norm, &r->sums, dual_norm);
+    r->certified = false;
+    if (!isfinite(r->bounds.objective + r->bounds.residual)) {
+        return RANKSPLIT_ERROR_NUMERIC;
+    }
+    if (r->settings->penalty == 0) {
+        const double primal_gap = rs_bound_optimum(r->problem, nuclear_norm, &r->sums, 1).gap;
+        rs_penalty_adapt(&r->penalty, r->problem, &r->step, &r->sums, primal_gap);
+    }
+    r->step.penalty = r->step.next_penalty;
+    const double level = 1 / (rs_constraints(model) * r->step.penalty);
+    return r->backend->shrink(r->state, level, &r->spectrum);
+}
+
+static ranksplit_error certify(run *r) {
+    double dual_norm = NAN;
+    RS_TRY(r->backend->certify(r->state, &r->step, &r->sums, &dual_norm));
+    r->bounds = rs_bound_optimum(r->problem, r->spectrum.nuclear_norm, &r->sums, dual_norm);
+    r->certified = true;
+    rs_forecast_learn(&r->forecast, r->iteration, dual_norm);
+    return isfinite(r->bounds.gap + dual_norm) ? RANKSPLIT_OK : RANKSPLIT_ERROR_NUMERIC;
+}
+
+static bool caller_cancels(const run *r, double start) {
+    const double scale = r->problem->model.scale;
+    const ranksplit_progress progress = {.iteration = r->iteration,
+                                         .rank = r->spectrum.rank,
+                                         .objective = r->bounds.objective / scale,
+                                         .gap = r->bounds.gap,
+                                         .residual = r->bounds.residual,
+                                         .penalty = r->step.penalty * scale,
+                                         .seconds = omp_get_wtime() - start,
+                                         .gap_is_certified = r->certified};
+    return r->settings->progress != NULL &&
+           r->settings->progress(&progress, r->settings->progress_context) != 0;
+}
+
+static bool converged(const run *r) {
+    return r->certified && rs_within_tol(r->problem, &r->bounds);
+}
+
+static ranksplit_error iterate(run *r, double start, ranksplit_status *status) {
+    bool last = false;
+    bool cancelled = false;
+    while (!last && !cancelled && !converged(r)) {
+        RS_TRY(advance(r));
+        last = r->iteration >= r->settings->max_iter;
+        if (last || r->settings->certify_every_iteration ||
+            rs_worth_certifying(&r->forecast, r->problem, &r->bounds, r->iteration)) {
+            RS_TRY(certify(r));
+        }
+        cancelled = caller_cancels(r, start);
+    }
+    if (!r->certified) {
+        RS_TRY(certify(r));
+    }
+    *status = converged(r) ? RANKSPLIT_CONVERGED
+              : cancelled  ? RANKSPLIT_INTERRUPTED
+                           : RANKSPLIT_MAX_ITERATIONS;
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error hand_over(const run *r, ranksplit_result *result) {
+    const double scale = r->problem->model.scale;
+    ranksplit_info *info = &result->info;
+    info->iterations = r->iteration;
+    info->rank = r->spectrum.rank;
+    info->objective = r->bounds.objective / scale;
+    info->lower_bound = r->bounds.lower_bound / scale;
+    info->gap = r->bounds.gap;
+    info->residual = r->bounds.residual;
+    info->negativity = r->bounds.negativity;
+    info->sparse_share = r->sums.of[RS_SUM_NONZEROS] / fmax(1, (double)r->problem->observed);
+    info->penalty = r->step.penalty * scale;
+
+    rs_factors *factors = &result->factors;
+    factors->rank = info->rank;
+    factors->values = rs_allocate(info->rank, 1, sizeof(double));
+    factors->right = rs_allocate(r->problem->matrix.cols, info->rank, sizeof(double));
+    if (factors->values == NULL || factors->right == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    return r->backend->finish(r->state, factors);
+}
+
+ranksplit_error rs_run_admm(const rs_backend *backend, const ranksplit_settings *settings,
+                            double start, ranksplit_result *result, ranksplit_message *message) {
+    const rs_problem *problem = &result->problem;
+    run r = {.backend = backend,
+             .problem = problem,
+             .settings = settings,
+             .penalty = rs_penalty_start(problem),
+             .forecast = rs_forecast_start()};
+    if (settings->penalty > 0) {
+        r.penalty.value = settings->penalty / problem->model.scale;
+    }
+    r.step.penalty = r.penalty.value;
+    r.step.dual_step = problem->model.grouped
+                           ? fmin(over_relaxation * settings->dual_step, most_relaxation)
+                           : settings->dual_step;
+
+    ranksplit_error error = backend->create(problem, message, &r.state);
+    if (error == RANKSPLIT_OK) {
+        error = iterate(&r, start, &result->info.status);
+    }
+    if (error == RANKSPLIT_OK) {
+        error = hand_over(&r, result);
+    }
+    backend->destroy(r.state);
+    if (error == RANKSPLIT_ERROR_NUMERIC) {
+        rs_say(message,
+               "the solve broke down in iteration %lld; try the default scheme, penalty and dual "
+               "step, in double precision",
+               (long long)r.iteration);
+    }
+    return error;
+}

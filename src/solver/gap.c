@@ -1,0 +1,72 @@
+#include "src/solver/gap.h"
+
+#include <math.h>
+
+static double primal_value(const rs_problem *problem, double nuclear_norm, const rs_sums *sums) {
+    const rs_model *model = &problem->model;
+    const double noise = sums->of[RS_SUM_NOISE];
+    /* Clipping L at 0 adds a matrix N, and ||N||_* <= sqrt(cols) ||N||_F. */
+    const double clipping = sqrt((double)problem->matrix.cols * sums->of[RS_SUM_NEGATIVE]);
+    return nuclear_norm + clipping + model->sparse_weight * sums->of[RS_SUM_SPARSE] +
+           (noise > 0 ? noise / (2 * model->noise_width) : 0);
+}
+
+/* The dual function at t (Y, W), for the best t in [0, 1] that makes t ||Y + W||_2 <= 1. */
+static double dual_value(const rs_model *model, const rs_sums *sums, double dual_norm) {
+    const double linear = sums->of[RS_SUM_DUAL_LINEAR];
+    const double curvature = model->noise_width * sums->of[RS_SUM_DUAL_SQUARE];
+    if (linear <= 0) {
+        return 0;
+    }
+    const double t = 1 / fmax(fmax(1, dual_norm), curvature / linear);
+    return t * linear - t * t * curvature / 2;
+}
+
+static double share(double part, double whole) {
+    return whole == 0 ? 0 : part / whole;
+}
+
+rs_bounds rs_bound_optimum(const rs_problem *problem, double nuclear_norm, const rs_sums *sums,
+                           double dual_norm) {
+    const double objective = primal_value(problem, nuclear_norm, sums);
+    double lower_bound = dual_value(&problem->model, sums, dual_norm);
+    if (lower_bound > objective) {
+        lower_bound = objective; /* by rounding, or in a forecast */
+    }
+    return (rs_bounds){.objective = objective,
+                       .lower_bound = lower_bound,
+                       .gap = share(objective - lower_bound, objective),
+                       .residual = share(sqrt(sums->of[RS_SUM_VIOLATION]), problem->norm),
+                       .negativity = share(sqrt(sums->of[RS_SUM_NEGATIVE]), problem->norm)};
+}
+
+bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
+    return bounds->gap <= problem->tol &&
+           (!problem->model.nonneg || bounds->residual <= problem->tol);
+}
+
+rs_forecast rs_forecast_start(void) {
+    return (rs_forecast){.excess_rate = 0.01}; /* the low end of what video and tables show */
+}
+
+double rs_forecast_dual_norm(rs_forecast *forecast, const rs_step *step, const rs_sums *sums) {
+    forecast->movement =
+        hypot(sqrt(sums->of[RS_SUM_DUAL_MOVE]), step->penalty * sqrt(sums->of[RS_SUM_PRIMAL_MOVE]));
+    return 1 + forecast->excess_rate * forecast->movement;
+}
+
+void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, double dual_norm) {
+    const double optimism = 0.6; /* the rate tends to fall as the iterate settles */
+    if (forecast->movement > 0) {
+        forecast->excess_rate = optimism * fmax(dual_norm - 1, 0) / forecast->movement;
+    }
+    forecast->last_proof = iteration;
+    forecast->failed_proofs++;
+}
+
+bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem,
+                         const rs_bounds *bounds, int64_t iteration) {
+    const int64_t waited = iteration - forecast->last_proof;
+    const bool overdue = waited >= 40 + forecast->last_proof / 4; /* the forecast may be wrong */
+    return overdue || (waited > forecast->failed_proofs / 2 && rs_within_tol(problem, bounds));
+}

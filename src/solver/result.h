@@ -1,0 +1,14 @@
+#ifndef RANKSPLIT_SOLVER_RESULT_H
+#define RANKSPLIT_SOLVER_RESULT_H
+
+#include "src/backend/backend.h"
+
+struct ranksplit_result {
+    ranksplit_info info;
+    ranksplit_message backend_reason;
+    rs_problem problem;
+    bool transposed;    /* the problem's matrix is the caller's, transposed */
+    rs_factors factors; /* of the problem: tall and scaled */
+};
+
+#endif

@@ -1,0 +1,95 @@
+#include "src/solver/spread.h"
+
+#include <stdlib.h>
+
+#include "kernels/columns.h"
+#include "src/base/minmax.h"
+
+void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_probe *probe) {
+    const int64_t strata = rs_min(size, RS_PROBE_SIZE);
+    probe->count = 0;
+    for (int64_t s = 0; s < strata; s++) {
+        const int64_t first = size * s / strata;
+        const double length = (double)(size * (s + 1) / strata - first);
+        const int64_t i = first + (int64_t)((rs_random((uint64_t)s) + 1) / 2 * length);
+        if (!isnan(a[i])) {
+            probe->values[probe->count++] = fabs(b != NULL ? a[i] - b[i] : a[i]);
+        }
+    }
+}
+
+/* Hoare's selection: the value that sorting would put at `place`. */
+static double select_value(double *values, int64_t count, int64_t place) {
+    int64_t low = 0;
+    int64_t high = count - 1;
+    while (low < high) {
+        const double pivot = values[place];
+        int64_t i = low;
+        int64_t j = high;
+        while (i <= j) {
+            while (values[i] < pivot) {
+                i++;
+            }
+            while (values[j] > pivot) {
+                j--;
+            }
+            if (i <= j) {
+                const double moved = values[i];
+                values[i++] = values[j];
+                values[j--] = moved;
+            }
+        }
+        low = j < place ? i : low;
+        high = place < i ? j : high;
+    }
+    return values[place];
+}
+
+double rs_median_spread(rs_probe *probe) {
+    const double normal_median = 0.6745;
+    return probe->count == 0
+               ? 0
+               : select_value(probe->values, probe->count, probe->count / 2) / normal_median;
+}
+
+double rs_trimmed_spread(const rs_probe *probe, double sigma, double least_window) {
+    const double kept_variance = 0.9733; /* of a normal distribution cut at three sigmas */
+    for (int round = 0; round < 8; round++) {
+        const double window = fmax(3 * sigma, least_window);
+        double squares = 0;
+        double kept = 0;
+        for (int64_t i = 0; i < probe->count; i++) {
+            if (probe->values[i] <= window) {
+                squares += probe->values[i] * probe->values[i];
+                kept++;
+            }
+        }
+        sigma = kept > 0 ? sqrt(squares / kept / kept_variance) : sigma;
+    }
+    return sigma;
+}
+
+static int ascending(const void *a, const void *b) {
+    const double first = *(const double *)a;
+    const double second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+double rs_quantisation_step(rs_probe *probe) {
+    enum {
+        LEAST_STEPS = 8 /* a few levels, as in a matrix of signs, are the signal itself */
+    };
+    qsort(probe->values, (size_t)probe->count, sizeof(double), ascending);
+    double step = INFINITY;
+    int64_t steps = 0; /* between neighbouring values, that are as small as `step` */
+    for (int64_t i = 1; i < probe->count; i++) {
+        const double gap = probe->values[i] - probe->values[i - 1];
+        if (gap > 0 && gap < 0.99 * step) {
+            step = gap;
+            steps = 1;
+        } else if (gap > 0 && gap < 1.01 * step) {
+            steps++;
+        }
+    }
+    return steps >= LEAST_STEPS ? step : 0;
+}

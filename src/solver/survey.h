@@ -1,0 +1,23 @@
+/* A first look at the matrix. */
+#ifndef RANKSPLIT_SOLVER_SURVEY_H
+#define RANKSPLIT_SOLVER_SURVEY_H
+
+#include <stdbool.h>
+
+#include "src/base/view.h"
+
+typedef struct rs_survey {
+    double scale; /* the power of two that brings the largest magnitude near 1 */
+    double norm;  /* Frobenius, of the scaled matrix */
+    int64_t missing;
+} rs_survey;
+
+/* Refuses an infinity, and names its place. */
+ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_survey *survey,
+                                 ranksplit_message *message);
+
+/* The solver works on the tall one of M and M'. Of a square pair it also picks the same one,
+ * whichever it is given, so that transposing the input only transposes the result. */
+bool rs_should_transpose(const rs_view *matrix);
+
+#endif
