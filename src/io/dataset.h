@@ -1,0 +1,34 @@
+/* A whole input in memory, as a matrix. */
+#ifndef RANKSPLIT_IO_DATASET_H
+#define RANKSPLIT_IO_DATASET_H
+
+#include "io/input.h"
+
+typedef struct dataset {
+    buffer samples; /* packed */
+    sample_type type;
+    int64_t rows;      /* for frames, the samples of one */
+    int64_t cols;      /* for frames, their number */
+    bool column_major; /* always, for frames */
+    array_shape
+        shape;       /* as the user sees it: (rows, cols) or (frames, height, width[, channels]) */
+    failure warning; /* empty, or what was wrong with the input */
+
+    bool is_frames; /* the rest is for frames only */
+    bool is_signed; /* whether the file's type can hold negative numbers */
+    frame_shape frame;
+    name_list frame_names;
+} dataset;
+
+/* Called after each frame; expected is 0 if unknown. False stops the reading, as a failure. */
+typedef bool (*reading_progress)(int64_t done, int64_t expected, void *context);
+
+/* Free the dataset even if this fails. */
+bool dataset_read(dataset *data, input *in, const frame_request *request, reading_progress progress,
+                  void *context, failure *why);
+
+const void *dataset_frame(const dataset *data, int64_t index);
+
+void dataset_free(dataset *data);
+
+#endif

@@ -1,0 +1,36 @@
+/* File system calls that say why they failed. */
+#ifndef RANKSPLIT_IO_FILES_H
+#define RANKSPLIT_IO_FILES_H
+
+#include "io/names.h"
+
+#include <stdio.h>
+
+bool path_exists(const char *path); /* a dangling link does too */
+bool path_is_folder(const char *path);
+
+/* Adds the names in a folder, without "." and "..", and sorts the list. */
+bool folder_list(const char *folder, name_list *names, failure *why);
+
+/* Adds every file below a folder, relative to it, and sorts the list. Links count as files. */
+bool folder_list_deep(const char *folder, name_list *files, failure *why);
+
+/* Creates the folders above path, where they are missing. */
+bool create_parents(const char *path, failure *why);
+
+/* Removes a file, or a folder with its contents. It follows no link. Absence is success. */
+bool remove_tree(const char *path, failure *why);
+
+/* A new file. Write to stream without checks: output_close reports any error. */
+typedef struct output_file {
+    FILE *stream;
+    file_path path;
+} output_file;
+
+bool output_open(output_file *file, const char *folder, const char *name, failure *why);
+bool output_close(output_file *file, failure *why);
+
+/* Closes, if it is open, a file that is given up because of an earlier error. */
+void output_abandon(output_file *file);
+
+#endif

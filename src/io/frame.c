@@ -1,0 +1,107 @@
+#include "io/frame.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool frame_check_size(int64_t width, int64_t height, const char *path, failure *why) {
+    if (width >= 1 && height >= 1 && width <= FRAME_MAX_PIXELS / height)
+        return true;
+    return FAIL(why,
+                "'%s' claims frames of %" PRId64 "x%" PRId64 ", but a frame has 1 to %" PRId64
+                " pixels; check the file, or cut it into tiles",
+                path, width, height, FRAME_MAX_PIXELS);
+}
+
+size_t frame_samples(frame_shape shape) {
+    return (size_t)(shape.width * shape.height * shape.channels);
+}
+
+size_t frame_bytes(frame_shape shape) {
+    return frame_samples(shape) * sample_size(shape.type);
+}
+
+/* The old pixels that one new pixel covers along an axis. Lengths are whole numbers: an old pixel
+ * is new_count long and a new pixel old_count. */
+typedef struct span {
+    int64_t first;
+    int64_t last;
+    double first_weight;
+    double inner_weight;
+    double last_weight;
+} span;
+
+static span covered_span(int64_t index, int64_t old_count, int64_t new_count) {
+    const int64_t start = index * old_count;
+    const int64_t end = start + old_count;
+    span covered = {start / new_count, (end - 1) / new_count, 1, 0, 1};
+    if (covered.last > covered.first) {
+        const double length = (double)old_count;
+        covered.first_weight = (double)((covered.first + 1) * new_count - start) / length;
+        covered.inner_weight = (double)new_count / length;
+        covered.last_weight = (double)(end - covered.last * new_count) / length;
+    }
+    return covered;
+}
+
+static double weight_in(const span *covered, int64_t index) {
+    if (index == covered->first)
+        return covered->first_weight;
+    return index == covered->last ? covered->last_weight : covered->inner_weight;
+}
+
+/* mean and scratch hold one row of the source each. */
+static void average_rows(frame_shape from, const unsigned char *source, span rows, double *scratch,
+                         double *mean) {
+    const size_t count = (size_t)(from.width * from.channels);
+    memset(mean, 0, count * sizeof *mean);
+    for (int64_t y = rows.first; y <= rows.last; y++) {
+        const double weight = weight_in(&rows, y);
+        samples_to_double(from.type, source + y * count * sample_size(from.type), count, scratch);
+        for (size_t i = 0; i < count; i++)
+            mean[i] += weight * scratch[i];
+    }
+}
+
+static void average_columns(const double *row, int channels, const span *columns, frame_shape to,
+                            double *target) {
+    for (int64_t x = 0; x < to.width; x++) {
+        double pixel[3] = {0};
+        for (int c = 0; c < channels; c++) {
+            double sum = 0;
+            for (int64_t i = columns[x].first; i <= columns[x].last; i++)
+                sum += weight_in(&columns[x], i) * row[i * channels + c];
+            pixel[c] = sum;
+        }
+        if (channels > to.channels)
+            pixel[0] = 0.299 * pixel[0] + 0.587 * pixel[1] + 0.114 * pixel[2];
+        for (int c = 0; c < to.channels; c++)
+            *target++ = pixel[channels == 1 ? 0 : c];
+    }
+}
+
+bool frame_convert(frame_shape from, const void *source, frame_shape to, void *target,
+                   failure *why) {
+    if (from.width == to.width && from.height == to.height && from.channels == to.channels) {
+        memcpy(target, source, frame_bytes(to));
+        return true;
+    }
+    const size_t old_row = (size_t)(from.width * from.channels);
+    const size_t new_row = (size_t)(to.width * to.channels);
+    double *rows = calloc(2 * old_row + new_row, sizeof *rows);
+    span *columns = calloc((size_t)to.width, sizeof *columns);
+    const bool ok = (rows && columns) || FAIL_MEMORY(why);
+    for (int64_t x = 0; ok && x < to.width; x++)
+        columns[x] = covered_span(x, from.width, to.width);
+    for (int64_t y = 0; ok && y < to.height; y++) {
+        double *mean = rows + old_row;
+        double *result = mean + old_row;
+        average_rows(from, source, covered_span(y, from.height, to.height), rows, mean);
+        average_columns(mean, from.channels, columns, to, result);
+        samples_from_double(to.type, result, new_row,
+                            (unsigned char *)target + y * new_row * sample_size(to.type));
+    }
+    free(rows);
+    free(columns);
+    return ok;
+}

@@ -1,0 +1,35 @@
+/* The header of a NumPy .npy file. */
+#ifndef RANKSPLIT_IO_NPY_HEADER_H
+#define RANKSPLIT_IO_NPY_HEADER_H
+
+#include "io/failure.h"
+#include "io/samples.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+enum {
+    NPY_MAX_DIMENSIONS = 4
+};
+
+typedef struct array_shape {
+    int dimensions;
+    int64_t sizes[NPY_MAX_DIMENSIONS];
+} array_shape;
+
+typedef struct npy_header {
+    char kind;        /* NumPy's letter: b(ool), u(nsigned), i(nteger) or f(loat) */
+    size_t item_size; /* bytes */
+    bool big_endian;
+    bool fortran_order;
+    array_shape shape; /* 2 to 4 dimensions, none empty */
+    int64_t count;     /* of items; eight times this does not overflow */
+} npy_header;
+
+/* Reads versions 1 to 3 and leaves the file at the data. path is for messages. */
+bool npy_header_read(FILE *file, const char *path, npy_header *header, failure *why);
+
+/* Starts a version 1 file in C order and this machine's byte order. */
+void npy_header_write(FILE *file, sample_type type, const array_shape *shape);
+
+#endif

@@ -1,0 +1,17 @@
+/* Writes 8-bit and 16-bit PNG files, choosing speed over size. A writer is for one thread. */
+#ifndef RANKSPLIT_IO_PNG_WRITER_H
+#define RANKSPLIT_IO_PNG_WRITER_H
+
+#include "io/frame.h"
+
+typedef struct png_writer png_writer;
+
+/* NULL if out of memory. */
+png_writer *png_writer_new(frame_shape shape);
+
+bool png_write(png_writer *writer, const void *pixels, const char *folder, const char *name,
+               failure *why);
+
+void png_writer_free(png_writer *writer);
+
+#endif
