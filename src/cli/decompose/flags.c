@@ -1,0 +1,105 @@
+#include "cli/decompose/job.h"
+#include "cli/option_types.h"
+#include "cli/outputs.h"
+
+/* In the order of the library's enums. */
+static const char *const schemes[] = {"grouped", "gauss-seidel", NULL};
+static const char *const backends[] = {"auto", "cpu", "reference", "cuda", NULL};
+static const char *const precisions[] = {"auto", "single", "double", NULL};
+static const char *const instruction_sets[] = {"auto", "portable", "avx2", "avx512", NULL};
+
+#define FIELD(name) .offset = offsetof(decompose_flags, name)
+
+const option decompose_options[] = {
+    {"--output", "DIR", &path_value, FIELD(folder), "the folder for the results",
+     .short_name = "-o", .heading = "Results (defaults are in brackets)"},
+    {"--write", "LIST", &choice_set_value, FIELD(outputs),
+     "what to write beside report.json; none, or any of",
+     "background,foreground,mask for frames; low_rank,sparse,noise for a matrix",
+     .choices = output_names},
+    {"--force", NULL, &switch_on, FIELD(force), .help = "replace an earlier result in DIR"},
+    {"--quiet", NULL, &switch_on, FIELD(quiet), .help = "print only warnings and errors"},
+
+    {"--gray", NULL, &switch_on, FIELD(gray), "solve in grey, a third of the work",
+     .heading = "Frames"},
+    {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
+    {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
+     "use these frames, counted from 1, both ends included", .default_text = "all"},
+
+    {"--sparse-weight", "X", &positive_value, FIELD(settings.sparse_weight),
+     "weight of ||S||_1; a larger one leaves less in the sparse part", "1/sqrt(max(rows, columns))",
+     .heading = "Problem"},
+    {"--noise", "SIGMA", &nonnegative_value, FIELD(settings.noise),
+     "noise level in the data's units; 0 demands L + S = M exactly", .default_text = "estimated"},
+    {"--noise-weight", "X", &positive_value, FIELD(settings.noise_weight),
+     .help = "weight of ||Z||_F^2, instead of --noise"},
+    {"--nonneg", NULL, &switch_on, FIELD(settings.nonneg), "demand L >= 0",
+     .default_text = "on for frames with unsigned pixels"},
+    {"--no-nonneg", NULL, &switch_off, FIELD(settings.nonneg), .help = "let L be negative"},
+
+    {"--tol", "X", &positive_value, FIELD(settings.tol),
+     "stop once the objective is proven this close to the optimum, relatively",
+     "1e-3 for frames, 1e-5 for a matrix", .heading = "Solver"},
+    {"--max-iter", "N", &count_value, FIELD(settings.max_iter), "give up after N iterations",
+     .default_text = "1000"},
+    {"--scheme", "NAME", &choice_value, FIELD(settings.scheme), "order of the ADMM updates",
+     "grouped", .choices = schemes},
+    {"--penalty", "X", &positive_value, FIELD(settings.penalty), "fix the ADMM penalty",
+     .default_text = "adaptive"},
+    {"--dual-step", "X", &step_value, FIELD(settings.dual_step),
+     "the multipliers' step over the penalty", .default_text = "1"},
+
+    {"--backend", "NAME", &choice_value, FIELD(settings.backend), "where to solve", "auto",
+     backends, .heading = "Machine"},
+    {"--precision", "NAME", &choice_value, FIELD(settings.precision), "of the solve",
+     "auto: single for 8-bit frames with --tol 1e-5 or more, else double", .choices = precisions},
+    {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",
+     .default_text = "all usable cores"},
+    {"--instruction-set", "NAME", &choice_value, FIELD(settings.instruction_set),
+     "of the cpu back end", "auto", .choices = instruction_sets},
+    {0}};
+
+bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *why) {
+    *flags = (decompose_flags){.outputs = NOT_GIVEN};
+    ranksplit_settings *settings = &flags->settings;
+    ranksplit_default_settings(settings, sizeof *settings);
+    settings->tol = NOT_GIVEN;
+    settings->nonneg = NOT_GIVEN;
+    if (!options_parse(decompose_options, arguments, flags, &flags->inputs, why))
+        return false;
+    if (flags->inputs.count == 0)
+        return FAIL(why, "no input given; name a video, a folder of images or a .npy file");
+    if (!flags->folder)
+        return FAIL(why, "no folder for the results given; add -o DIR");
+    if (settings->noise >= 0 && settings->noise_weight > 0)
+        return FAIL(why, "--noise and --noise-weight set the same thing; give only one");
+    return true;
+}
+
+bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why) {
+    const bool is_matrix = in->kind == INPUT_NPY_MATRIX;
+    if (flags->outputs == NOT_GIVEN)
+        flags->outputs = is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS;
+    const char *misfit = flags->gray           ? "--gray"
+                         : flags->resize.width ? "--resize"
+                         : flags->frames.first ? "--frames"
+                         : flags->outputs & PICTURE_OUTPUTS
+                             ? "--write background, foreground or mask"
+                             : NULL;
+    if (is_matrix && misfit)
+        return FAIL(why,
+                    "%s needs frames, but '%s' is a matrix; leave that out, or save the array as "
+                    "(frames, height, width)",
+                    misfit, in->files.items[0]);
+    return true;
+}
+
+void fit_settings_to_data(ranksplit_settings *settings, const dataset *data) {
+    if (settings->tol == NOT_GIVEN)
+        settings->tol = data->is_frames ? 1e-3 : 1e-5;
+    if (settings->nonneg == NOT_GIVEN)
+        settings->nonneg = data->is_frames && !data->is_signed;
+    /* The library would take single for any 8-bit data, a table too. */
+    if (settings->precision == RANKSPLIT_PRECISION_AUTO && !data->is_frames)
+        settings->precision = RANKSPLIT_PRECISION_DOUBLE;
+}

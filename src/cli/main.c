@@ -1,0 +1,61 @@
+#include "cli/command.h"
+#include "cli/help.h"
+
+#include <ranksplit/ranksplit.h>
+#include <stdio.h>
+#include <string.h>
+
+static const command *const commands[] = {&decompose_command, &info_command, NULL};
+
+static const command *find_command(const char *name) {
+    for (const command *const *entry = commands; name && *entry; entry++)
+        if (strcmp((*entry)->name, name) == 0)
+            return *entry;
+    return NULL;
+}
+
+static bool has_flag(char **arguments, const char *flag) {
+    for (; *arguments && strcmp(*arguments, "--") != 0; arguments++)
+        if (strcmp(*arguments, flag) == 0)
+            return true;
+    return false;
+}
+
+static exit_status dispatch(const command *chosen, char **arguments, failure *why) {
+    if (has_flag(arguments, "--help") || has_flag(arguments, "-h")) {
+        if (chosen)
+            print_command_help(chosen);
+        else
+            print_program_help(commands);
+        return STATUS_DONE;
+    }
+    if (has_flag(arguments, "--version")) {
+        printf("ranksplit %s\n", ranksplit_version());
+        return STATUS_DONE;
+    }
+    if (chosen)
+        return chosen->run(arguments + 1, why);
+    const char *main_job = "the main one is 'ranksplit decompose INPUT -o DIR'";
+    if (*arguments)
+        failure_set(why, "unknown command '%s'; %s", *arguments, main_job);
+    else
+        failure_set(why, "no command given; %s", main_job);
+    return STATUS_USAGE;
+}
+
+int main(int count, char **words) {
+    char **arguments = count > 0 ? words + 1 : words;
+    const command *chosen = find_command(*arguments);
+    failure why = {""};
+    exit_status status = dispatch(chosen, arguments, &why);
+    if (fflush(stdout) != 0 && status == STATUS_DONE) {
+        failure_set_system(&why, "write to", "standard output");
+        status = STATUS_FAILED;
+    }
+    if (why.text[0])
+        fprintf(stderr, "ranksplit: %s\n", why.text);
+    if (status == STATUS_USAGE)
+        fprintf(stderr, "See 'ranksplit %s%s--help'.\n", chosen ? chosen->name : "",
+                chosen ? " " : "");
+    return (int)status;
+}

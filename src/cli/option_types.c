@@ -1,0 +1,127 @@
+#include "cli/option_types.h"
+
+#include "io/frame_source.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool parse_switch(const option *self, const char *text, void *field) {
+    (void)text;
+    *(int *)field = self->type == &switch_on;
+    return true;
+}
+
+static bool parse_path(const option *self, const char *text, void *field) {
+    (void)self;
+    *(const char **)field = text;
+    return *text != '\0';
+}
+
+static bool parse_number(const option *self, const char *text, void *field) {
+    char *end = NULL;
+    const double value = strtod(text, &end);
+    *(double *)field = value;
+    if (end == text || *end || !isfinite(value))
+        return false;
+    if (self->type == &nonnegative_value)
+        return value >= 0;
+    return value > 0 && (self->type != &step_value || value < 2);
+}
+
+/* Reads a whole number from 1 on, and steps past it. */
+static bool take_count(const char **text, int64_t *count) {
+    if (!isdigit((unsigned char)**text))
+        return false;
+    char *end = NULL;
+    errno = 0;
+    *count = strtoll(*text, &end, 10);
+    *text = end;
+    return errno == 0 && *count >= 1;
+}
+
+static bool take_character(const char **text, char wanted) {
+    const bool found = tolower((unsigned char)**text) == wanted;
+    *text += found;
+    return found;
+}
+
+static bool parse_count(const option *self, const char *text, void *field) {
+    (void)self;
+    return take_count(&text, field) && !*text;
+}
+
+static bool parse_thread_count(const option *self, const char *text, void *field) {
+    int64_t count = 0;
+    if (!parse_count(self, text, &count) || count > 1024)
+        return false;
+    *(int *)field = (int)count;
+    return true;
+}
+
+static int find_choice(const option *self, const char *text, size_t length) {
+    for (int i = 0; self->choices[i]; i++)
+        if (strlen(self->choices[i]) == length && strncmp(self->choices[i], text, length) == 0)
+            return i;
+    return -1;
+}
+
+static bool parse_choice(const option *self, const char *text, void *field) {
+    const int index = find_choice(self, text, strlen(text));
+    memcpy(field, &index, sizeof index);
+    return index >= 0;
+}
+
+static bool parse_choice_set(const option *self, const char *text, void *field) {
+    int *set = field;
+    *set = 0;
+    if (strcmp(text, "none") == 0)
+        return true;
+    do {
+        const size_t length = strcspn(text, ",");
+        const int index = find_choice(self, text, length);
+        if (index < 0)
+            return false;
+        *set |= 1 << index;
+        text += length;
+    } while (take_character(&text, ','));
+    return true;
+}
+
+static bool parse_frame_size(const option *self, const char *text, void *field) {
+    (void)self;
+    frame_size *size = field;
+    return take_count(&text, &size->width) && take_character(&text, 'x') &&
+           take_count(&text, &size->height) && !*text &&
+           size->width <= FRAME_MAX_PIXELS / size->height;
+}
+
+static bool parse_frame_range(const option *self, const char *text, void *field) {
+    (void)self;
+    frame_range *range = field;
+    *range = ALL_FRAMES;
+    if ((*text != ':' && !take_count(&text, &range->first)) || !take_character(&text, ':'))
+        return false;
+    if (*text && *text != ':' && !take_count(&text, &range->last))
+        return false;
+    if (take_character(&text, ':') && !take_count(&text, &range->step))
+        return false;
+    return !*text && range->first <= range->last;
+}
+
+const option_type switch_on = {parse_switch, "no value"};
+const option_type switch_off = {parse_switch, "no value"};
+const option_type path_value = {parse_path, "a path"};
+const option_type positive_value = {parse_number, "a number above 0"};
+const option_type nonnegative_value = {parse_number, "a number, 0 or above"};
+const option_type step_value = {parse_number, "a number above 0 and below 2"};
+const option_type count_value = {parse_count, "a whole number, 1 or above"};
+const option_type thread_count_value = {parse_thread_count, "a whole number from 1 to 1024"};
+const option_type choice_value = {parse_choice, "one of "};
+const option_type choice_set_value = {parse_choice_set, "none, or a list with commas of "};
+const option_type frame_size_value = {parse_frame_size,
+                                      "a size like 320x240, of at most 2^28 pixels"};
+const option_type frame_range_value = {
+    parse_frame_range, "FIRST:LAST or FIRST:LAST:STEP, like 1:200, with 1 <= FIRST <= LAST"};

@@ -1,0 +1,32 @@
+/* Takes L, S and Z from a result a slab at a time, so that none is ever held whole. */
+#ifndef RANKSPLIT_CLI_PARTS_H
+#define RANKSPLIT_CLI_PARTS_H
+
+#include "cli/progress.h"
+#include "io/dataset.h"
+
+#include <ranksplit/ranksplit.h>
+
+/* Consecutive frames, or rows of a matrix: slices along the first axis of the input's shape. */
+typedef struct slab {
+    const ranksplit_result *result;
+    const dataset *data;
+    ranksplit_part part;
+    sample_type type; /* float or double */
+    buffer values;
+    int64_t first;
+    int64_t count; /* of the slices in values */
+} slab;
+
+ranksplit_type solver_type(sample_type type);
+
+bool slab_is_last(const slab *self);
+
+/* Set the first four fields and the rest to zero, call this until slab_is_last, free values. */
+bool slab_next(slab *self, failure *why);
+
+/* Writes a part as a .npy file in the input's shape and the solve's precision. */
+bool write_part(const ranksplit_result *result, const dataset *data, ranksplit_part part,
+                const char *folder, const char *name, progress *bar, failure *why);
+
+#endif

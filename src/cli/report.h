@@ -1,0 +1,29 @@
+/* report.json, for any command. Adding never fails; report_write tells if memory ran out. */
+#ifndef RANKSPLIT_CLI_REPORT_H
+#define RANKSPLIT_CLI_REPORT_H
+
+#include "io/names.h"
+
+#define REPORT_NAME "report.json"
+
+typedef struct report {
+    struct cJSON *root;
+    struct cJSON *group; /* where values go */
+    bool incomplete;
+} report;
+
+/* Starts with the keys that all reports have: version and command. */
+report report_new(const char *command_name);
+
+/* Further values go into a new object of this name at the top level. */
+void report_group(report *self, const char *key);
+
+void report_number(report *self, const char *key, double value); /* null unless finite */
+void report_flag(report *self, const char *key, bool value);
+void report_text(report *self, const char *key, const char *text); /* null for NULL */
+void report_texts(report *self, const char *key, const name_list *texts);
+
+/* Writes the report into the folder, and frees it either way. */
+bool report_write(report *self, const char *folder, failure *why);
+
+#endif

@@ -1,0 +1,64 @@
+#include "cli/solve.h"
+
+#include "cli/forecast.h"
+#include "cli/interrupt.h"
+#include "cli/parts.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+typedef struct watcher {
+    FILE *trace;
+    progress *bar;
+    forecast remaining;
+    double done; /* the share shown; it never goes back */
+} watcher;
+
+static int after_iteration(const ranksplit_progress *state, void *context) {
+    watcher *watch = context;
+    if (watch->trace)
+        fprintf(watch->trace, "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f\n",
+                state->iteration, state->rank, state->objective, state->gap, state->residual,
+                state->penalty, state->seconds);
+    const double left = forecast_update(&watch->remaining, state->gap, state->seconds);
+    const double gap_share = state->gap > 0 ? log(state->gap) / log(watch->remaining.tol) : 0;
+    const double step_share = (double)state->iteration / (double)watch->remaining.max_iter;
+    watch->done = fmax(watch->done, fmax(gap_share, step_share));
+    char detail[96];
+    snprintf(detail, sizeof detail, "iteration %" PRId64 ", gap %.1e, rank %" PRId64,
+             state->iteration, state->gap, state->rank);
+    progress_show(watch->bar, watch->done, left, detail);
+    return was_interrupted();
+}
+
+static const char *advice_for(ranksplit_error error, const dataset *data) {
+    switch (error) {
+    case RANKSPLIT_ERROR_MEMORY:
+    case RANKSPLIT_ERROR_TOO_LARGE:
+        return data->is_frames ? "; use --gray, --resize or --frames" : "; try --precision single";
+    case RANKSPLIT_ERROR_UNAVAILABLE:
+        return "; 'ranksplit info' shows what can run here";
+    default:
+        return "";
+    }
+}
+
+bool solve(const dataset *data, ranksplit_settings settings, FILE *trace, progress *bar,
+           ranksplit_result **result, failure *why) {
+    const ranksplit_matrix matrix = {.struct_size = sizeof matrix,
+                                     .data = data->samples.bytes,
+                                     .type = solver_type(data->type),
+                                     .order = data->column_major ? RANKSPLIT_COLUMN_MAJOR
+                                                                 : RANKSPLIT_ROW_MAJOR,
+                                     .rows = data->rows,
+                                     .cols = data->cols};
+    watcher watch = {trace, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
+    settings.progress = after_iteration;
+    settings.progress_context = &watch;
+    settings.certify_every_iteration = trace != NULL;
+    if (trace)
+        fputs("iteration,rank,objective,gap,residual,penalty,seconds\n", trace);
+    ranksplit_message message = {""};
+    const ranksplit_error error = ranksplit_decompose(&matrix, &settings, result, &message);
+    return error == RANKSPLIT_OK || FAIL(why, "%s%s", message.text, advice_for(error, data));
+}
