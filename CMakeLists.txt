@@ -33,8 +33,11 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 
 include(cmake/library.cmake)
 if(RANKSPLIT_BUILD_PROGRAM)
-  include(cmake/program.cmake OPTIONAL)
+  include(cmake/program.cmake)
 endif()
+include(cmake/admm.cmake OPTIONAL)
+include(cmake/vision.cmake OPTIONAL)
+include(cmake/cuda.cmake OPTIONAL)
 
 if(RANKSPLIT_BUILD_TESTS)
   pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)

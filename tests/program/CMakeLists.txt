@@ -1,0 +1,34 @@
+foreach(unit names frame npy vision options forecast results_swap)
+  add_executable(test_program_${unit} test_${unit}.c)
+  target_link_libraries(test_program_${unit} PRIVATE ranksplit_cli PkgConfig::CMOCKA)
+  add_test(NAME program.${unit} COMMAND test_program_${unit})
+endforeach()
+
+# The first python3 on PATH need not be the one that Debian's packages are for.
+if(NOT RANKSPLIT_TEST_PYTHON)
+  string(REPLACE ":" ";" folders "$ENV{PATH}:/usr/bin")
+  foreach(folder IN LISTS folders)
+    execute_process(COMMAND "${folder}/python3" -c "import numpy, PIL, pytest"
+                    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+    if(failed EQUAL 0)
+      set(RANKSPLIT_TEST_PYTHON "${folder}/python3" CACHE FILEPATH
+          "A Python with NumPy, Pillow and pytest" FORCE)
+      break()
+    endif()
+  endforeach()
+endif()
+if(NOT RANKSPLIT_TEST_PYTHON)
+  message(WARNING "The program's end-to-end tests are left out: "
+                  "install python3-pytest, python3-numpy and python3-pil")
+  return()
+endif()
+
+foreach(topic usage matrices images video results sample public_data)
+  add_test(NAME program.run.${topic}
+           COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
+                   "${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py")
+  # The expression matches a run in which every test was skipped.
+  set_tests_properties(program.run.${topic} PROPERTIES
+    ENVIRONMENT "RANKSPLIT_PROGRAM=$<TARGET_FILE:ranksplit_program>"
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+endforeach()

@@ -57,7 +57,8 @@ static void apply_colour_tags(struct SwsContext *converter, const AVFrame *pictu
     if (sws_getColorspaceDetails(converter, &from_matrix, &from_full, &to_matrix, &to_full,
                                  &brightness, &contrast, &saturation) < 0)
         return;
-    const int *matrix = sws_getCoefficients(picture->colorspace);
+    const bool is_rgb = picture->colorspace == AVCOL_SPC_RGB; /* its grey is BT.601, as of images */
+    const int *matrix = sws_getCoefficients(is_rgb ? SWS_CS_ITU601 : (int)picture->colorspace);
     from_full = from_full || picture->color_range == AVCOL_RANGE_JPEG;
     sws_setColorspaceDetails(converter, matrix, from_full, matrix, to_full, brightness, contrast,
                              saturation);

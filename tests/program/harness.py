@@ -1,0 +1,96 @@
+"""Runs the program in the current folder, and makes small inputs for it."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = str(Path(os.environ.get("RANKSPLIT_PROGRAM", ROOT / "build" / "ranksplit")).resolve())
+OUT = Path("out")
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run(
+        [PROGRAM, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=600,
+        **options,
+    )
+    assert done.returncode == status, done.stderr
+    assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
+    return done
+
+
+def read_report():
+    return json.loads((OUT / "report.json").read_text(encoding="utf-8"))
+
+
+def decompose(*arguments, status=0):
+    run("decompose", *arguments, "-o", OUT, "--force", status=status)
+    return read_report()
+
+
+def refusal(*arguments, status=1):
+    """The message of a run that must fail and leave nothing behind."""
+    before = set(Path().iterdir())
+    message = run("decompose", *arguments, "-o", "refused", status=status).stderr
+    assert set(Path().iterdir()) == before
+    return message
+
+
+def read_parts():
+    return [np.load(OUT / f"{name}.npy") for name in ("low_rank", "sparse", "noise")]
+
+
+def as_read(*arguments):
+    """The input as the program understood it: L + S + Z."""
+    decompose(*arguments, "--write=low_rank,sparse,noise", "--precision=double", "--tol=0.9")
+    return sum(read_parts())
+
+
+def assert_same(actual, expected, tolerance=1e-6):
+    assert actual.shape == expected.shape
+    assert np.abs(actual.astype(float) - expected).max() <= tolerance
+
+
+def file_names(folder):
+    return sorted(path.name for path in Path(folder).iterdir())
+
+
+def read_pictures(folder):
+    return np.stack([np.asarray(Image.open(Path(folder, name))) for name in file_names(folder)])
+
+
+def save_pictures(frames, pattern="in/frame{}.png"):
+    for number, frame in enumerate(frames, 1):
+        path = Path(pattern.format(number))
+        path.parent.mkdir(exist_ok=True)
+        Image.fromarray(frame).save(path)
+
+
+def random_frames(shape, dtype=np.uint8):
+    return np.random.default_rng(1).integers(0, np.iinfo(dtype).max, shape, dtype, endpoint=True)
+
+
+def moving_square(channels=(), noise=2.0):
+    """30 frames of 37x29 in changing light: the frames, their backgrounds, the true masks."""
+    rng = np.random.default_rng(2)
+    scene = rng.uniform(40, 140, (29, 37, *channels))
+    backgrounds = np.stack([gain * scene for gain in np.linspace(0.8, 1.2, 30)])
+    masks = np.zeros((30, 29, 37), bool)
+    for index, mask in enumerate(masks):
+        mask[index * 7 % 24 :, index:][:5, :5] = True
+    frames = backgrounds.copy()
+    frames[masks] = 240
+    frames += rng.normal(0, noise, frames.shape)
+    return np.rint(frames).astype(np.uint8), backgrounds, masks
+
+
+def f_measure(found, truth):
+    return 2 * np.sum(found & truth) / (found.sum() + truth.sum())
