@@ -136,6 +136,7 @@ typedef struct ranksplit_settings {
     int certify_every_iteration;    /* nonzero proves each gap that progress sees; slower [0] */
     ranksplit_progress_fn progress; /* [NULL] */
     void *progress_context;
+    uint64_t memory_limit; /* bytes of host memory that the solve may add to the matrix [0: any] */
 } ranksplit_settings;
 
 /* What a solve did. It lives as long as its result. */
@@ -191,6 +192,12 @@ RANKSPLIT_API ranksplit_error ranksplit_decompose(const ranksplit_matrix *matrix
                                                   const ranksplit_settings *settings,
                                                   ranksplit_result **result,
                                                   ranksplit_message *message);
+
+/* The bytes of host memory that a solve adds to the matrix, if L reaches this rank; a rank of 0
+ * asks for a typical one. The shape's data may be NULL, and so may settings. */
+RANKSPLIT_API ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
+                                                    const ranksplit_settings *settings,
+                                                    int64_t rank, uint64_t *bytes);
 
 RANKSPLIT_API const ranksplit_info *ranksplit_result_info(const ranksplit_result *result);
 

@@ -15,6 +15,7 @@ typedef struct rs_problem {
     bool full_spectrum;
     int threads;
     ranksplit_instruction_set instruction_set;
+    double memory_limit; /* bytes of host memory; may be infinite */
 } rs_problem;
 
 typedef struct rs_spectrum {
@@ -50,7 +51,14 @@ typedef struct rs_backend {
 
     /* Accepts NULL. */
     void (*destroy)(void *state);
+
+    /* Bytes of host memory at the peak, if L reaches this rank. */
+    double (*footprint)(const rs_problem *problem, int64_t rank);
 } rs_backend;
+
+/* RANKSPLIT_ERROR_MEMORY, explained, if these bytes pass the problem's limit. */
+ranksplit_error rs_check_footprint(const rs_problem *problem, double bytes,
+                                   ranksplit_message *message);
 
 extern const rs_backend rs_cpu_backend;
 extern const rs_backend rs_reference_backend;

@@ -201,4 +201,13 @@ static void destroy(void *state) {
     }
 }
 
-const rs_backend rs_reference_backend = {create, update, shrink, certify, finish, destroy};
+static double footprint(const rs_problem *problem, int64_t rank) {
+    (void)rank;
+    const double cols = (double)problem->matrix.cols;
+    const double lapack = 8 * cols * (cols + 128); /* doubles, with V */
+    return (double)problem->matrix.rows * cols * (sizeof(entry) + 3 * sizeof(double)) +
+           lapack * sizeof(double);
+}
+
+const rs_backend rs_reference_backend = {create, update,  shrink,   certify,
+                                         finish, destroy, footprint};

@@ -17,10 +17,13 @@ static int64_t allowed_width(const rs_problem *problem, int64_t wanted) {
 }
 
 /* Columns beyond the rank let a singular value that nears the threshold be seen in time. */
+int64_t rs_subspace_width(const rs_problem *problem, int64_t rank) {
+    return allowed_width(problem, rank + LEAST_MARGIN + rank / 10);
+}
+
 static int64_t next_width(const rs_subspace *s) {
-    const bool filled = s->rank == s->used_width;
-    const int64_t margin = filled ? s->rank : LEAST_MARGIN + s->rank / 10;
-    return allowed_width(s->problem, s->rank + margin);
+    return s->rank == s->used_width ? allowed_width(s->problem, 2 * s->rank)
+                                    : rs_subspace_width(s->problem, s->rank);
 }
 
 rs_subspace rs_subspace_start(const rs_problem *problem, const rs_dense *dense, void *context) {

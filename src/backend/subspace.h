@@ -32,6 +32,9 @@ typedef struct rs_subspace {
 
 rs_subspace rs_subspace_start(const rs_problem *problem, const rs_dense *dense, void *context);
 
+/* The width that tracks this rank. */
+int64_t rs_subspace_width(const rs_problem *problem, int64_t rank);
+
 /* Doubles needed for widths up to capacity. */
 int64_t rs_subspace_size(int64_t cols, int64_t capacity);
 

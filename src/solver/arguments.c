@@ -3,24 +3,12 @@
 #include <limits.h>
 #include <math.h>
 #include <stdbool.h>
-#include <string.h>
 
-#include "src/base/message.h"
 #include "src/base/minmax.h"
-
-/* The size of a struct whose last field is `field`: the first release's is the least accepted. */
-#define SIZE_THROUGH(type, field) (offsetof(type, field) + sizeof(((type *)0)->field))
-
-#define REQUIRE(condition, ...)                                                                    \
-    do {                                                                                           \
-        if (!(condition)) {                                                                        \
-            return RS_FAIL(message, RANKSPLIT_ERROR_ARGUMENT, __VA_ARGS__);                        \
-        }                                                                                          \
-    } while (0)
+#include "src/base/structs.h"
 
 enum {
-    MOST_THREADS = 4096,
-    LARGEST_STRUCT = 4096
+    MOST_THREADS = 4096
 };
 
 static const ranksplit_settings defaults = {.struct_size = sizeof(ranksplit_settings),
@@ -30,28 +18,7 @@ static const ranksplit_settings defaults = {.struct_size = sizeof(ranksplit_sett
                                             .max_iter = 1000};
 
 void ranksplit_default_settings(ranksplit_settings *settings, size_t struct_size) {
-    if (settings == NULL || struct_size < sizeof(size_t)) {
-        return;
-    }
-    memset(settings, 0, struct_size);
-    memcpy(settings, &defaults, struct_size < sizeof defaults ? struct_size : sizeof defaults);
-    settings->struct_size = struct_size;
-}
-
-/* Overlays `given` on `known`. Fields that this library does not know must be left at 0. */
-static ranksplit_error take_struct(const char *name, const void *given, size_t least_size,
-                                   void *known, size_t known_size, ranksplit_message *message) {
-    REQUIRE(given != NULL, "the %s is NULL", name);
-    size_t size = 0;
-    memcpy(&size, given, sizeof size);
-    REQUIRE(size >= least_size && size <= LARGEST_STRUCT,
-            "struct_size of the %s is %zu; set it to the struct's sizeof", name, size);
-    for (size_t i = known_size; i < size; i++) {
-        REQUIRE(((const char *)given)[i] == 0, "the %s uses a field that ranksplit %s lacks", name,
-                ranksplit_version());
-    }
-    memcpy(known, given, size < known_size ? size : known_size);
-    return RANKSPLIT_OK;
+    rs_give_struct(settings, struct_size, &defaults, sizeof defaults);
 }
 
 static bool is_weight(double value) {
@@ -62,42 +29,42 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
                                  ranksplit_message *message) {
     *s = defaults;
     if (given != NULL) {
-        RS_TRY(take_struct("ranksplit_settings", given,
-                           SIZE_THROUGH(ranksplit_settings, progress_context), s, sizeof *s,
-                           message));
+        RS_TRY(rs_take_struct("ranksplit_settings", given,
+                              RS_SIZE_THROUGH(ranksplit_settings, memory_limit), s, sizeof *s,
+                              message));
     }
     const bool estimate = s->noise == RANKSPLIT_ESTIMATE_NOISE;
-    REQUIRE(is_weight(s->sparse_weight), "sparse_weight is %g; it must be positive",
-            s->sparse_weight);
-    REQUIRE(estimate || is_weight(s->noise), "noise is %g; it must be 0 or more", s->noise);
-    REQUIRE(s->noise_weight >= 0, "noise_weight is %g; it must be positive", s->noise_weight);
-    REQUIRE(estimate || s->noise_weight == 0, "noise and noise_weight are both set; give one");
-    REQUIRE(is_weight(s->penalty), "penalty is %g; it must be positive", s->penalty);
-    REQUIRE(s->dual_step > 0 && s->dual_step < 2, "dual_step is %g; it must lie between 0 and 2",
-            s->dual_step);
-    REQUIRE(s->tol > 0 && s->tol < 1, "tol is %g; it must lie between 0 and 1", s->tol);
-    REQUIRE(s->max_iter >= 1, "max_iter is %lld; it must be 1 or more", (long long)s->max_iter);
-    REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
-            s->threads, MOST_THREADS);
-    REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_GAUSS_SEIDEL, "scheme %d is unknown",
-            s->scheme);
-    REQUIRE((unsigned)s->backend <= RANKSPLIT_BACKEND_CUDA, "backend %d is unknown", s->backend);
-    REQUIRE((unsigned)s->precision <= RANKSPLIT_PRECISION_DOUBLE, "precision %d is unknown",
-            s->precision);
-    REQUIRE((unsigned)s->instruction_set <= RANKSPLIT_ISA_AVX512, "instruction_set %d is unknown",
-            s->instruction_set);
+    RS_REQUIRE(is_weight(s->sparse_weight), "sparse_weight is %g; it must be positive",
+               s->sparse_weight);
+    RS_REQUIRE(estimate || is_weight(s->noise), "noise is %g; it must be 0 or more", s->noise);
+    RS_REQUIRE(s->noise_weight >= 0, "noise_weight is %g; it must be positive", s->noise_weight);
+    RS_REQUIRE(estimate || s->noise_weight == 0, "noise and noise_weight are both set; give one");
+    RS_REQUIRE(is_weight(s->penalty), "penalty is %g; it must be positive", s->penalty);
+    RS_REQUIRE(s->dual_step > 0 && s->dual_step < 2, "dual_step is %g; it must lie between 0 and 2",
+               s->dual_step);
+    RS_REQUIRE(s->tol > 0 && s->tol < 1, "tol is %g; it must lie between 0 and 1", s->tol);
+    RS_REQUIRE(s->max_iter >= 1, "max_iter is %lld; it must be 1 or more", (long long)s->max_iter);
+    RS_REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
+               s->threads, MOST_THREADS);
+    RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_GAUSS_SEIDEL, "scheme %d is unknown",
+               s->scheme);
+    RS_REQUIRE((unsigned)s->backend <= RANKSPLIT_BACKEND_CUDA, "backend %d is unknown", s->backend);
+    RS_REQUIRE((unsigned)s->precision <= RANKSPLIT_PRECISION_DOUBLE, "precision %d is unknown",
+               s->precision);
+    RS_REQUIRE((unsigned)s->instruction_set <= RANKSPLIT_ISA_AVX512,
+               "instruction_set %d is unknown", s->instruction_set);
     return RANKSPLIT_OK;
 }
 
 /* Checks an array's layout, and replaces a stride of 0 with the packed one. */
 static ranksplit_error check_layout(ranksplit_order order, int64_t rows, int64_t cols,
                                     int64_t *stride, ranksplit_message *message) {
-    REQUIRE((unsigned)order <= RANKSPLIT_ROW_MAJOR, "order %d is unknown", order);
+    RS_REQUIRE((unsigned)order <= RANKSPLIT_ROW_MAJOR, "order %d is unknown", order);
     const int64_t length = order == RANKSPLIT_COLUMN_MAJOR ? rows : cols;
     const int64_t lines = order == RANKSPLIT_COLUMN_MAJOR ? cols : rows;
     *stride = *stride == 0 ? length : *stride;
-    REQUIRE(*stride >= length, "stride is %lld, less than the %lld entries that it must span",
-            (long long)*stride, (long long)length);
+    RS_REQUIRE(*stride >= length, "stride is %lld, less than the %lld entries that it must span",
+               (long long)*stride, (long long)length);
     /* The head room lets any count of entries be multiplied by the bytes kept for each. */
     int64_t span = 0;
     if (__builtin_mul_overflow(*stride, lines, &span) || span > PTRDIFF_MAX / 256 ||
@@ -108,19 +75,25 @@ static ranksplit_error check_layout(ranksplit_order order, int64_t rows, int64_t
     return RANKSPLIT_OK;
 }
 
-ranksplit_error rs_take_matrix(const ranksplit_matrix *given, rs_view *view,
-                               ranksplit_message *message) {
+ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,
+                              ranksplit_message *message) {
     ranksplit_matrix m = {0};
-    RS_TRY(take_struct("ranksplit_matrix", given, SIZE_THROUGH(ranksplit_matrix, stride), &m,
-                       sizeof m, message));
-    REQUIRE(m.rows >= 1 && m.cols >= 1, "the matrix is %lld x %lld; it needs a row and a column",
-            (long long)m.rows, (long long)m.cols);
-    REQUIRE(m.data != NULL, "the matrix's data is NULL");
-    REQUIRE((unsigned)m.type <= RANKSPLIT_DOUBLE, "type %d is unknown", m.type);
+    RS_TRY(rs_take_struct("ranksplit_matrix", given, RS_SIZE_THROUGH(ranksplit_matrix, stride), &m,
+                          sizeof m, message));
+    RS_REQUIRE(m.rows >= 1 && m.cols >= 1, "the matrix is %lld x %lld; it needs a row and a column",
+               (long long)m.rows, (long long)m.cols);
+    RS_REQUIRE((unsigned)m.type <= RANKSPLIT_DOUBLE, "type %d is unknown", m.type);
     RS_TRY(check_layout(m.order, m.rows, m.cols, &m.stride, message));
     const bool by_column = m.order == RANKSPLIT_COLUMN_MAJOR;
     *view = (rs_view){
         m.data, m.type, m.rows, m.cols, by_column ? 1 : m.stride, by_column ? m.stride : 1};
+    return RANKSPLIT_OK;
+}
+
+ranksplit_error rs_take_matrix(const ranksplit_matrix *given, rs_view *view,
+                               ranksplit_message *message) {
+    RS_TRY(rs_take_shape(given, view, message));
+    RS_REQUIRE(view->data != NULL, "the matrix's data is NULL");
     return RANKSPLIT_OK;
 }
 
@@ -131,8 +104,8 @@ static bool lies_within(int64_t first, int64_t count, int64_t size) {
 ranksplit_error rs_take_block(const ranksplit_block *given, int64_t rows, int64_t cols,
                               ranksplit_block *b) {
     *b = (ranksplit_block){0};
-    RS_TRY(take_struct("ranksplit_block", given, SIZE_THROUGH(ranksplit_block, stride), b,
-                       sizeof *b, NULL));
+    RS_TRY(rs_take_struct("ranksplit_block", given, RS_SIZE_THROUGH(ranksplit_block, stride), b,
+                          sizeof *b, NULL));
     if (b->data == NULL || (b->type != RANKSPLIT_FLOAT && b->type != RANKSPLIT_DOUBLE) ||
         !lies_within(b->first_row, b->rows, rows) || !lies_within(b->first_col, b->cols, cols)) {
         return RANKSPLIT_ERROR_ARGUMENT;

@@ -8,6 +8,10 @@
 ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_settings *settings,
                                  ranksplit_message *message);
 
+/* Like rs_take_matrix, but the data may be NULL. */
+ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,
+                              ranksplit_message *message);
+
 ranksplit_error rs_take_matrix(const ranksplit_matrix *given, rs_view *view,
                                ranksplit_message *message);
 

@@ -1,5 +1,7 @@
 #include "src/solver/choose.h"
 
+#include <math.h>
+
 #include "src/base/message.h"
 
 /* Single precision can prove a gap down to about this. */
@@ -29,10 +31,25 @@ static bool wants_single(const ranksplit_settings *settings, ranksplit_type type
     return settings->precision == RANKSPLIT_PRECISION_SINGLE;
 }
 
+rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
+    return (rs_problem){
+        .matrix = tall,
+        .model = {.nonneg = settings->nonneg != 0,
+                  .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
+        .tol = settings->tol,
+        .single =
+            settings->backend != RANKSPLIT_BACKEND_REFERENCE && wants_single(settings, tall.type),
+        .full_spectrum = settings->full_spectrum != 0,
+        .threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads(),
+        .instruction_set = settings->instruction_set ? settings->instruction_set
+                                                     : ranksplit_best_instruction_set(),
+        .memory_limit = settings->memory_limit > 0 ? (double)settings->memory_limit : INFINITY};
+}
+
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
                                   const rs_backend **backend, ranksplit_message *message) {
     ranksplit_info *info = &result->info;
-    rs_problem *problem = &result->problem;
+    const rs_problem *problem = &result->problem;
     const ranksplit_instruction_set best = ranksplit_best_instruction_set();
     if (settings->instruction_set > best) {
         return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE, "this processor lacks %s; it has %s",
@@ -48,8 +65,6 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
     }
     const bool on_cpu = info->backend == RANKSPLIT_BACKEND_CPU;
     *backend = on_cpu ? &rs_cpu_backend : &rs_reference_backend;
-    problem->single = on_cpu && wants_single(settings, problem->matrix.type);
-    problem->instruction_set = settings->instruction_set ? settings->instruction_set : best;
     info->backend_reason = result->backend_reason.text;
     info->precision = problem->single ? RANKSPLIT_PRECISION_SINGLE : RANKSPLIT_PRECISION_DOUBLE;
     info->instruction_set = on_cpu ? problem->instruction_set : RANKSPLIT_ISA_AUTO;

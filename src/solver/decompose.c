@@ -42,20 +42,15 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
 static ranksplit_error solve(const rs_view *matrix, const ranksplit_settings *settings,
                              ranksplit_result *result, ranksplit_message *message) {
     const double start = omp_get_wtime();
-    const int threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads();
+    result->transposed = rs_should_transpose(matrix);
+    rs_problem *problem = &result->problem;
+    *problem = rs_frame_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
+    const int threads = problem->threads;
     rs_survey survey;
     RS_TRY(rs_survey_matrix(matrix, threads, &survey, message));
-    result->transposed = rs_should_transpose(matrix);
-    result->problem =
-        (rs_problem){.matrix = result->transposed ? rs_transposed(*matrix) : *matrix,
-                     .model = {.scale = survey.scale,
-                               .nonneg = settings->nonneg != 0,
-                               .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
-                     .norm = survey.norm,
-                     .observed = matrix->rows * matrix->cols - survey.missing,
-                     .tol = settings->tol,
-                     .full_spectrum = settings->full_spectrum != 0,
-                     .threads = threads};
+    problem->model.scale = survey.scale;
+    problem->norm = survey.norm;
+    problem->observed = matrix->rows * matrix->cols - survey.missing;
     result->info = (ranksplit_info){.nonneg = settings->nonneg != 0,
                                     .rows = matrix->rows,
                                     .cols = matrix->cols,

@@ -136,6 +136,7 @@ ranksplit_error rs_run_admm(const rs_backend *backend, const ranksplit_settings 
                            ? fmin(over_relaxation * settings->dual_step, most_relaxation)
                            : settings->dual_step;
 
+    RS_TRY(rs_check_footprint(problem, backend->footprint(problem, 1), message));
     ranksplit_error error = backend->create(problem, message, &r.state);
     if (error == RANKSPLIT_OK) {
         error = iterate(&r, start, &result->info.status);

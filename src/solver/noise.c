@@ -161,3 +161,8 @@ ranksplit_error rs_estimate_noise(const rs_problem *problem, double *sigma) {
     free(sample.entries);
     return error;
 }
+
+double rs_noise_footprint(const rs_view *matrix) {
+    const rs_sample s = rs_sample_shape(matrix);
+    return (double)s.cols * (double)(3 * s.rows + 4 * s.cols) * sizeof(double) + sizeof(rs_probe);
+}

@@ -47,12 +47,18 @@ static int64_t pick_columns(const rs_view *matrix, int64_t wanted, int64_t *pick
     return count;
 }
 
+rs_sample rs_sample_shape(const rs_view *matrix) {
+    /* Half the columns leave room for a rank of up to a quarter of all. */
+    const int64_t cols = rs_min(matrix->cols, rs_max(LEAST_COLS, matrix->cols / 2));
+    const int64_t rows = rs_max(rs_max(LEAST_ROWS, 2 * cols), LEAST_ENTRIES / cols);
+    return (rs_sample){NULL, rs_min(matrix->rows, rows), cols};
+}
+
 ranksplit_error rs_draw_sample(const rs_problem *problem, rs_sample *sample) {
     const rs_view *matrix = &problem->matrix;
     const rs_view transposed = rs_transposed(*matrix);
-    /* Half the columns leave room for a rank of up to a quarter of all. */
-    int64_t cols = rs_min(matrix->cols, rs_max(LEAST_COLS, matrix->cols / 2));
-    int64_t rows = rs_min(matrix->rows, rs_max(rs_max(LEAST_ROWS, 2 * cols), LEAST_ENTRIES / cols));
+    int64_t rows = rs_sample_shape(matrix).rows;
+    int64_t cols = rs_sample_shape(matrix).cols;
     int64_t *row_picks = rs_allocate(rows + cols, 1, sizeof(int64_t));
     *sample = (rs_sample){rs_allocate(rows, cols, sizeof(double)), 0, 0};
     if (row_picks == NULL || sample->entries == NULL) {

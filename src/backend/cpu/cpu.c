@@ -16,6 +16,7 @@ enum {
 
 typedef struct cpu {
     const rs_problem *problem;
+    ranksplit_message *message;
     const rs_tile_kernels *kernels;
     size_t real_size;
     int64_t tiles;
@@ -34,21 +35,51 @@ typedef struct cpu {
     int64_t *product_room; /* entries in each worker's partial and products */
 } cpu;
 
+static int64_t count_workers(const rs_problem *problem, int64_t tiles) {
+    return rs_min(rs_min(problem->threads, tiles),
+                  rs_divide_up(problem->matrix.rows * problem->matrix.cols, ENTRIES_PER_WORKER));
+}
+
+/* Each holds a Gram matrix: together they should stay small beside the state. */
+static int64_t count_certifiers(const rs_view *matrix, int64_t workers) {
+    return rs_min(workers, rs_max(4, matrix->rows / (16 * matrix->cols)));
+}
+
+static double footprint_at_width(const rs_problem *problem, int64_t width) {
+    const rs_tile_kernels *kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
+    const int64_t cols = problem->matrix.cols;
+    const int64_t tiles = rs_divide_up(problem->matrix.rows, kernels->tile_rows);
+    const int64_t workers = count_workers(problem, tiles);
+    const double real_size = problem->single ? sizeof(float) : sizeof(double);
+    const double columns = (double)tiles * (double)(cols * rs_state_planes(&problem->model) +
+                                                    rs_round_up(width, RS_PANEL_COLS)) +
+                           (double)workers * (double)kernels->scratch_cols(cols, width);
+    const double gram = (double)rs_round_up(cols, kernels->tile_rows) * (double)cols;
+    const double products =
+        (double)workers * (double)rs_round_up(width, kernels->tile_rows) * (double)(cols + width) +
+        (double)count_certifiers(&problem->matrix, workers) * gram;
+    return columns * RS_TILE_BYTES + products * (real_size + sizeof(double)) +
+           (gram + 2 * (double)rs_subspace_size(cols, width)) * sizeof(double);
+}
+
+static double footprint(const rs_problem *problem, int64_t rank) {
+    return footprint_at_width(problem, rs_subspace_width(problem, rank));
+}
+
 static ranksplit_error create(const rs_problem *problem, ranksplit_message *message, void **state) {
-    (void)message;
     const rs_view *matrix = &problem->matrix;
     cpu *c = *state = rs_allocate_zeros(1, 1, sizeof *c);
     if (c == NULL) {
         return RANKSPLIT_ERROR_MEMORY;
     }
     c->problem = problem;
+    c->message = message;
     c->kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
     c->real_size = problem->single ? sizeof(float) : sizeof(double);
     c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
     c->subspace = rs_subspace_start(problem, &rs_host_dense, NULL);
     c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);
-    c->workers = rs_min(rs_min(problem->threads, c->tiles),
-                        rs_divide_up(matrix->rows * matrix->cols, ENTRIES_PER_WORKER));
+    c->workers = count_workers(problem, c->tiles);
     c->state =
         rs_allocate(c->tiles, matrix->cols * rs_state_planes(&problem->model), RS_TILE_BYTES);
     c->sketch = rs_allocate_zeros(c->panels, 1, sizeof(void *));
@@ -71,6 +102,7 @@ static ranksplit_error reserve_width(cpu *c) {
     if (width <= c->capacity) {
         return RANKSPLIT_OK;
     }
+    RS_TRY(rs_check_footprint(c->problem, footprint_at_width(c->problem, width), c->message));
     double *memory = rs_allocate(rs_subspace_size(cols, width), 1, sizeof(double));
     if (memory == NULL) {
         return RANKSPLIT_ERROR_MEMORY;
@@ -212,8 +244,7 @@ static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, 
     if (gram == NULL) {
         return RANKSPLIT_ERROR_MEMORY;
     }
-    /* Each worker holds a Gram matrix: together they should stay small beside the state. */
-    const int64_t workers = rs_min(c->workers, rs_max(4, c->problem->matrix.rows / (16 * cols)));
+    const int64_t workers = count_certifiers(&c->problem->matrix, c->workers);
     ranksplit_error error =
         run_pass(c, step, &(pass){c->kernels->certify, workers, 0, cols, NULL, gram}, sums);
     double square = 0;
@@ -270,4 +301,4 @@ static void destroy(void *state) {
     free(c);
 }
 
-const rs_backend rs_cpu_backend = {create, update, shrink, certify, finish, destroy};
+const rs_backend rs_cpu_backend = {create, update, shrink, certify, finish, destroy, footprint};

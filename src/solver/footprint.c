@@ -1,0 +1,29 @@
+/* How much memory a solve takes, told before it starts. */
+#include <math.h>
+
+#include "src/base/minmax.h"
+#include "src/base/structs.h"
+#include "src/solver/arguments.h"
+#include "src/solver/choose.h"
+#include "src/solver/noise.h"
+
+ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
+                                      const ranksplit_settings *settings, int64_t rank,
+                                      uint64_t *bytes) {
+    rs_view view;
+    ranksplit_settings checked;
+    RS_TRY(rs_take_shape(shape, &view, NULL));
+    RS_TRY(rs_take_settings(settings, &checked, NULL));
+    if (bytes == NULL || rank < 0) {
+        return RANKSPLIT_ERROR_ARGUMENT;
+    }
+    const rs_problem problem =
+        rs_frame_problem(view.rows < view.cols ? rs_transposed(view) : view, &checked);
+    const int64_t cols = problem.matrix.cols;
+    const int64_t typical_rank = rs_max(32, cols / 4);
+    const bool plain = checked.backend == RANKSPLIT_BACKEND_REFERENCE;
+    const double solve = (plain ? &rs_reference_backend : &rs_cpu_backend)
+                             ->footprint(&problem, rs_min(rank > 0 ? rank : typical_rank, cols));
+    *bytes = (uint64_t)fmin(fmax(solve, rs_noise_footprint(&problem.matrix)), 0x1p63);
+    return RANKSPLIT_OK;
+}
