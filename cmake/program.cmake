@@ -2,16 +2,15 @@
 
 pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
-option(RANKSPLIT_WITH_FFMPEG "Read video, where FFmpeg's libraries are found" ON)
-if(RANKSPLIT_WITH_FFMPEG)
-  pkg_check_modules(FFMPEG IMPORTED_TARGET libavformat>=59 libavcodec libavutil libswscale)
-endif()
 
 add_library(ranksplit_io STATIC
-  src/io/buffer.c src/io/dataset.c src/io/failure.c src/io/files.c src/io/frame.c src/io/image.c
-  src/io/image_source.c src/io/input.c src/io/manifest.c src/io/names.c src/io/npy_header.c
-  src/io/npy_reader.c src/io/npy_source.c src/io/png_writer.c src/io/pnm.c
-  src/io/results_folder.c src/io/results_swap.c src/io/samples.c src/io/video_module.c)
+  src/io/array_reader.c src/io/array_source.c src/io/buffer.c src/io/dataset.c src/io/failure.c
+  src/io/files.c src/io/frame.c src/io/image.c src/io/image_source.c src/io/input.c src/io/items.c
+  src/io/manifest.c src/io/matrix_file.c src/io/memory_limit.c src/io/modules.c src/io/names.c
+  src/io/npy_header.c src/io/png_writer.c src/io/pnm.c src/io/results_folder.c
+  src/io/results_swap.c src/io/samples.c src/io/table/dialect.c src/io/table/layout.c
+  src/io/table/number.c src/io/table/reader.c src/io/table/scanner.c src/io/table/text.c
+  src/io/table/writer.c)
 target_include_directories(ranksplit_io PUBLIC src)
 target_compile_definitions(ranksplit_io PUBLIC PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
@@ -34,14 +33,29 @@ add_executable(ranksplit_program src/cli/main.c)
 target_link_libraries(ranksplit_program PRIVATE ranksplit_cli)
 set_target_properties(ranksplit_program PROPERTIES OUTPUT_NAME ranksplit)
 
-if(RANKSPLIT_WITH_FFMPEG AND FFMPEG_FOUND)
-  add_library(ranksplit_video MODULE src/io/ffmpeg/decoder.c src/io/ffmpeg/video_source.c)
-  target_link_libraries(ranksplit_video PRIVATE ranksplit_io PkgConfig::FFMPEG)
-  set_target_properties(ranksplit_video PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-video)
-  add_dependencies(ranksplit_program ranksplit_video)
-  set(video_module_file "ranksplit-video${CMAKE_SHARED_MODULE_SUFFIX}")
-else()
-  message(STATUS "Video input is left out: it needs libavformat-dev and libswscale-dev")
-  set(video_module_file "")
-endif()
-target_compile_definitions(ranksplit_io PRIVATE VIDEO_MODULE_FILE="${video_module_file}")
+# Builds ranksplit-NAME.so, which the program loads on first use, if its library is wanted and found.
+function(add_codec_module name library)
+  cmake_parse_arguments(PARSE_ARGV 2 module "" "DEBIAN" "PACKAGES;SOURCES")
+  option(RANKSPLIT_WITH_${library} "Read ${name} files, where ${module_DEBIAN} is installed" ON)
+  if(RANKSPLIT_WITH_${library})
+    pkg_check_modules(${library} IMPORTED_TARGET ${module_PACKAGES})
+  endif()
+  set(file "")
+  if(RANKSPLIT_WITH_${library} AND ${library}_FOUND)
+    add_library(ranksplit_${name} MODULE ${module_SOURCES})
+    target_link_libraries(ranksplit_${name} PRIVATE ranksplit_io PkgConfig::${library})
+    set_target_properties(ranksplit_${name} PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-${name})
+    add_dependencies(ranksplit_program ranksplit_${name})
+    set(file "ranksplit-${name}${CMAKE_SHARED_MODULE_SUFFIX}")
+  else()
+    message(STATUS "Reading ${name} files is left out: it needs ${module_DEBIAN}")
+  endif()
+  string(TOUPPER ${name} upper_name)
+  set_property(SOURCE src/io/modules.c APPEND PROPERTY
+               COMPILE_DEFINITIONS ${upper_name}_MODULE_FILE="${file}")
+endfunction()
+
+add_codec_module(video FFMPEG DEBIAN "libavformat-dev with libswscale-dev"
+                 PACKAGES libavformat>=59 libavcodec libavutil libswscale
+                 SOURCES src/io/ffmpeg/decoder.c src/io/ffmpeg/video_source.c)
+add_codec_module(mat MATIO DEBIAN libmatio-dev PACKAGES matio SOURCES src/io/matio/mat_file.c)

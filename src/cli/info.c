@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "io/image.h"
-#include "io/video_module.h"
+#include "io/modules.h"
 
 #include <ranksplit/ranksplit.h>
 #include <stdio.h>
@@ -14,6 +14,13 @@ static void print_backend(ranksplit_backend backend) {
            message.text[0] ? ": " : "", message.text);
 }
 
+static void print_module(const char *name, module_kind kind) {
+    failure why;
+    const codec_module *module = module_load(kind, NULL, &why);
+    printf("%-17s%s%s\n", name,
+           module ? "" : "unavailable: ", module ? module->library_version() : why.text);
+}
+
 static void print_info(void) {
     printf("ranksplit %s\n", ranksplit_version());
     printf("back ends\n");
@@ -25,12 +32,8 @@ static void print_info(void) {
     printf("threads          %d\n", ranksplit_default_threads());
     printf("BLAS             %s\n", ranksplit_blas_description());
     printf("images           " IMAGE_FORMATS "\n");
-    failure why;
-    const video_module *video = video_module_load(&why);
-    if (video)
-        printf("video            FFmpeg %s\n", video->ffmpeg_version());
-    else
-        printf("video            unavailable: %s\n", why.text);
+    print_module("video", MODULE_VIDEO);
+    print_module("MATLAB", MODULE_MAT);
 }
 
 static exit_status run_info(char **arguments, failure *why) {
@@ -46,7 +49,7 @@ const command info_command = {
     .name = "info",
     .usage = "",
     .summary = "show the version, back ends, instruction set, BLAS and codecs",
-    .description = "Shows what this build can do on this machine, and why a back end or video is "
+    .description = "Shows what this build can do on this machine, and why a back end or format is "
                    "unavailable.",
     .options = no_options,
     .examples = (const example[]){{"", "See which back ends can run here."}, {0}},

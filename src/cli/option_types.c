@@ -1,6 +1,7 @@
 #include "cli/option_types.h"
 
 #include "io/frame_source.h"
+#include "io/matrix_request.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -61,6 +62,39 @@ static bool parse_thread_count(const option *self, const char *text, void *field
     return true;
 }
 
+static bool parse_optional_count(const option *self, const char *text, void *field) {
+    optional_count *value = field;
+    *value = (optional_count){.given = true};
+    return strcmp(text, "0") == 0 || parse_count(self, text, &value->count);
+}
+
+static bool parse_mark(const option *self, const char *text, void *field) {
+    static const char *const names[][2] = {{"comma", ","}, {"semicolon", ";"}, {"tab", "\t"},
+                                           {"\\t", "\t"},  {"space", " "},     {"point", "."}};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        text = strcmp(text, names[i][0]) == 0 ? names[i][1] : text;
+    *(char *)field = text[0];
+    return strlen(text) == 1 &&
+           strchr(self->type == &decimal_value ? ".," : ",;:|\t ~^!&*/\\", text[0]);
+}
+
+static bool parse_byte_size(const option *self, const char *text, void *field) {
+    (void)self;
+    char *end = NULL;
+    double bytes = strtod(text, &end);
+    text = end;
+    for (int power = 1; power <= 4 && text == end; power++)
+        if (take_character(&text, "kmgt"[power - 1])) {
+            bytes = ldexp(bytes, 10 * power);
+            take_character(&text, 'i');
+        }
+    take_character(&text, 'b');
+    if (*text || !(bytes >= 1 && bytes < 0x1p63))
+        return false;
+    *(uint64_t *)field = (uint64_t)bytes;
+    return true;
+}
+
 static int find_choice(const option *self, const char *text, size_t length) {
     for (int i = 0; self->choices[i]; i++)
         if (strlen(self->choices[i]) == length && strncmp(self->choices[i], text, length) == 0)
@@ -114,6 +148,11 @@ static bool parse_frame_range(const option *self, const char *text, void *field)
 const option_type switch_on = {parse_switch, "no value"};
 const option_type switch_off = {parse_switch, "no value"};
 const option_type path_value = {parse_path, "a path"};
+const option_type text_value = {parse_path, "a value"};
+const option_type delimiter_value = {parse_mark, "comma, semicolon, tab, space or a mark like |"};
+const option_type decimal_value = {parse_mark, "point or comma"};
+const option_type optional_count_value = {parse_optional_count, "a whole number, 0 or above"};
+const option_type byte_size_value = {parse_byte_size, "a size like 512M or 4G"};
 const option_type positive_value = {parse_number, "a number above 0"};
 const option_type nonnegative_value = {parse_number, "a number, 0 or above"};
 const option_type step_value = {parse_number, "a number above 0 and below 2"};

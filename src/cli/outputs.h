@@ -23,6 +23,9 @@ enum {
 extern const char *const output_names[OUTPUT_COUNT + 1]; /* as in --write; closes with NULL */
 extern const char *const output_entries[OUTPUT_COUNT];   /* its file or folder in the results */
 
+/* The entry, but with the parts as .csv files for a table. */
+const char *output_entry(output kind, bool for_table);
+
 static inline bool has_output(int set, output wanted) {
     return set >> wanted & 1;
 }

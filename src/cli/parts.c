@@ -2,6 +2,8 @@
 
 #include "io/files.h"
 
+#include <string.h>
+
 ranksplit_type solver_type(sample_type type) {
     static const ranksplit_type types[] = {[SAMPLE_UINT8] = RANKSPLIT_UINT8,
                                            [SAMPLE_UINT16] = RANKSPLIT_UINT16,
@@ -57,16 +59,24 @@ bool slab_next(slab *self, failure *why) {
 bool write_part(const ranksplit_result *result, const dataset *data, ranksplit_part part,
                 const char *folder, const char *name, progress *bar, failure *why) {
     const bool single = ranksplit_result_info(result)->precision == RANKSPLIT_PRECISION_SINGLE;
-    slab slices = {result, data, part, .type = single ? SAMPLE_FLOAT : SAMPLE_DOUBLE};
+    const bool as_table = strcmp(path_ending(name), ".csv") == 0;
+    slab slices = {result, data, part, .type = single && !as_table ? SAMPLE_FLOAT : SAMPLE_DOUBLE};
     output_file file;
     if (!output_open(&file, folder, name, why))
         return false;
-    npy_header_write(file.stream, slices.type, &data->shape);
+    if (as_table)
+        table_write_header(file.stream, &data->labels);
+    else
+        npy_header_write(file.stream, slices.type, &data->shape);
     bool ok = true;
     while (!ferror(file.stream) && !slab_is_last(&slices) && (ok = slab_next(&slices, why))) {
         progress_count(bar, name, slices.first, data->shape.sizes[0]);
-        fwrite(slices.values.bytes, sample_size(slices.type),
-               (size_t)(slices.count * slice_length(data)), file.stream);
+        for (int64_t i = 0; as_table && i < slices.count; i++)
+            table_write_row(file.stream, &data->labels, slices.first + i,
+                            (const double *)slices.values.bytes + i * data->cols, data->cols);
+        if (!as_table)
+            fwrite(slices.values.bytes, sample_size(slices.type),
+                   (size_t)(slices.count * slice_length(data)), file.stream);
     }
     ok = ok && output_close(&file, why);
     output_abandon(&file);

@@ -25,7 +25,8 @@ bool slab_is_last(const slab *self);
 /* Set the first four fields and the rest to zero, call this until slab_is_last, free values. */
 bool slab_next(slab *self, failure *why);
 
-/* Writes a part as a .npy file in the input's shape and the solve's precision. */
+/* Writes a part in the input's shape: with its labels if name ends in .csv, else as a .npy file
+ * in the solve's precision. */
 bool write_part(const ranksplit_result *result, const dataset *data, ranksplit_part part,
                 const char *folder, const char *name, progress *bar, failure *why);
 

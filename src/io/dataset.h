@@ -3,6 +3,7 @@
 #define RANKSPLIT_IO_DATASET_H
 
 #include "io/input.h"
+#include "io/table/table.h"
 
 typedef struct dataset {
     buffer samples; /* packed */
@@ -11,8 +12,9 @@ typedef struct dataset {
     int64_t cols;      /* for frames, their number */
     bool column_major; /* always, for frames */
     array_shape
-        shape;       /* as the user sees it: (rows, cols) or (frames, height, width[, channels]) */
-    failure warning; /* empty, or what was wrong with the input */
+        shape; /* as the user sees it: (rows, cols) or (frames, height, width[, channels]) */
+    table_labels labels;
+    name_list warnings;
 
     bool is_frames; /* the rest is for frames only */
     bool is_signed; /* whether the file's type can hold negative numbers */
@@ -23,7 +25,8 @@ typedef struct dataset {
 /* Called after each frame; expected is 0 if unknown. False stops the reading, as a failure. */
 typedef bool (*reading_progress)(int64_t done, int64_t expected, void *context);
 
-/* Free the dataset even if this fails. */
+/* request and progress are for frames only. Infinity is refused. Free the dataset even if this
+ * fails. */
 bool dataset_read(dataset *data, input *in, const frame_request *request, reading_progress progress,
                   void *context, failure *why);
 

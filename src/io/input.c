@@ -1,10 +1,10 @@
 #include "io/input.h"
 
+#include "io/array_source.h"
 #include "io/files.h"
 #include "io/image.h"
 #include "io/image_source.h"
-#include "io/npy_source.h"
-#include "io/video_module.h"
+#include "io/modules.h"
 
 #include <glob.h>
 #include <string.h>
@@ -61,29 +61,51 @@ static bool add_argument(input *in, const char *argument, failure *why) {
     if (ok && in->files.count == count_before)
         return FAIL(why,
                     "there are no images (" IMAGE_FORMATS ") in '%s'; name the folder that holds "
-                    "the frames, or one video or .npy file",
+                    "the frames, or one video, table or array",
                     argument);
     return ok;
 }
 
-static bool identify_single_file(input *in, const char *path, failure *why) {
+/* kind is that of a file whose ending says nothing. */
+static bool identify_single_file(input *in, input_kind kind, failure *why) {
     static const char *const npy[] = {".npy", NULL};
-    /* FFmpeg would read only the first page of a TIFF, and calls the others bad videos. */
-    static const char *const unread[] = {".tif", ".tiff", ".csv", ".tsv", ".mat", ".npz", NULL};
+    static const char *const mat[] = {".mat", NULL};
+    static const char *const tables[] = {".csv", ".tsv", ".tab", ".txt", NULL};
+    static const char *const unread[] = {".npz", ".xls",     ".xlsx", ".ods", ".h5",  ".hdf5",
+                                         ".rds", ".parquet", ".json", ".gz",  ".zip", NULL};
+    const char *path = in->files.items[0];
     if (path_has_ending(path, unread))
-        return FAIL(why, "cannot read '%s': %s files are not supported; save the data as .npy",
+        return FAIL(why,
+                    "cannot read '%s': %s files are not supported; save the data as .csv or .npy",
                     path, path_ending(path));
-    in->kind = INPUT_VIDEO;
-    if (!path_has_ending(path, npy))
+    in->kind = path_has_ending(path, tables) || in->request.delimiter ? INPUT_TABLE : kind;
+    if (!path_has_ending(path, npy) && !path_has_ending(path, mat))
         return true;
-    if (!npy_open(&in->npy, path, why))
+    if (path_has_ending(path, npy) ? !array_open_npy(&in->array, path, why)
+                                   : !array_open_mat(&in->array, path, in->request.variable, why))
         return false;
-    in->kind = in->npy.header.shape.dimensions == 2 ? INPUT_NPY_MATRIX : INPUT_NPY_FRAMES;
+    in->kind = in->array.header.shape.dimensions <= 2 ? INPUT_ARRAY_MATRIX : INPUT_ARRAY_FRAMES;
     return true;
 }
 
-bool input_open(input *in, const name_list *arguments, failure *why) {
-    *in = (input){.kind = INPUT_IMAGES};
+bool input_is_matrix(const input *in) {
+    return in->kind == INPUT_ARRAY_MATRIX || in->kind == INPUT_TABLE;
+}
+
+bool input_open_matrix(input *in, const char *path, const matrix_request *request, failure *why) {
+    *in = (input){.request = *request};
+    if (access(path, R_OK) != 0)
+        return FAIL_SYSTEM(why, "open", path);
+    if (!name_list_add(&in->files, path, why) || !identify_single_file(in, INPUT_TABLE, why))
+        return false;
+    return input_is_matrix(in) ||
+           FAIL(why, "the array in '%s' is %d-dimensional; reshape it to (rows, columns)", path,
+                in->array.header.shape.dimensions);
+}
+
+bool input_open(input *in, const name_list *arguments, const matrix_request *request,
+                failure *why) {
+    *in = (input){.kind = INPUT_IMAGES, .request = request ? *request : (matrix_request){0}};
     for (size_t i = 0; i < arguments->count; i++)
         if (!add_argument(in, arguments->items[i], why))
             return false;
@@ -93,7 +115,7 @@ bool input_open(input *in, const name_list *arguments, failure *why) {
         if (is_image_name(path))
             continue;
         if (in->files.count == 1)
-            return identify_single_file(in, path, why);
+            return identify_single_file(in, INPUT_VIDEO, why);
         return FAIL(why,
                     "'%s' is not an image (" IMAGE_FORMATS "), and only images can be given "
                     "together; leave it out, or give it alone",
@@ -105,17 +127,13 @@ bool input_open(input *in, const name_list *arguments, failure *why) {
 frame_source *input_frames(input *in, const frame_request *request, failure *why) {
     if (in->kind == INPUT_IMAGES)
         return image_source_open(&in->files, request, why);
-    if (in->kind == INPUT_NPY_FRAMES)
-        return npy_source_open(&in->npy, request, why);
-    failure cause;
-    const video_module *video = video_module_load(&cause);
-    if (video)
-        return video->open(in->files.items[0], request, why);
-    failure_set(why, "cannot read '%s' as a video: %s", in->files.items[0], cause.text);
-    return NULL;
+    if (in->kind == INPUT_ARRAY_FRAMES)
+        return array_source_open(&in->array, request, why);
+    const codec_module *video = module_load(MODULE_VIDEO, in->files.items[0], why);
+    return video ? video->open_video(in->files.items[0], request, why) : NULL;
 }
 
 void input_close(input *in) {
-    npy_close(&in->npy);
+    array_close(&in->array);
     name_list_free(&in->files);
 }

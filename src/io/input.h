@@ -2,26 +2,35 @@
 #ifndef RANKSPLIT_IO_INPUT_H
 #define RANKSPLIT_IO_INPUT_H
 
+#include "io/array_reader.h"
 #include "io/frame_source.h"
+#include "io/matrix_request.h"
 #include "io/names.h"
-#include "io/npy_reader.h"
 
 typedef enum input_kind {
     INPUT_IMAGES,
     INPUT_VIDEO,
-    INPUT_NPY_FRAMES,
-    INPUT_NPY_MATRIX
+    INPUT_ARRAY_FRAMES,
+    INPUT_ARRAY_MATRIX,
+    INPUT_TABLE
 } input_kind;
 
 typedef struct input {
     input_kind kind;
-    name_list files; /* in natural order; more than one only for images */
-    npy_reader npy;  /* open, for the .npy kinds */
+    name_list files;    /* in natural order; more than one only for images */
+    array_reader array; /* open, for the array kinds */
+    matrix_request request;
     failure warning; /* empty, or which files were passed over */
 } input;
 
-/* Each argument is a file, a folder or a pattern. Close the input even if this fails. */
-bool input_open(input *in, const name_list *arguments, failure *why);
+/* Each argument is a file, a folder or a pattern. request may be NULL. Close the input even if
+ * this fails. */
+bool input_open(input *in, const name_list *arguments, const matrix_request *request, failure *why);
+
+/* The same for one file that must be a matrix or a vector; what is no array is a table. */
+bool input_open_matrix(input *in, const char *path, const matrix_request *request, failure *why);
+
+bool input_is_matrix(const input *in);
 
 /* For any kind but a matrix; once for each input. NULL on failure. */
 frame_source *input_frames(input *in, const frame_request *request, failure *why);

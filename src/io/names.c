@@ -7,20 +7,37 @@
 #include <string.h>
 #include <strings.h>
 
-bool name_list_add(name_list *list, const char *name, failure *why) {
-    if (list->count == list->capacity) {
+/* Takes over item, which is NULL if it could not be allocated. */
+static bool append(name_list *list, char *item, failure *why) {
+    if (item && list->count == list->capacity) {
         const size_t capacity = 2 * list->capacity + 16;
         char **items = reallocarray(list->items, capacity, sizeof *items);
-        if (!items)
-            return FAIL_MEMORY(why);
-        list->items = items;
-        list->capacity = capacity;
+        list->items = items ? items : list->items;
+        list->capacity = items ? capacity : list->capacity;
     }
-    char *copy = strdup(name);
-    if (!copy)
+    if (!item || list->count == list->capacity) {
+        free(item);
         return FAIL_MEMORY(why);
-    list->items[list->count++] = copy;
+    }
+    list->items[list->count++] = item;
     return true;
+}
+
+bool name_list_add(name_list *list, const char *name, failure *why) {
+    return append(list, strdup(name), why);
+}
+
+bool name_list_add_format(name_list *list, failure *why, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    char *item = length < 0 ? NULL : malloc((size_t)length + 1);
+    va_start(arguments, format);
+    if (item)
+        vsnprintf(item, (size_t)length + 1, format, arguments);
+    va_end(arguments);
+    return append(list, item, why);
 }
 
 static int compare_items(const void *left, const void *right) {

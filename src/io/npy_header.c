@@ -78,7 +78,7 @@ static bool parse_shape(const char *value, const char *path, npy_header *header,
         value = skip_spaces(value + (*value == ','));
     }
     header->shape.dimensions = dimensions;
-    if (dimensions < 2 || dimensions > NPY_MAX_DIMENSIONS)
+    if (dimensions < 1 || dimensions > NPY_MAX_DIMENSIONS)
         return FAIL(why,
                     "the array in '%s' is %d-dimensional; reshape it to (rows, columns), "
                     "(frames, height, width) or (frames, height, width, 3)",

@@ -22,7 +22,7 @@ typedef struct npy_header {
     size_t item_size; /* bytes */
     bool big_endian;
     bool fortran_order;
-    array_shape shape; /* 2 to 4 dimensions, none empty */
+    array_shape shape; /* 1 to 4 dimensions, none empty */
     int64_t count;     /* of items; eight times this does not overflow */
 } npy_header;
 

@@ -1,4 +1,4 @@
-foreach(unit names frame npy vision options forecast results_swap)
+foreach(unit names frame npy matrix_file vision options forecast results_swap)
   add_executable(test_program_${unit} test_${unit}.c)
   target_link_libraries(test_program_${unit} PRIVATE ranksplit_cli PkgConfig::CMOCKA)
   add_test(NAME program.${unit} COMMAND test_program_${unit})
@@ -23,7 +23,7 @@ if(NOT RANKSPLIT_TEST_PYTHON)
   return()
 endif()
 
-foreach(topic usage matrices images video results sample public_data)
+foreach(topic usage matrices tables mat images video results sample public_data)
   add_test(NAME program.run.${topic}
            COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
                    "${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py")

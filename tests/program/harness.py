@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,6 +26,11 @@ def run(*arguments, status=0, **options):
     assert done.returncode == status, done.stderr
     assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
     return done
+
+
+def needs_module(library):
+    absent = f"this build has no {library}" in run("info").stdout
+    return pytest.mark.skipif(absent, reason=f"needs a build with {library}")
 
 
 def read_report():

@@ -109,7 +109,7 @@ def test_missing_entries_are_filled():
 @pytest.mark.parametrize(
     ("array", "words"),
     [
-        (np.zeros(5), "1-dimensional"),
+        (np.zeros(()), "0-dimensional"),
         (np.zeros((1,) * 5), "5-dimensional"),
         (np.zeros((0, 4)), "empty"),
         (np.zeros((2, 2), complex), "astype"),

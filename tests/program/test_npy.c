@@ -58,7 +58,7 @@ TEST(a_changed_header_is_refused_or_consistent) {
         if (!read_header(bytes, HEADER_SIZE, &header))
             continue;
         accepted++;
-        assert_in_range(header.shape.dimensions, 2, 4);
+        assert_in_range(header.shape.dimensions, 1, 4);
         assert_in_range(header.item_size, 1, 8);
         int64_t count = 1;
         for (int i = 0; i < header.shape.dimensions; i++)

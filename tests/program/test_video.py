@@ -84,7 +84,7 @@ def test_a_cut_off_video_says_how_much_was_read():
     assert f"gave {count} of the 20 frames" in read_report()["warnings"][0]
 
 
-@pytest.mark.parametrize("name", ["notes.mp4", "notes.txt"])
+@pytest.mark.parametrize("name", ["notes.mp4", "notes.nfo"])
 def test_a_file_that_is_no_video(name):
     Path(name).write_text("These are not frames.\n" * 200)
     assert f"cannot read '{name}' as a video" in refusal(name)

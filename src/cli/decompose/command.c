@@ -10,11 +10,11 @@
 #include <omp.h>
 
 /* Prints a warning, unless it is empty, and keeps it for the report. */
-static bool warn(decompose_job *job, const failure *warning, failure *why) {
-    if (!warning->text[0])
+static bool warn(decompose_job *job, const char *warning, failure *why) {
+    if (!*warning)
         return true;
-    fprintf(stderr, "ranksplit: warning: %s\n", warning->text);
-    return name_list_add(&job->warnings, warning->text, why);
+    fprintf(stderr, "ranksplit: warning: %s\n", warning);
+    return name_list_add(&job->warnings, warning, why);
 }
 
 /* Before a long read, not after it. */
@@ -32,7 +32,7 @@ static bool open_results(decompose_job *job, failure *why) {
     bool ok = name_list_add(&entries, REPORT_NAME, why);
     for (output kind = 0; ok && kind < OUTPUT_COUNT; kind++)
         if (has_output(job->flags.outputs, kind))
-            ok = name_list_add(&entries, output_entries[kind], why);
+            ok = name_list_add(&entries, output_entry(kind, job->in.kind == INPUT_TABLE), why);
     const results_request request = {job->flags.folder, job->flags.force, &entries, &job->in.files};
     ok = ok && results_open(&job->results, &request, why);
     name_list_free(&entries);
@@ -51,10 +51,13 @@ static bool read_stage(decompose_job *job, failure *why) {
     progress_begin(&job->bar, "reading");
     const bool ok = dataset_read(&job->data, &job->in, &request, after_frame, &job->bar, why);
     job->read_seconds = progress_end(&job->bar);
-    if (!ok || !warn(job, &job->in.warning, why) || !warn(job, &job->data.warning, why))
+    if (!ok || !warn(job, job->in.warning.text, why))
         return false;
-    static const failure one_frame = {"one frame alone does not show what moves; give a sequence"};
-    return !job->data.is_frames || job->data.cols > 1 || warn(job, &one_frame, why);
+    for (size_t i = 0; i < job->data.warnings.count; i++)
+        if (!warn(job, job->data.warnings.items[i], why))
+            return false;
+    const char *one_frame = "one frame alone does not show what moves; give a sequence";
+    return !job->data.is_frames || job->data.cols > 1 || warn(job, one_frame, why);
 }
 
 static bool warn_if_not_converged(decompose_job *job, failure *why) {
@@ -68,7 +71,7 @@ static bool warn_if_not_converged(decompose_job *job, failure *why) {
     if (info->status == RANKSPLIT_INTERRUPTED)
         failure_set(&warning, "interrupted at a gap of %.1e; the result so far is written",
                     info->gap);
-    return warn(job, &warning, why);
+    return warn(job, warning.text, why);
 }
 
 static bool solve_stage(decompose_job *job, failure *why) {
@@ -106,8 +109,8 @@ static bool write_stage(decompose_job *job, failure *why) {
         if (!has_output(outputs, kind))
             continue;
         progress_begin(&job->bar, "writing");
-        ok = write_part(job->result, &job->data, parts[kind], folder, output_entries[kind],
-                        &job->bar, why);
+        ok = write_part(job->result, &job->data, parts[kind], folder,
+                        output_entry(kind, job->in.kind == INPUT_TABLE), &job->bar, why);
         job->write_seconds += progress_end(&job->bar);
     }
     return ok && write_decompose_report(job, why) && results_commit(&job->results, why);
@@ -117,7 +120,8 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     decompose_flags *flags = &job->flags;
     if (!parse_decompose_flags(arguments, flags, why))
         return STATUS_USAGE;
-    if (!input_open(&job->in, &flags->inputs, why))
+    flags->reading.memory = memory_limit_find(0);
+    if (!input_open(&job->in, &flags->inputs, &flags->reading, why))
         return STATUS_FAILED;
     if (!fit_flags_to_input(flags, &job->in, why))
         return STATUS_USAGE;
@@ -168,6 +172,7 @@ const command decompose_command = {
         "Splits the input M into a low-rank part L (the background), a sparse part S (what moves, "
         "or outliers) and noise Z.\n"
         "INPUT is a video; a folder, a list or a quoted pattern of images, taken in natural order; "
+        "a TIFF stack; a CSV or TSV table; a MATLAB .mat file; "
         "or a .npy file of (rows, columns), (frames, height, width) or (frames, height, width, 3).",
     .options = decompose_options,
     .examples = examples,

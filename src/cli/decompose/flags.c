@@ -1,5 +1,5 @@
 #include "cli/decompose/job.h"
-#include "cli/option_types.h"
+#include "cli/matrix_options.h"
 #include "cli/outputs.h"
 
 /* In the order of the library's enums. */
@@ -25,6 +25,8 @@ const option decompose_options[] = {
     {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
     {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
      "use these frames, counted from 1, both ends included", .default_text = "all"},
+
+    MATRIX_OPTIONS(offsetof(decompose_flags, reading)),
 
     {"--sparse-weight", "X", &positive_value, FIELD(settings.sparse_weight),
      "weight of ||S||_1; a larger one leaves less in the sparse part", "1/sqrt(max(rows, columns))",
@@ -68,7 +70,7 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
     if (!options_parse(decompose_options, arguments, flags, &flags->inputs, why))
         return false;
     if (flags->inputs.count == 0)
-        return FAIL(why, "no input given; name a video, a folder of images or a .npy file");
+        return FAIL(why, "no input given; name a video, a folder of images, a table or an array");
     if (!flags->folder)
         return FAIL(why, "no folder for the results given; add -o DIR");
     if (settings->noise >= 0 && settings->noise_weight > 0)
@@ -77,7 +79,7 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
 }
 
 bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why) {
-    const bool is_matrix = in->kind == INPUT_NPY_MATRIX;
+    const bool is_matrix = input_is_matrix(in);
     if (flags->outputs == NOT_GIVEN)
         flags->outputs = is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS;
     const char *misfit = flags->gray           ? "--gray"

@@ -16,7 +16,8 @@ typedef struct decompose_flags {
     int quiet;
     int gray;
     frame_size resize;
-    frame_range frames;          /* all zero if not given */
+    frame_range frames; /* all zero if not given */
+    matrix_request reading;
     ranksplit_settings settings; /* tol and nonneg may be NOT_GIVEN */
 } decompose_flags;
 

@@ -98,7 +98,7 @@ void print_decompose_summary(const decompose_job *job) {
     fprintf(stderr, "results  %s:", job->results.target.text);
     for (output kind = 0; kind < OUTPUT_COUNT; kind++)
         if (has_output(job->flags.outputs, kind))
-            fprintf(stderr, " %s%s", output_entries[kind],
+            fprintf(stderr, " %s%s", output_entry(kind, job->in.kind == INPUT_TABLE),
                     has_output(PICTURE_OUTPUTS, kind) ? "/" : "");
     fprintf(stderr, " " REPORT_NAME "\n");
 }

@@ -1,6 +1,6 @@
 /* The video module: a decoder's pictures as grey or RGB frames. */
 #include "io/ffmpeg/decoder.h"
-#include "io/video_module.h"
+#include "io/modules.h"
 
 #include <libavutil/imgutils.h>
 #include <libavutil/pixdesc.h>
@@ -148,4 +148,10 @@ static frame_source *open_video(const char *path, const frame_request *request, 
     return NULL;
 }
 
-const video_module ranksplit_video_module = {PROGRAM_VERSION, av_version_info, open_video};
+static const char *library_version(void) {
+    static char text[64];
+    snprintf(text, sizeof text, "FFmpeg %s", av_version_info());
+    return text;
+}
+
+const codec_module ranksplit_module = {PROGRAM_VERSION, library_version, .open_video = open_video};

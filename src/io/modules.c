@@ -1,0 +1,57 @@
+#include "io/modules.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct {
+    const char *file; /* empty if it was not built */
+    const char *format;
+    const char *library;
+    const char *packages;
+    const char *alternative;
+} modules[] = {
+    [MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
+                      "libavformat-dev, libavcodec-dev and libswscale-dev",
+                      "give the frames as images"},
+    [MODULE_TIFF] = {"", "TIFF", "libtiff", "libtiff-dev", "save the frames as PNG or .npy"},
+    [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
+                    "save the data as .csv or .npy"}};
+
+/* A module lies beside the program, so the two can be moved together. */
+static bool find_module(module_kind kind, file_path *module, failure *why) {
+    if (!*modules[kind].file)
+        return FAIL(why, "this build has no %s; install %s and build again, or %s",
+                    modules[kind].library, modules[kind].packages, modules[kind].alternative);
+    file_path program;
+    if (!realpath("/proc/self/exe", program.text))
+        return FAIL_SYSTEM(why, "find the program's modules through", "/proc/self/exe");
+    const int folder_length = (int)(path_file_name(program.text) - program.text);
+    return path_format(module, why, "%.*s%s", folder_length, program.text, modules[kind].file);
+}
+
+static const codec_module *load(module_kind kind, failure *why) {
+    file_path path;
+    if (!find_module(kind, &path, why))
+        return NULL;
+    void *library = dlopen(path.text, RTLD_LAZY | RTLD_LOCAL);
+    const codec_module *module = library ? dlsym(library, "ranksplit_module") : NULL;
+    if (module && strcmp(module->program_version, PROGRAM_VERSION) == 0)
+        return module;
+    failure_set(why,
+                "the module does not load (%s); keep this build's %s beside the program, and %s "
+                "installed",
+                module ? "it is from another release" : dlerror(), modules[kind].file,
+                modules[kind].library);
+    return NULL;
+}
+
+const codec_module *module_load(module_kind kind, const char *path, failure *why) {
+    failure cause;
+    const codec_module *module = load(kind, &cause);
+    if (!module && path)
+        failure_set(why, "cannot read '%s' as %s: %s", path, modules[kind].format, cause.text);
+    else if (!module)
+        *why = cause;
+    return module;
+}

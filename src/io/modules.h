@@ -1,0 +1,35 @@
+/* FFmpeg, libtiff and matio are linked to modules that are loaded on first use: each brings in
+ * many shared libraries, and loading them would take longer than a small job. */
+#ifndef RANKSPLIT_IO_MODULES_H
+#define RANKSPLIT_IO_MODULES_H
+
+#include "io/array_reader.h"
+#include "io/frame_source.h"
+#include "io/names.h"
+
+typedef enum module_kind {
+    MODULE_VIDEO,
+    MODULE_TIFF,
+    MODULE_MAT
+} module_kind;
+
+/* A module fills in the calls of its kind. Paths must outlive what is opened from them. */
+typedef struct codec_module {
+    const char *program_version; /* first, so that a module of another release is recognised */
+    const char *(*library_version)(void);
+
+    /* NULL on failure. */
+    frame_source *(*open_video)(const char *path, const frame_request *request, failure *why);
+
+    /* Sets the reader's header, variable and load. variable may be NULL. */
+    bool (*open_mat)(array_reader *reader, const char *variable, failure *why);
+} codec_module;
+
+/* A module's one exported symbol. */
+extern __attribute__((visibility("default"))) const codec_module ranksplit_module;
+
+/* NULL if this build or machine lacks the module. It stays loaded. path is the file that needs it,
+ * for the message, or NULL. */
+const codec_module *module_load(module_kind kind, const char *path, failure *why);
+
+#endif
