@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "kernels/prox.h"
+#include "kernels/random.h"
 
 /* How a column is scaled by its singular value. */
 typedef enum rs_column_gain {
@@ -41,14 +42,6 @@ RS_ENTRYWISE rs_summary rs_summarise(double *values, int64_t count, bool negated
     }
     summary.largest = values[0];
     return summary;
-}
-
-/* Uniform in [-1, 1), as a hash of the counter (the finaliser of SplitMix64). */
-RS_ENTRYWISE double rs_random(uint64_t counter) {
-    uint64_t bits = (counter + 1) * 0x9E3779B97F4A7C15U;
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
-    return (double)((bits ^ (bits >> 31)) >> 11) / 4503599627370496.0 - 1;
 }
 
 /* A diagonal entry of P'P, raised so that a dependent or empty column of P can be factored. */

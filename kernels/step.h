@@ -17,10 +17,12 @@ typedef struct rs_step {
     double penalty;      /* beta, with which the current L was found */
     double next_penalty; /* with which the next L will be */
     double dual_step;    /* alpha / beta; for grouped, the over-relaxation */
-    bool first;          /* there is no L yet: set the state up, and only measure it */
+    bool first;          /* L is the baseline: set the state up around it */
+    double first_gain;   /* the first Y over M - L, before it is clipped */
 } rs_step;
 
-/* Sums over all entries. S and Z are the best ones for max(L, 0), or for L without nonneg. */
+/* Sums over all entries. S and Z are the best ones for max(L, 0), or for L without nonneg.
+ * Y + W is the dual point: the subgradient G of the nuclear norm at L, moved into the bounds. */
 enum rs_sum {
     RS_SUM_SPARSE,      /* |S| */
     RS_SUM_NOISE,       /* Z^2 */
@@ -30,7 +32,9 @@ enum rs_sum {
     RS_SUM_VIOLATION,   /* the iterate's constraint violations, squared */
     RS_SUM_DUAL_LINEAR, /* Y M */
     RS_SUM_DUAL_SQUARE, /* Y^2 */
-    RS_SUM_DUAL_MOVE,   /* the update's change to Y + W, squared */
+    RS_SUM_NUCLEAR,     /* G L, which adds up to the nuclear norm of L */
+    RS_SUM_CLIPPED,     /* (Y + W - G)^2 */
+    RS_SUM_DUAL_MOVE,   /* the update's change to the multipliers, squared */
     RS_SUM_PRIMAL_MOVE, /* its change to M - S - Z and to C, squared */
     RS_SUM_COUNT
 };

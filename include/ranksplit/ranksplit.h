@@ -30,13 +30,16 @@ typedef enum ranksplit_error {
     RANKSPLIT_ERROR_TOO_LARGE = 4,   /* a size passes what can be indexed */
     RANKSPLIT_ERROR_NUMERIC = 5,     /* a factorisation failed, or the iteration diverged */
     RANKSPLIT_ERROR_UNAVAILABLE = 6, /* this build or machine lacks what was asked for */
-    RANKSPLIT_ERROR_DEVICE = 7       /* the GPU or one of its libraries failed */
+    RANKSPLIT_ERROR_DEVICE = 7,      /* the GPU or one of its libraries failed */
+    RANKSPLIT_ERROR_TEAM = 8         /* another process of the team failed, or the sum did */
 } ranksplit_error;
 
 typedef enum ranksplit_status {
     RANKSPLIT_CONVERGED = 0,      /* the certified gap is within tol */
     RANKSPLIT_MAX_ITERATIONS = 1, /* it is not, after max_iter iterations */
-    RANKSPLIT_INTERRUPTED = 2     /* the progress callback asked to stop */
+    RANKSPLIT_INTERRUPTED = 2,    /* the progress callback asked to stop */
+    RANKSPLIT_INFEASIBLE = 3,     /* admm.h only: the constraints cannot be met */
+    RANKSPLIT_DIVERGED = 4        /* admm.h only: the iterates grow without bound */
 } ranksplit_status;
 
 typedef enum ranksplit_type {
@@ -52,8 +55,10 @@ typedef enum ranksplit_order {
 } ranksplit_order;
 
 typedef enum ranksplit_scheme {
-    RANKSPLIT_SCHEME_GROUPED = 0,     /* L, then S, Z and C jointly; over-relaxed */
-    RANKSPLIT_SCHEME_GAUSS_SEIDEL = 1 /* L, S, Z, C in turn */
+    RANKSPLIT_SCHEME_GROUPED = 0,      /* L, then S, Z and C jointly; over-relaxed */
+    RANKSPLIT_SCHEME_GAUSS_SEIDEL = 1, /* L, S, Z, C in turn */
+    RANKSPLIT_SCHEME_JACOBI = 2,       /* all K blocks at once, each 1 / K of the way */
+    RANKSPLIT_SCHEME_PROXIMAL = 3      /* in turn, each by a linearised step */
 } ranksplit_scheme;
 
 typedef enum ranksplit_backend {
@@ -103,8 +108,8 @@ typedef struct ranksplit_matrix {
 typedef struct ranksplit_progress {
     int64_t iteration; /* from 1 */
     int64_t rank;
-    double objective;
-    double gap;           /* an estimate, unless gap_is_certified */
+    double objective; /* this, the gap and the residual are estimates, unless gap_is_certified */
+    double gap;
     double residual;      /* as in ranksplit_info */
     double penalty;       /* the one that this iteration used */
     double seconds;       /* since the solve began */
@@ -113,6 +118,18 @@ typedef struct ranksplit_progress {
 
 /* Runs on the calling thread. A nonzero return ends the solve with RANKSPLIT_INTERRUPTED. */
 typedef int (*ranksplit_progress_fn)(const ranksplit_progress *progress, void *context);
+
+/* Processes that solve one problem together, each with its own block of rows as its matrix. All
+ * call ranksplit_decompose with the same settings, and each gets the result for its own rows. */
+typedef struct ranksplit_team {
+    size_t struct_size; /* sizeof(ranksplit_team) */
+    int member;         /* this process, from 0; its rows follow those of the member before */
+    int members;
+    /* Replaces values with their sums over all members, with the same bits on each, as
+     * MPI_Allreduce does. Runs on the calling thread, and returns 0 on success. */
+    int (*sum)(double *values, int64_t count, void *context);
+    void *context;
+} ranksplit_team;
 
 #define RANKSPLIT_ESTIMATE_NOISE (-1.0)
 
@@ -137,6 +154,8 @@ typedef struct ranksplit_settings {
     ranksplit_progress_fn progress; /* [NULL] */
     void *progress_context;
     uint64_t memory_limit; /* bytes of host memory that the solve may add to the matrix [0: any] */
+    const ranksplit_team *team; /* [NULL: this process has all rows] */
+    int device;                 /* the GPU, counted from 0 [-1: the first that is usable] */
 } ranksplit_settings;
 
 /* What a solve did. It lives as long as its result. */
@@ -166,6 +185,11 @@ typedef struct ranksplit_info {
     ranksplit_precision precision;             /* never auto */
     ranksplit_instruction_set instruction_set; /* auto where the back end is not cpu */
     const char *backend_reason;                /* why auto chose this back end; else "" */
+    const char *device_name;                   /* of the GPU; else "" */
+    double iterate_seconds;  /* of `seconds`, those in iterations and certificates */
+    double transfer_seconds; /* spent moving the matrix, state and factors to and from a GPU */
+    double flops;            /* in the large matrix products */
+    double bytes;            /* of the matrix and state, read and written by the passes */
 } ranksplit_info;
 
 /* A rectangle of a part, and the caller's memory that receives it. */

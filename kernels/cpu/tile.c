@@ -6,11 +6,12 @@
 
 #include "kernels/cpu/product.h"
 #include "kernels/entry.h"
+#include "kernels/random.h"
 #include "src/base/minmax.h"
 
 enum {
     BLOCK_COLS = 96,    /* of a tile, that go from L to X to the sketch within the L1 cache */
-    LOAD_AHEAD = 12,    /* columns of M, which lie far apart, to prefetch */
+    LOAD_COLS = 8,      /* of M that are converted at a time, while the next are prefetched */
     PARTIAL_TILES = 32, /* whose products are summed in the working precision, then in double */
 };
 
@@ -49,42 +50,43 @@ static void store_sketch(const rs_tile_job *job, int64_t tile, const real *from)
     }
 }
 
-/* The scale is applied in double where the data could overflow the working precision. */
-#define LOAD_COLUMN(type, wide)                                                                    \
-    do {                                                                                           \
-        const type *from = (const type *)matrix->data + offset;                                    \
-        if (count == TILE && matrix->row_step == 1) {                                              \
+/* The scale is applied in `wide`, because floats may not hold it or the data. */
+#define LOAD_COLUMNS(type, wide)                                                                   \
+    for (int64_t j = 0; j < cols; j++, out += TILE) {                                              \
+        const type *from = (const type *)matrix->data + offset + j * matrix->col_step;             \
+        if (count < TILE || row_step != 1) {                                                       \
             for (int64_t i = 0; i < TILE; i++) {                                                   \
-                column[i] = (real)((wide)from[i] * (wide)scale);                                   \
+                out[i] = i < count ? (real)(from[i * row_step] * scale) : 0;                       \
             }                                                                                      \
-            for (int64_t i = 0; i < TILE && ahead > 0; i += 64 / (int64_t)sizeof(type)) {          \
-                __builtin_prefetch(from + ahead + i, 0, 2);                                        \
-            }                                                                                      \
-            __builtin_prefetch(from + ahead + TILE - 1, 0, 2);                                     \
-        } else {                                                                                   \
-            for (int64_t i = 0; i < TILE; i++) {                                                   \
-                column[i] = i < count ? (real)(from[i * matrix->row_step] * scale) : 0;            \
-            }                                                                                      \
+            continue;                                                                              \
         }                                                                                          \
-    } while (0)
+        for (int64_t i = 0; i < TILE; i++) {                                                       \
+            out[i] = (real)((wide)from[i] * (wide)scale);                                          \
+        }                                                                                          \
+        for (int64_t i = 0; i < TILE; i += 64 / (int64_t)sizeof(type)) {                           \
+            __builtin_prefetch(from + ahead + i, 0, 2);                                            \
+        }                                                                                          \
+        __builtin_prefetch(from + ahead + TILE - 1, 0, 2);                                         \
+    }
 
-RS_ENTRYWISE void load_column(const rs_view *matrix, double scale, int64_t tile, int64_t col,
-                              real *restrict column) {
+static void load_columns(const rs_view *matrix, double scale, int64_t tile, int64_t first_col,
+                         int64_t cols, real *restrict out) {
+    const int64_t row_step = matrix->row_step;
     const int64_t count = rs_min(TILE, matrix->rows - tile * TILE);
-    const int64_t offset = tile * TILE * matrix->row_step + col * matrix->col_step;
-    const int64_t ahead = col + LOAD_AHEAD < matrix->cols ? LOAD_AHEAD * matrix->col_step : 0;
+    const int64_t offset = tile * TILE * row_step + first_col * matrix->col_step;
+    const int64_t ahead = rs_min(LOAD_COLS, matrix->cols - first_col - cols) * matrix->col_step;
     switch (matrix->type) {
     case RANKSPLIT_UINT8:
-        LOAD_COLUMN(uint8_t, real);
+        LOAD_COLUMNS(uint8_t, real)
         break;
     case RANKSPLIT_UINT16:
-        LOAD_COLUMN(uint16_t, real);
+        LOAD_COLUMNS(uint16_t, real)
         break;
     case RANKSPLIT_FLOAT:
-        LOAD_COLUMN(float, double);
+        LOAD_COLUMNS(float, double)
         break;
     default:
-        LOAD_COLUMN(double, double);
+        LOAD_COLUMNS(double, double)
     }
 }
 
@@ -96,64 +98,90 @@ typedef struct block {
     real *values;
 } block;
 
-typedef enum visit_kind {
-    START,   /* L becomes X */
-    ADVANCE, /* the state moves on, and L becomes X */
-    CERTIFY  /* L becomes Y + W */
-} visit_kind;
+/* How a block is visited. All but `kind` only leave work out. */
+typedef struct manner {
+    int planes;
+    rs_visit_kind kind;
+    bool measured;
+    bool complete;
+} manner;
 
-RS_ENTRYWISE void visit_block_as(const rs_tile_job *job, int planes, visit_kind kind, block b,
-                                 rs_sums *sums) {
+/* L becomes X, or Y + W for the certificate. */
+RS_ENTRYWISE void visit_block_as(const rs_tile_job *job, manner how, block b, rs_sums *sums) {
     const rs_constants k = rs_make_constants(job->model, job->step);
     const int64_t plane_step = job->matrix->cols * TILE;
-    real *state = (real *)job->state + b.tile * planes * plane_step + b.first_col * TILE;
-    _Alignas(64) real lanes[RS_SUM_COUNT][TILE] = {{0}};
-    for (int64_t j = 0; j < b.cols; j++) {
-        _Alignas(64) real column[TILE];
-        load_column(job->matrix, job->model->scale, b.tile, b.first_col + j, column);
-        real *values = b.values + j * TILE;
+    real *state = (real *)job->state + b.tile * how.planes * plane_step + b.first_col * TILE;
+    _Alignas(64) real lanes[RS_SUM_COUNT][LANES] = {{0}};
+    for (int64_t first = 0; first < b.cols; first += LOAD_COLS) {
+        _Alignas(64) real data[LOAD_COLS * TILE];
+        const int64_t cols = rs_min(LOAD_COLS, b.cols - first);
+        load_columns(job->matrix, job->model->scale, b.tile, b.first_col + first, cols, data);
+        for (int64_t start = 0; start < cols * TILE; start += LANES) {
+            real *values = b.values + first * TILE + start;
+            real *own_state = state + first * TILE + start;
 #pragma GCC ivdep
-        for (int64_t i = 0; i < TILE; i++) {
-            const rs_datum m = rs_observe(&k, column[i]);
-            const real l = values[i];
-            const rs_outcome out =
-                rs_visit(&k, planes, kind == ADVANCE, m, l, state + j * TILE + i, plane_step);
-            rs_measure(&k, m, l, out, &lanes[0][i], TILE);
-            values[i] = kind == CERTIFY ? out.multiplier : out.target;
+#pragma GCC unroll 1
+            for (int64_t i = 0; i < LANES; i++) {
+                const real entry = data[start + i];
+                const rs_datum m =
+                    how.complete ? (rs_datum){entry, k.sparse_weight} : rs_observe(&k, entry);
+                const real l = values[i];
+                const rs_outcome out =
+                    rs_visit(&k, how.planes, how.kind, m, l, own_state + i, plane_step);
+                if (how.measured) {
+                    rs_measure(&k, m, l, out, &lanes[0][i], LANES);
+                }
+                values[i] = how.kind == RS_CERTIFY ? rs_dual_point(m, out) : out.target;
+            }
         }
     }
-    for (int s = 0; s < RS_SUM_COUNT; s++) {
-        double total = 0;
-#pragma omp simd reduction(+ : total)
-        for (int64_t i = 0; i < TILE; i++) {
-            total += lanes[s][i];
+    for (int s = 0; how.measured && s < RS_SUM_COUNT; s++) {
+        for (int64_t i = 0; i < LANES; i++) {
+            sums->of[s] += lanes[s][i];
         }
-        sums->of[s] += total;
     }
 }
 
-RS_ENTRYWISE void visit_block_of(const rs_tile_job *job, int planes, visit_kind kind, block b,
-                                 rs_sums *sums) {
-    if (kind == ADVANCE) {
-        visit_block_as(job, planes, ADVANCE, b, sums);
-    } else if (kind == START) {
-        visit_block_as(job, planes, START, b, sums);
+RS_ENTRYWISE void visit_block_of(const rs_tile_job *job, manner how, block b, rs_sums *sums) {
+    if (how.kind == RS_CERTIFY) {
+        visit_block_as(job, (manner){how.planes, RS_CERTIFY, true, how.complete}, b, sums);
+    } else if (how.kind == RS_START) {
+        visit_block_as(job, (manner){how.planes, RS_START, false, how.complete}, b, sums);
+    } else if (how.measured) {
+        visit_block_as(job, (manner){how.planes, RS_ADVANCE, true, how.complete}, b, sums);
     } else {
-        visit_block_as(job, planes, CERTIFY, b, sums);
+        visit_block_as(job, (manner){how.planes, RS_ADVANCE, false, how.complete}, b, sums);
     }
 }
 
 /* Spells out the cases, so that each gets a loop without branches. */
-static void visit_block(const rs_tile_job *job, visit_kind kind, block b, rs_sums *sums) {
-    switch (rs_state_planes(job->model)) {
-    case 1:
-        visit_block_of(job, 1, kind, b, sums);
-        break;
-    case 3:
-        visit_block_of(job, 3, kind, b, sums);
-        break;
-    default:
-        visit_block_of(job, 5, kind, b, sums);
+static void visit_block(const rs_tile_job *job, rs_visit_kind kind, bool measured, block b,
+                        rs_sums *sums) {
+    const int planes = rs_state_planes(job->model);
+    if (planes == 1 && job->complete) {
+        visit_block_of(job, (manner){1, kind, measured, true}, b, sums);
+    } else if (planes == 1) {
+        visit_block_of(job, (manner){1, kind, measured, false}, b, sums);
+    } else if (planes == 3) {
+        visit_block_of(job, (manner){3, kind, measured, false}, b, sums);
+    } else {
+        visit_block_of(job, (manner){5, kind, measured, false}, b, sums);
+    }
+}
+
+/* One tile of each group, at a random place, so that no period of an image is favoured. */
+static bool is_measured(const rs_tile_job *job, int64_t tile) {
+    const int64_t every = job->measure_every;
+    return tile % every == (int64_t)((rs_random((uint64_t)(tile / every)) + 1) / 2 * (double)every);
+}
+
+static void spread_baseline(const rs_tile_job *job, block b) {
+    for (int64_t i = 0; i < TILE; i++) {
+        const int64_t row = b.tile * TILE + i;
+        b.values[i] = row < job->matrix->rows ? (real)job->baseline[row] : 0;
+    }
+    for (int64_t j = 1; j < b.cols; j++) {
+        memcpy(b.values + j * TILE, b.values, RS_TILE_BYTES);
     }
 }
 
@@ -183,11 +211,11 @@ static void flush_products(rs_tile_work *work, int64_t size) {
     }
 }
 
-static void run_pass(const rs_tile_job *job, visit_kind kind, int64_t first, int64_t last,
+static void run_pass(const rs_tile_job *job, rs_visit_kind kind, int64_t first, int64_t last,
                      rs_tile_work *work) {
     const int64_t cols = job->matrix->cols;
-    const int64_t before = kind == CERTIFY ? 0 : cols;
-    const int64_t count = kind == CERTIFY ? cols : job->basis_cols;
+    const int64_t before = kind == RS_CERTIFY ? 0 : cols;
+    const int64_t count = kind == RS_CERTIFY ? cols : job->basis_cols;
     const int64_t size = rs_round_up(count, TILE) * (before + count);
     const int64_t state_bytes = rs_state_planes(job->model) * cols * RS_TILE_BYTES;
     const scratch memory = divide_scratch(job, work);
@@ -199,21 +227,22 @@ static void run_pass(const rs_tile_job *job, visit_kind kind, int64_t first, int
     for (int64_t tile = first; tile < last; tile++) {
         char *state = (char *)job->state + tile * state_bytes;
         lookahead ahead = {state + state_bytes, state + (tile + 1 < last ? 2 : 1) * state_bytes};
-        if (kind == START) {
-            memset(state, 0, state_bytes);
-        }
         fetch_sketch(job, tile, memory.sketch);
         for (int64_t j = 0; j < cols; j += BLOCK_COLS) {
             const block b = {tile, j, rs_min(BLOCK_COLS, cols - j), memory.tile + j * TILE};
-            form_low_rank(job, memory.sketch, b, &ahead);
-            visit_block(job, kind, b, &work->sums);
-            if (kind != CERTIFY) {
+            if (kind == RS_START) {
+                spread_baseline(job, b);
+            } else {
+                form_low_rank(job, memory.sketch, b, &ahead);
+            }
+            visit_block(job, kind, is_measured(job, tile), b, &work->sums);
+            if (kind != RS_CERTIFY) {
                 const real *basis = (const real *)job->basis + j;
                 multiply((product){b.values, basis, cols, b.cols, next_sketch, j > 0}, TILE, count,
                          &ahead);
             }
         }
-        if (kind != CERTIFY) {
+        if (kind != RS_CERTIFY) {
             store_sketch(job, tile, next_sketch);
         }
         add_products(&memory, before, count, work->partial, &ahead);
@@ -224,11 +253,11 @@ static void run_pass(const rs_tile_job *job, visit_kind kind, int64_t first, int
 }
 
 static void update(const rs_tile_job *job, int64_t first, int64_t last, rs_tile_work *work) {
-    run_pass(job, job->step->first ? START : ADVANCE, first, last, work);
+    run_pass(job, job->step->first ? RS_START : RS_ADVANCE, first, last, work);
 }
 
 static void certify(const rs_tile_job *job, int64_t first, int64_t last, rs_tile_work *work) {
-    run_pass(job, CERTIFY, first, last, work);
+    run_pass(job, RS_CERTIFY, first, last, work);
 }
 
 static void expand(const rs_tile_job *job, int64_t first, int64_t last, rs_tile_work *work,

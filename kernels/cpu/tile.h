@@ -16,8 +16,11 @@ typedef struct rs_tile_job {
     const rs_view *matrix;
     const rs_model *model;
     const rs_step *step;
-    void *state;         /* [tile][plane][cols] columns */
-    void *const *sketch; /* P = X V as [panel][tile][RS_PANEL_COLS] columns */
+    const double *baseline;
+    bool complete;         /* no entry is missing */
+    int64_t measure_every; /* an update measures one tile in so many, and weights it */
+    void *state;           /* [tile][plane][cols] columns */
+    void *const *sketch;   /* P = X V as [panel][tile][RS_PANEL_COLS] columns */
     int64_t sketch_cols;
     const void *mixing; /* L = P mixing; sketch_cols x cols, column major */
     const void *basis;  /* the next V; cols x basis_cols, column major */

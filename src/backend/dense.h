@@ -47,8 +47,9 @@ typedef struct rs_dense {
                                      rs_column_gain gain, const double *values, double level,
                                      double *to);
 
-    /* a[i] = rs_random(first_counter + i) */
-    ranksplit_error (*randomise)(void *context, int64_t count, uint64_t first_counter, double *a);
+    /* a[i] = centre + spread rs_random(first_counter + i) */
+    ranksplit_error (*randomise)(void *context, int64_t count, uint64_t first_counter,
+                                 double centre, double spread, double *a);
 } rs_dense;
 
 /* Through BLAS and LAPACK; it needs no context. */

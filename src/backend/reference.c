@@ -22,6 +22,7 @@ typedef struct reference {
     entry *entries;
     double *l, *x, *u; /* rows x cols */
     double *values, *vt;
+    rs_effort effort;
 } reference;
 
 static ranksplit_error create(const rs_problem *problem, ranksplit_message *message, void **state) {
@@ -45,6 +46,7 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     }
     for (int64_t i = 0; i < r->size; i++) {
         const double m = rs_view_entry(&problem->matrix, i % rows, i / rows);
+        r->l[i] = problem->baseline[i % rows];
         if (!isnan(m)) {
             r->entries[i].m = m * problem->model.scale;
             r->entries[i].weight = problem->model.sparse_weight;
@@ -83,6 +85,17 @@ static void grouped_minimise(const rs_model *model, double beta, double goal, en
     }
 }
 
+/* The blocks around the baseline, with the multipliers of outliers at their bound. */
+static void start(const rs_model *model, const rs_step *step, double l, entry *e) {
+    const double y = rs_clip((e->m - l) * step->first_gain, e->weight);
+    grouped_minimise(model, step->penalty, l - y / step->penalty, e);
+    if (!model->grouped) {
+        e->y = rs_clip((e->m - l + y / step->penalty) / (model->noise_width + 1 / step->penalty),
+                       e->weight);
+        e->w = 0;
+    }
+}
+
 static void grouped_step(const rs_model *model, const rs_step *step, double l, entry *e) {
     const double relaxed = step->dual_step * l + (1 - step->dual_step) * e->c;
     grouped_minimise(model, step->penalty, relaxed - (e->y + e->w) / step->penalty, e);
@@ -93,24 +106,46 @@ static double target(const rs_model *model, double beta, const entry *e) {
     return (fit + (e->y + e->w) / beta) / rs_constraints(model);
 }
 
-static double feasible_multiplier(const entry *e) {
-    return rs_clip(e->y, e->weight) + fmax(e->w, 0);
+/* The subgradient of the nuclear norm at L: what thresholding took off X, over the threshold. */
+static double subgradient(const rs_model *model, double beta, double l, const entry *e) {
+    return rs_constraints(model) * beta * (target(model, beta, e) - l);
 }
 
-static void measure(const rs_model *model, double l, const entry *e, rs_sums *sums) {
+typedef struct dual {
+    double y, w;
+} dual;
+
+/* The subgradient, moved to where |Y| <= rho, W >= 0, and W = 0 unless C = 0. */
+static dual dual_point(const rs_model *model, double g, const entry *e) {
+    if (!model->nonneg || e->c > 0) {
+        return (dual){rs_clip(g, e->weight), 0};
+    }
+    const double slope_at_zero = rs_clip(e->m / fmax(model->noise_width, 1e-30), e->weight);
+    return (dual){fmin(rs_clip(g, e->weight), slope_at_zero), fmax(g - slope_at_zero, 0)};
+}
+
+/* Of L, which came from the blocks in e. Returns Y + W. */
+static double measure(const rs_model *model, double beta, double l, const entry *e, rs_sums *sums) {
     const double feasible = model->nonneg ? fmax(l, 0) : l;
     const double misfit = e->weight > 0 ? e->m - feasible : 0;
     const double s = rs_soft_threshold(misfit, e->weight * model->noise_width);
-    const double y = rs_clip(e->y, e->weight);
+    const double g = subgradient(model, beta, l, e);
+    const dual d = dual_point(model, g, e);
     sums->of[RS_SUM_SPARSE] += fabs(s);
     sums->of[RS_SUM_NOISE] += pow(misfit - s, 2);
     sums->of[RS_SUM_MISFIT] += fabs(misfit);
     sums->of[RS_SUM_NONZEROS] += fabs(s) > model->negligible;
     sums->of[RS_SUM_NEGATIVE] += pow(feasible - l, 2);
+    sums->of[RS_SUM_DUAL_LINEAR] += d.y * e->m;
+    sums->of[RS_SUM_DUAL_SQUARE] += d.y * d.y;
+    sums->of[RS_SUM_NUCLEAR] += g * l;
+    sums->of[RS_SUM_CLIPPED] += pow(d.y + d.w - g, 2);
+    return d.y + d.w;
+}
+
+static void measure_violation(const rs_model *model, double l, const entry *e, rs_sums *sums) {
     sums->of[RS_SUM_VIOLATION] += pow(e->m - l - e->s - e->z, 2);
     sums->of[RS_SUM_VIOLATION] += rs_constraints(model) == 2 ? pow(e->c - l, 2) : 0;
-    sums->of[RS_SUM_DUAL_LINEAR] += y * e->m;
-    sums->of[RS_SUM_DUAL_SQUARE] += y * y;
 }
 
 static void measure_move(const rs_model *model, const entry *a, const entry *b, rs_sums *sums) {
@@ -125,16 +160,19 @@ static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
     *sums = (rs_sums){{0}};
     for (int64_t i = 0; i < r->size; i++) {
         entry *e = &r->entries[i];
-        if (!step->first) {
-            const entry before = *e;
-            (model->grouped ? grouped_step : gauss_seidel_step)(model, step, r->l[i], e);
-            measure_move(model, &before, e, sums);
-        } else if (model->grouped) {
-            grouped_minimise(model, step->penalty, e->m, e);
+        if (step->first) {
+            start(model, step, r->l[i], e);
         }
-        measure(model, r->l[i], e, sums);
+        const entry before = *e;
+        if (!step->first) {
+            (model->grouped ? grouped_step : gauss_seidel_step)(model, step, r->l[i], e);
+        }
+        measure(model, step->penalty, r->l[i], &before, sums);
+        measure_violation(model, r->l[i], e, sums);
+        measure_move(model, &before, e, sums);
         r->x[i] = target(model, step->next_penalty, e);
     }
+    r->effort.bytes += (double)r->size * (2 * sizeof(entry) + 2 * sizeof(double));
     return RANKSPLIT_OK;
 }
 
@@ -154,17 +192,17 @@ static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) 
     }
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, cols, cols, 1, r->x, rows, r->vt,
                 cols, 0, r->l, rows);
+    r->effort.flops += 8.0 * (double)r->size * cols; /* 6 for a thin SVD, by QR */
     return RANKSPLIT_OK;
 }
 
 static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, double *dual_norm) {
-    (void)step;
     reference *r = state;
     const rs_view *matrix = &r->problem->matrix;
     *sums = (rs_sums){{0}};
     for (int64_t i = 0; i < r->size; i++) {
-        measure(&r->problem->model, r->l[i], &r->entries[i], sums);
-        r->x[i] = feasible_multiplier(&r->entries[i]);
+        r->x[i] = measure(&r->problem->model, step->penalty, r->l[i], &r->entries[i], sums);
+        measure_violation(&r->problem->model, r->l[i], &r->entries[i], sums);
     }
     double *values = rs_allocate_zeros(matrix->cols, 1, sizeof(double));
     if (values == NULL) {
@@ -176,8 +214,9 @@ static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, 
     return error;
 }
 
-static ranksplit_error finish(void *state, rs_factors *factors) {
+static ranksplit_error finish(void *state, rs_factors *factors, rs_effort *effort) {
     reference *r = state;
+    *effort = r->effort;
     const int64_t cols = r->problem->matrix.cols;
     factors->left = r->u;
     r->u = NULL;

@@ -18,7 +18,7 @@ static int64_t allowed_width(const rs_problem *problem, int64_t wanted) {
 
 /* Columns beyond the rank let a singular value that nears the threshold be seen in time. */
 int64_t rs_subspace_width(const rs_problem *problem, int64_t rank) {
-    return allowed_width(problem, rank + LEAST_MARGIN + rank / 10);
+    return allowed_width(problem, rank + LEAST_MARGIN + rank / 4);
 }
 
 static int64_t next_width(const rs_subspace *s) {
@@ -55,17 +55,18 @@ static ranksplit_error multiply(const rs_subspace *s, rs_product product) {
 
 ranksplit_error rs_subspace_fill(rs_subspace *s) {
     const int64_t n = s->problem->matrix.cols;
-    const int64_t known = s->known;
+    if (s->known == 0) {
+        /* The baseline's direction, which in images drowns all others. */
+        RS_TRY(s->dense->randomise(s->context, n, 0, 1 / sqrt((double)n), 0, s->basis));
+    }
+    const int64_t known = rs_max(s->known, 1);
     const int64_t fresh = s->width - known;
     if (fresh <= 0) {
         return RANKSPLIT_OK;
     }
     double *added = s->basis + known * n;
-    RS_TRY(s->dense->randomise(s->context, fresh * n, s->draws, added));
+    RS_TRY(s->dense->randomise(s->context, fresh * n, s->draws, 0, 1, added));
     s->draws += (uint64_t)(fresh * n);
-    if (known == 0) {
-        return RANKSPLIT_OK;
-    }
     /* Without the known directions, whose singular values would drown the new ones. */
     double *overlap = s->gram;
     RS_TRY(multiply(

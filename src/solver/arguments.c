@@ -15,7 +15,8 @@ static const ranksplit_settings defaults = {.struct_size = sizeof(ranksplit_sett
                                             .noise = RANKSPLIT_ESTIMATE_NOISE,
                                             .dual_step = 1,
                                             .tol = 1e-5,
-                                            .max_iter = 1000};
+                                            .max_iter = 1000,
+                                            .device = -1};
 
 void ranksplit_default_settings(ranksplit_settings *settings, size_t struct_size) {
     rs_give_struct(settings, struct_size, &defaults, sizeof defaults);
@@ -30,8 +31,7 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
     *s = defaults;
     if (given != NULL) {
         RS_TRY(rs_take_struct("ranksplit_settings", given,
-                              RS_SIZE_THROUGH(ranksplit_settings, memory_limit), s, sizeof *s,
-                              message));
+                              RS_SIZE_THROUGH(ranksplit_settings, device), s, sizeof *s, message));
     }
     const bool estimate = s->noise == RANKSPLIT_ESTIMATE_NOISE;
     RS_REQUIRE(is_weight(s->sparse_weight), "sparse_weight is %g; it must be positive",
@@ -46,6 +46,7 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
     RS_REQUIRE(s->max_iter >= 1, "max_iter is %lld; it must be 1 or more", (long long)s->max_iter);
     RS_REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
                s->threads, MOST_THREADS);
+    RS_REQUIRE(s->device >= -1, "device is %d; it is counted from 0", s->device);
     RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_GAUSS_SEIDEL, "scheme %d is unknown",
                s->scheme);
     RS_REQUIRE((unsigned)s->backend <= RANKSPLIT_BACKEND_CUDA, "backend %d is unknown", s->backend);
@@ -53,6 +54,18 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
                s->precision);
     RS_REQUIRE((unsigned)s->instruction_set <= RANKSPLIT_ISA_AVX512,
                "instruction_set %d is unknown", s->instruction_set);
+    return RANKSPLIT_OK;
+}
+
+ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
+                             ranksplit_message *message) {
+    *team = (rs_team){.message = message};
+    ranksplit_team *t = &team->given;
+    RS_TRY(rs_take_struct("ranksplit_team", given, RS_SIZE_THROUGH(ranksplit_team, context), t,
+                          sizeof *t, message));
+    RS_REQUIRE(t->sum != NULL, "the team's sum function is NULL");
+    RS_REQUIRE(t->member >= 0 && t->member < t->members, "the team has no member %d among its %d",
+               t->member, t->members);
     return RANKSPLIT_OK;
 }
 

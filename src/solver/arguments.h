@@ -2,11 +2,15 @@
 #ifndef RANKSPLIT_SOLVER_ARGUMENTS_H
 #define RANKSPLIT_SOLVER_ARGUMENTS_H
 
+#include "src/base/team.h"
 #include "src/base/view.h"
 
 /* given may be NULL, for the defaults. */
 ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_settings *settings,
                                  ranksplit_message *message);
+
+ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
+                             ranksplit_message *message);
 
 /* Like rs_take_matrix, but the data may be NULL. */
 ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,

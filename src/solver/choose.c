@@ -34,6 +34,8 @@ static bool wants_single(const ranksplit_settings *settings, ranksplit_type type
 rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
     return (rs_problem){
         .matrix = tall,
+        .all_rows = tall.rows,
+        .device = settings->device,
         .model = {.nonneg = settings->nonneg != 0,
                   .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
         .tol = settings->tol,

@@ -15,7 +15,7 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
     ranksplit_info *info = &result->info;
     rs_problem *problem = &result->problem;
     rs_model *model = &problem->model;
-    const double rows = (double)problem->matrix.rows;
+    const double rows = (double)problem->all_rows;
     const double cols = (double)problem->matrix.cols;
     const double noise_norm = sqrt(rows) + sqrt(cols); /* spectral, of noise with sigma = 1 */
 
@@ -30,7 +30,8 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
     info->noise_weight = settings->noise_weight > 0 ? settings->noise_weight
                          : info->noise > 0          ? 0.5 / info->noise / noise_norm
                                                     : INFINITY;
-    info->sparse_weight = settings->sparse_weight > 0 ? settings->sparse_weight : 1 / sqrt(rows);
+    info->sparse_weight =
+        settings->sparse_weight > 0 ? settings->sparse_weight : 1 / sqrt(fmax(rows, cols));
     model->sparse_weight = info->sparse_weight;
     model->noise_width = info->noise * model->scale * noise_norm;
     /* In exact PCP, S = M - L also holds the error of L. */
@@ -39,24 +40,42 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
     return RANKSPLIT_OK;
 }
 
-static ranksplit_error solve(const rs_view *matrix, const ranksplit_settings *settings,
-                             ranksplit_result *result, ranksplit_message *message) {
-    const double start = omp_get_wtime();
-    result->transposed = rs_should_transpose(matrix);
+/* Orients and scales the matrix. */
+static ranksplit_error pose_problem(const rs_view *matrix, const ranksplit_settings *settings,
+                                    rs_team *team, ranksplit_result *result,
+                                    ranksplit_message *message) {
     rs_problem *problem = &result->problem;
+    result->transposed = team == NULL && rs_should_transpose(matrix);
     *problem = rs_frame_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
-    const int threads = problem->threads;
+    problem->team = team;
+    if (team != NULL) {
+        team->fingerprint = (double)matrix->cols * settings->tol;
+    }
+    rs_team_values rows;
+    RS_TRY(rs_team_compare(team, (double)problem->matrix.rows, &rows));
+    problem->all_rows = (int64_t)rows.total;
+    problem->first_row = (int64_t)rows.before;
+
     rs_survey survey;
-    RS_TRY(rs_survey_matrix(matrix, threads, &survey, message));
+    RS_TRY(rs_survey_matrix(matrix, problem->threads, team, problem->first_row, &survey, message));
     problem->model.scale = survey.scale;
     problem->norm = survey.norm;
-    problem->observed = matrix->rows * matrix->cols - survey.missing;
+    problem->observed = problem->all_rows * problem->matrix.cols - survey.missing;
     result->info = (ranksplit_info){.nonneg = settings->nonneg != 0,
                                     .rows = matrix->rows,
                                     .cols = matrix->cols,
                                     .missing = survey.missing,
-                                    .threads = threads,
+                                    .threads = problem->threads,
                                     .scheme = settings->scheme};
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error solve(const ranksplit_matrix *matrix, const ranksplit_settings *settings,
+                             rs_team *team, ranksplit_result *result, ranksplit_message *message) {
+    const double start = omp_get_wtime();
+    rs_view view;
+    RS_TRY(rs_take_matrix(matrix, &view, message));
+    RS_TRY(pose_problem(&view, settings, team, result, message));
     const rs_backend *backend = NULL;
     RS_TRY(rs_choose_backend(settings, result, &backend, message));
 
@@ -64,10 +83,11 @@ static ranksplit_error solve(const rs_view *matrix, const ranksplit_settings *se
     const int blas_threads = rs_set_blas_threads(1);
     ranksplit_error error = set_weights(settings, result);
     if (error == RANKSPLIT_OK) {
-        rs_set_blas_threads(backend == &rs_reference_backend ? threads : 1);
+        rs_set_blas_threads(backend == &rs_reference_backend ? result->problem.threads : 1);
         error = rs_run_admm(backend, settings, start, result, message);
     }
     rs_set_blas_threads(blas_threads);
+    result->problem.team = NULL;
     result->info.seconds = omp_get_wtime() - start;
     return error;
 }
@@ -80,21 +100,24 @@ ranksplit_error ranksplit_decompose(const ranksplit_matrix *matrix,
         return RS_FAIL(message, RANKSPLIT_ERROR_ARGUMENT, "the place for the result is NULL");
     }
     *result = NULL;
-    rs_view view;
     ranksplit_settings checked;
-    RS_TRY(rs_take_matrix(matrix, &view, message));
     RS_TRY(rs_take_settings(settings, &checked, message));
+    rs_team joined;
+    rs_team *team = checked.team != NULL ? &joined : NULL;
+    if (team != NULL) {
+        RS_TRY(rs_take_team(checked.team, team, message));
+    }
     ranksplit_result *solved = rs_allocate_zeros(1, 1, sizeof *solved);
     const ranksplit_error error =
-        solved != NULL ? solve(&view, &checked, solved, message) : RANKSPLIT_ERROR_MEMORY;
+        rs_team_close(team, solved != NULL ? solve(matrix, &checked, team, solved, message)
+                                           : RANKSPLIT_ERROR_MEMORY);
     if (error == RANKSPLIT_OK) {
         *result = solved;
         return RANKSPLIT_OK;
     }
     ranksplit_result_free(solved);
     if (message != NULL && message->text[0] == '\0') {
-        rs_say(message, "%s, in solving a %lld x %lld matrix", ranksplit_error_text(error),
-               (long long)view.rows, (long long)view.cols);
+        rs_say(message, "%s, in the solve", ranksplit_error_text(error));
     }
     return error;
 }

@@ -2,9 +2,11 @@
 
 #include <math.h>
 #include <omp.h>
+#include <stdlib.h>
 
 #include "src/base/memory.h"
 #include "src/base/message.h"
+#include "src/solver/baseline.h"
 #include "src/solver/gap.h"
 #include "src/solver/penalty.h"
 
@@ -26,27 +28,34 @@ typedef struct run {
     bool certified;   /* the bounds are proven, and are those of the current L */
 } run;
 
-static ranksplit_error advance(run *r) {
-    const rs_model *model = &r->problem->model;
-    r->iteration++;
-    r->step.first = r->iteration == 1;
-    r->step.next_penalty = r->penalty.value;
-    RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
-
-    const double nuclear_norm = r->spectrum.nuclear_norm;
-    const double dual_norm = rs_forecast_dual_norm(&r->forecast, &r->step, &r->sums);
-    r->bounds = rs_bound_optimum(r->problem, nuclear_norm, &r->sums, dual_norm);
-    r->certified = false;
+/* From the sums of an update, which are those of the L before it. */
+static ranksplit_error steer(run *r) {
+    r->bounds = rs_forecast_bounds(&r->forecast, r->problem, &r->sums);
     if (!isfinite(r->bounds.objective + r->bounds.residual)) {
         return RANKSPLIT_ERROR_NUMERIC;
     }
     if (r->settings->penalty == 0) {
-        const double primal_gap = rs_bound_optimum(r->problem, nuclear_norm, &r->sums, 1).gap;
-        rs_penalty_adapt(&r->penalty, r->problem, &r->step, &r->sums, primal_gap);
+        rs_penalty_adapt(&r->penalty, r->problem, &r->step, &r->sums);
+    }
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error advance(run *r) {
+    r->iteration++;
+    r->certified = false;
+    r->step.first = r->iteration == 1;
+    r->step.next_penalty = r->penalty.value;
+    RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
+    if (!r->step.first) {
+        RS_TRY(steer(r));
     }
     r->step.penalty = r->step.next_penalty;
-    const double level = 1 / (rs_constraints(model) * r->step.penalty);
-    return r->backend->shrink(r->state, level, &r->spectrum);
+    const double level = 1 / (rs_constraints(&r->problem->model) * r->step.penalty);
+    RS_TRY(r->backend->shrink(r->state, level, &r->spectrum));
+    if (r->problem->team != NULL) {
+        r->problem->team->fingerprint = r->spectrum.nuclear_norm;
+    }
+    return RANKSPLIT_OK;
 }
 
 static ranksplit_error certify(run *r) {
@@ -54,7 +63,7 @@ static ranksplit_error certify(run *r) {
     RS_TRY(r->backend->certify(r->state, &r->step, &r->sums, &dual_norm));
     r->bounds = rs_bound_optimum(r->problem, r->spectrum.nuclear_norm, &r->sums, dual_norm);
     r->certified = true;
-    rs_forecast_learn(&r->forecast, r->iteration, dual_norm);
+    rs_forecast_learn(&r->forecast, r->iteration, &r->sums, dual_norm);
     return isfinite(r->bounds.gap + dual_norm) ? RANKSPLIT_OK : RANKSPLIT_ERROR_NUMERIC;
 }
 
@@ -83,10 +92,12 @@ static ranksplit_error iterate(run *r, double start, ranksplit_status *status) {
         RS_TRY(advance(r));
         last = r->iteration >= r->settings->max_iter;
         if (last || r->settings->certify_every_iteration ||
-            rs_worth_certifying(&r->forecast, r->problem, &r->bounds, r->iteration)) {
+            rs_worth_certifying(&r->forecast, r->problem, r->bounds, r->iteration)) {
             RS_TRY(certify(r));
         }
-        cancelled = caller_cancels(r, start);
+        double votes = caller_cancels(r, start);
+        RS_TRY(rs_team_sum(r->problem->team, &votes, 1));
+        cancelled = votes > 0;
     }
     if (!r->certified) {
         RS_TRY(certify(r));
@@ -117,34 +128,54 @@ static ranksplit_error hand_over(const run *r, ranksplit_result *result) {
     if (factors->values == NULL || factors->right == NULL) {
         return RANKSPLIT_ERROR_MEMORY;
     }
-    return r->backend->finish(r->state, factors);
+    RS_TRY(r->backend->finish(r->state, factors, &result->effort));
+    info->device_name = result->effort.device_name;
+    info->transfer_seconds = result->effort.transfer_seconds;
+    info->flops = result->effort.flops;
+    info->bytes = result->effort.bytes;
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error prepare(run *r, double *baseline, ranksplit_message *message) {
+    const rs_problem *problem = r->problem;
+    const ranksplit_settings *settings = r->settings;
+    double mean_misfit = 0;
+    RS_TRY(rs_find_baseline(problem, baseline, &mean_misfit));
+    r->penalty = rs_penalty_start(problem, mean_misfit);
+    if (settings->penalty > 0) {
+        r->penalty.value = settings->penalty / problem->model.scale;
+    }
+    r->step.penalty = r->penalty.value;
+    r->step.first_gain = rs_first_gain(problem, mean_misfit);
+    r->step.dual_step = problem->model.grouped
+                            ? fmin(over_relaxation * settings->dual_step, most_relaxation)
+                            : settings->dual_step;
+    r->forecast = rs_forecast_start();
+    r->bounds = (rs_bounds){.gap = 1, .residual = 1};
+    return r->backend->create(problem, message, &r->state);
 }
 
 ranksplit_error rs_run_admm(const rs_backend *backend, const ranksplit_settings *settings,
                             double start, ranksplit_result *result, ranksplit_message *message) {
-    const rs_problem *problem = &result->problem;
-    run r = {.backend = backend,
-             .problem = problem,
-             .settings = settings,
-             .penalty = rs_penalty_start(problem),
-             .forecast = rs_forecast_start()};
-    if (settings->penalty > 0) {
-        r.penalty.value = settings->penalty / problem->model.scale;
-    }
-    r.step.penalty = r.penalty.value;
-    r.step.dual_step = problem->model.grouped
-                           ? fmin(over_relaxation * settings->dual_step, most_relaxation)
-                           : settings->dual_step;
-
+    rs_problem *problem = &result->problem;
+    problem->memory_limit -= (double)problem->matrix.rows * sizeof(double); /* the baseline */
     RS_TRY(rs_check_footprint(problem, backend->footprint(problem, 1), message));
-    ranksplit_error error = backend->create(problem, message, &r.state);
+    double *baseline = rs_allocate(problem->matrix.rows, 1, sizeof(double));
+    problem->baseline = baseline;
+    run r = {.backend = backend, .problem = problem, .settings = settings};
+    ranksplit_error error =
+        baseline != NULL ? prepare(&r, baseline, message) : RANKSPLIT_ERROR_MEMORY;
     if (error == RANKSPLIT_OK) {
+        const double prepared = omp_get_wtime();
         error = iterate(&r, start, &result->info.status);
+        result->info.iterate_seconds = omp_get_wtime() - prepared;
     }
     if (error == RANKSPLIT_OK) {
         error = hand_over(&r, result);
     }
     backend->destroy(r.state);
+    free(baseline);
+    problem->baseline = NULL;
     if (error == RANKSPLIT_ERROR_NUMERIC) {
         rs_say(message,
                "the solve broke down in iteration %lld; try the default scheme, penalty and dual "

@@ -19,21 +19,25 @@ rs_bounds rs_bound_optimum(const rs_problem *problem, double nuclear_norm, const
 
 bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds);
 
-/* A certificate costs several iterations, so ||Y + W||_2 is forecast from how far the iterate
- * moves. The forecast only decides when to certify. */
+/* A certificate costs an iteration or many, so ||Y + W||_2 is forecast from how far clipping has
+ * moved the dual point off the subgradient. The forecast only decides when to certify. */
 typedef struct rs_forecast {
-    double movement;       /* in the last update, in the units of the multipliers */
-    double excess_rate;    /* (||Y + W||_2 - 1) / movement */
+    double clipped;        /* that distance, in the last update */
+    double pace;           /* the factor by which that update shrank it */
+    double excess_rate;    /* (||Y + W||_2 - 1) / clipped */
     int64_t last_proof;    /* the iteration of the last certificate */
     int64_t failed_proofs; /* that it has asked for in vain */
 } rs_forecast;
 
 rs_forecast rs_forecast_start(void);
-double rs_forecast_dual_norm(rs_forecast *forecast, const rs_step *step, const rs_sums *sums);
-void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, double dual_norm);
 
-/* bounds are those with the forecast norm. */
-bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem,
-                         const rs_bounds *bounds, int64_t iteration);
+/* From the sums of an update. */
+rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem, const rs_sums *sums);
+
+/* From the sums of a certificate. */
+void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums, double dual_norm);
+
+/* bounds are the forecast ones, of the L before the current one. */
+bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem, rs_bounds bounds, int64_t iteration);
 
 #endif

@@ -15,17 +15,19 @@ const char *ranksplit_error_text(ranksplit_error error) {
                                         "the problem is too large to index",
                                         "a factorisation failed or the iteration diverged",
                                         "not available in this build or on this machine",
-                                        "the GPU failed"};
+                                        "the GPU failed",
+                                        "another process of the team failed"};
     return NAME_IN(texts, error);
 }
 
 const char *ranksplit_status_name(ranksplit_status status) {
-    static const char *const names[] = {"converged", "max_iterations", "interrupted"};
+    static const char *const names[] = {"converged", "max_iterations", "interrupted", "infeasible",
+                                        "diverged"};
     return NAME_IN(names, status);
 }
 
 const char *ranksplit_scheme_name(ranksplit_scheme scheme) {
-    static const char *const names[] = {"grouped", "gauss-seidel"};
+    static const char *const names[] = {"grouped", "gauss-seidel", "jacobi", "proximal"};
     return NAME_IN(names, scheme);
 }
 

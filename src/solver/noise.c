@@ -162,7 +162,7 @@ ranksplit_error rs_estimate_noise(const rs_problem *problem, double *sigma) {
     return error;
 }
 
-double rs_noise_footprint(const rs_view *matrix) {
-    const rs_sample s = rs_sample_shape(matrix);
+double rs_noise_footprint(const rs_problem *problem) {
+    const rs_sample s = rs_sample_shape(problem);
     return (double)s.cols * (double)(3 * s.rows + 4 * s.cols) * sizeof(double) + sizeof(rs_probe);
 }

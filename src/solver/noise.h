@@ -7,6 +7,6 @@
 ranksplit_error rs_estimate_noise(const rs_problem *problem, double *sigma);
 
 /* Bytes that the estimate takes at most. */
-double rs_noise_footprint(const rs_view *matrix);
+double rs_noise_footprint(const rs_problem *problem);
 
 #endif

@@ -3,17 +3,34 @@
 #include <float.h>
 #include <math.h>
 
+#include "src/solver/gap.h"
+
+static const double first_share = 0.3; /* of rho / mean |M - L| */
+static const double lowest_share = 0.1; /* of the same */
 static const double fastest_growth = 3;
 static const double balance = 1.25;      /* aimed-at penalty x primal move over dual move */
 static const double gain_decay = 0.7;    /* at each reversal, so that the value settles */
-static const double floor_share = 0.3;   /* of rho / mean |M - L| */
-static const double settled_tols = 3;    /* a primal gap that needs no larger penalty, in tols */
+static const double settled_tols = 10;   /* a primal gap that needs no larger penalty, in tols */
+static const double clipping_cost = 0.05; /* to the gap, of the dual point's distance from G */
 static const double rounding_margin = 8; /* of the threshold over the rounding of the data */
 
-rs_penalty rs_penalty_start(const rs_problem *problem) {
-    /* The first threshold lies near the largest singular value, so the rank grows from below. */
-    return (rs_penalty){
-        .value = problem->norm > 0 ? 1.25 / problem->norm : 1, .gain = 0.7, .last_gap = 1};
+/* The penalty at which a typical misfit moves a multiplier to its bound in one step. */
+static double natural_penalty(const rs_model *model, double mean_misfit) {
+    return 1 / fmax(mean_misfit / model->sparse_weight, model->noise_width);
+}
+
+static double highest_penalty(const rs_problem *problem) {
+    const double rounding = (problem->single ? FLT_EPSILON : DBL_EPSILON) * problem->norm;
+    return rounding > 0 ? 1 / (rounding_margin * rounding) : 1;
+}
+
+rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit) {
+    const double value = mean_misfit > 0 ? first_share * natural_penalty(&problem->model, mean_misfit) : 1.25 / problem->norm;
+    return (rs_penalty){.value = fmin(value, highest_penalty(problem)), .gain = 0.7};
+}
+
+double rs_first_gain(const rs_problem *problem, double mean_misfit) {
+    return mean_misfit > 0 ? natural_penalty(&problem->model, mean_misfit) : 0;
 }
 
 /* Above 1 if the multipliers do the moving: they move in proportion to the penalty. */
@@ -23,27 +40,23 @@ static double imbalance(const rs_step *step, const rs_sums *sums) {
     return dual == primal ? 1 : fmax(0.25, fmin(9, balance * dual / primal));
 }
 
-void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
-                      const rs_sums *sums, double primal_gap) {
-    double factor = fastest_growth;
-    if (!step->first) {
-        double ratio = imbalance(step, sums);
-        /* A larger penalty would now only stir the multipliers, which the proof waits for. */
-        if (fmax(primal_gap, penalty->last_gap) < settled_tols * problem->tol) {
-            ratio = fmin(ratio, 1);
-        }
-        const int direction = (ratio > 1) - (ratio < 1);
-        if (direction != 0) {
-            penalty->gain *= direction == -penalty->direction ? gain_decay : 1;
-            penalty->direction = direction;
-        }
-        factor = pow(ratio, penalty->gain);
-    }
-    penalty->last_gap = primal_gap;
+/* A larger penalty closes the primal side of the gap but stirs the multipliers, so it pays only
+ * while that side is the larger. */
+static double useful_rise(const rs_problem *problem, const rs_sums *sums) {
+    const double primal_side = rs_bound_optimum(problem, sums->of[RS_SUM_NUCLEAR], sums, 1).gap;
+    const double dual_side = clipping_cost * sqrt(sums->of[RS_SUM_CLIPPED]);
+    return fmax(1, primal_side / (dual_side + settled_tols * problem->tol));
+}
 
-    const double mean_misfit = sums->of[RS_SUM_MISFIT] / (double)problem->observed;
-    const double lowest = floor_share * problem->model.sparse_weight / mean_misfit;
-    const double rounding = (problem->single ? FLT_EPSILON : DBL_EPSILON) * problem->norm;
-    const double highest = fmin(fastest_growth * penalty->value, 1 / (rounding_margin * rounding));
-    penalty->value = fmin(fmax(factor * penalty->value, lowest), highest);
+void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step, const rs_sums *sums) {
+    const double ratio = fmin(imbalance(step, sums), useful_rise(problem, sums));
+    const int direction = (ratio > 1) - (ratio < 1);
+    if (direction != 0) {
+        penalty->gain *= direction == -penalty->direction ? gain_decay : 1;
+        penalty->direction = direction;
+    }
+    const double mean_misfit = sums->of[RS_SUM_MISFIT] / fmax(1, (double)problem->observed);
+    const double lowest = lowest_share * natural_penalty(&problem->model, mean_misfit);
+    const double highest = fmin(fastest_growth * penalty->value, highest_penalty(problem));
+    penalty->value = fmin(fmax(pow(ratio, penalty->gain) * penalty->value, lowest), highest);
 }

@@ -8,13 +8,15 @@ typedef struct rs_penalty {
     double value;
     double gain;     /* the power of the imbalance by which the value moves */
     int direction;   /* of the last move: -1, 0 or 1 */
-    double last_gap; /* the previous call's primal_gap */
 } rs_penalty;
 
-rs_penalty rs_penalty_start(const rs_problem *problem);
+/* mean_misfit is that of the baseline. */
+rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit);
 
-/* After an update with this step. primal_gap is the gap if the multipliers were feasible. */
-void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
-                      const rs_sums *sums, double primal_gap);
+/* The first_gain of rs_step. */
+double rs_first_gain(const rs_problem *problem, double mean_misfit);
+
+/* After an update with this step. */
+void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step, const rs_sums *sums);
 
 #endif

@@ -9,6 +9,7 @@ struct ranksplit_result {
     rs_problem problem;
     bool transposed;    /* the problem's matrix is the caller's, transposed */
     rs_factors factors; /* of the problem: tall and scaled */
+    rs_effort effort;
 };
 
 #endif

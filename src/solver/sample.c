@@ -2,15 +2,16 @@
 
 #include <stdlib.h>
 
-#include "kernels/columns.h"
+#include "kernels/random.h"
 #include "src/base/memory.h"
+#include "src/base/message.h"
 #include "src/base/minmax.h"
 
 enum {
-    LEAST_COLS = 512,
-    LEAST_ROWS = 1024,
-    LEAST_ENTRIES = 1 << 18,
-    TRIES_A_STRATUM = 8
+    LEAST_COLS = 192,
+    LEAST_ROWS = 640,
+    LEAST_ENTRIES = 1 << 17,
+    TRIES = 8 /* in a stratum, for a row that varies */
 };
 
 static bool column_varies(const rs_view *matrix, int64_t col) {
@@ -26,57 +27,103 @@ static bool column_varies(const rs_view *matrix, int64_t col) {
     return false;
 }
 
-/* Picks a column that varies from each of `wanted` equal strata. A random start within each keeps
- * the picks off any period, such as an image's width or its channels. */
-static int64_t pick_columns(const rs_view *matrix, int64_t wanted, int64_t *picks) {
-    int64_t count = 0;
-    const double stratum = (double)matrix->cols / (double)wanted;
-    for (int64_t s = 0; s < wanted; s++) {
-        const int64_t first = (int64_t)((double)s * stratum);
-        const int64_t size = rs_min((int64_t)((double)(s + 1) * stratum), matrix->cols) - first;
-        const int64_t start = (int64_t)((rs_random((uint64_t)s) + 1) / 2 * (double)size);
-        const int64_t tries = rs_min(size, TRIES_A_STRATUM);
-        for (int64_t t = 0; t < tries; t++) {
-            const int64_t col = first + (start + t * size / tries) % size;
-            if (column_varies(matrix, col)) {
-                picks[count++] = col;
+/* A place in one of `strata` equal parts of `length`. The random start within each keeps the picks
+ * off any period, such as an image's width or its channels. */
+static int64_t pick(int64_t length, int64_t strata, int64_t stratum, int64_t attempt) {
+    const double width = (double)length / (double)strata;
+    const int64_t first = (int64_t)((double)stratum * width);
+    const int64_t size = rs_min((int64_t)((double)(stratum + 1) * width), length) - first;
+    const int64_t start = (int64_t)((rs_random((uint64_t)stratum) + 1) / 2 * (double)size);
+    return first + (start + attempt * size / TRIES) % size;
+}
+
+/* The candidate's place among this member's rows; -1 if another has it. */
+static int64_t own_row(const rs_problem *problem, int64_t strata, int64_t stratum,
+                       int64_t attempt) {
+    const int64_t row = pick(problem->all_rows, strata, stratum, attempt) - problem->first_row;
+    return row >= 0 && row < problem->matrix.rows ? row : -1;
+}
+
+/* Marks each stratum's first row that varies, of those that this member has. */
+static void mark_rows(const rs_problem *problem, int64_t strata, double *varies) {
+    const rs_view transposed = rs_transposed(problem->matrix);
+    for (int64_t s = 0; s < strata; s++) {
+        for (int64_t attempt = 0; attempt < TRIES; attempt++) {
+            const int64_t row = own_row(problem, strata, s, attempt);
+            if (row >= 0 && column_varies(&transposed, row)) {
+                varies[s * TRIES + attempt] = 1;
                 break;
             }
         }
     }
+}
+
+/* Fills `drawn` row after row, with zeros where another member has the row. */
+static int64_t copy_rows(const rs_problem *problem, rs_sample shape, const double *varies,
+                         double *drawn) {
+    const rs_view *matrix = &problem->matrix;
+    int64_t count = 0;
+    for (int64_t s = 0; s < shape.rows; s++) {
+        int64_t attempt = 0;
+        while (attempt < TRIES && varies[s * TRIES + attempt] == 0) {
+            attempt++;
+        }
+        const int64_t row = attempt < TRIES ? own_row(problem, shape.rows, s, attempt) : -1;
+        for (int64_t j = 0; row >= 0 && j < shape.cols; j++) {
+            drawn[count * shape.cols + j] =
+                rs_view_entry(matrix, row, pick(matrix->cols, shape.cols, j, 0)) *
+                problem->model.scale;
+        }
+        count += attempt < TRIES;
+    }
     return count;
 }
 
-rs_sample rs_sample_shape(const rs_view *matrix) {
+/* Keeps the columns that vary, as a tall matrix. */
+static void keep_columns(const rs_view *drawn, rs_sample *sample) {
+    int64_t cols = 0;
+    for (int64_t j = 0; j < drawn->cols; j++) {
+        cols += column_varies(drawn, j);
+    }
+    const bool tall = drawn->rows >= cols;
+    for (int64_t j = 0, kept = 0; j < drawn->cols; j++) {
+        const bool varies = column_varies(drawn, j);
+        for (int64_t i = 0; varies && i < drawn->rows; i++) {
+            sample->entries[tall ? i + kept * drawn->rows : kept + i * cols] =
+                rs_view_entry(drawn, i, j);
+        }
+        kept += varies;
+    }
+    sample->cols = rs_min(drawn->rows, cols);
+    sample->rows = sample->cols > 0 ? rs_max(drawn->rows, cols) : 0;
+}
+
+rs_sample rs_sample_shape(const rs_problem *problem) {
     /* Half the columns leave room for a rank of up to a quarter of all. */
-    const int64_t cols = rs_min(matrix->cols, rs_max(LEAST_COLS, matrix->cols / 2));
+    const int64_t cols = rs_min(problem->matrix.cols, rs_max(LEAST_COLS, problem->matrix.cols / 2));
     const int64_t rows = rs_max(rs_max(LEAST_ROWS, 2 * cols), LEAST_ENTRIES / cols);
-    return (rs_sample){NULL, rs_min(matrix->rows, rows), cols};
+    return (rs_sample){NULL, rs_min(problem->all_rows, rows), cols};
+}
+
+static ranksplit_error draw(const rs_problem *problem, rs_sample shape, double *varies,
+                            double *drawn, rs_sample *sample) {
+    mark_rows(problem, shape.rows, varies);
+    RS_TRY(rs_team_sum(problem->team, varies, shape.rows * TRIES));
+    const int64_t rows = copy_rows(problem, shape, varies, drawn);
+    RS_TRY(rs_team_sum(problem->team, drawn, rows * shape.cols));
+    keep_columns(&(rs_view){drawn, RANKSPLIT_DOUBLE, rows, shape.cols, shape.cols, 1}, sample);
+    return RANKSPLIT_OK;
 }
 
 ranksplit_error rs_draw_sample(const rs_problem *problem, rs_sample *sample) {
-    const rs_view *matrix = &problem->matrix;
-    const rs_view transposed = rs_transposed(*matrix);
-    int64_t rows = rs_sample_shape(matrix).rows;
-    int64_t cols = rs_sample_shape(matrix).cols;
-    int64_t *row_picks = rs_allocate(rows + cols, 1, sizeof(int64_t));
-    *sample = (rs_sample){rs_allocate(rows, cols, sizeof(double)), 0, 0};
-    if (row_picks == NULL || sample->entries == NULL) {
-        free(row_picks);
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    int64_t *col_picks = row_picks + rows;
-    rows = pick_columns(&transposed, rows, row_picks);
-    cols = pick_columns(matrix, cols, col_picks);
-    const bool tall = rows >= cols;
-    for (int64_t j = 0; j < cols; j++) {
-        for (int64_t i = 0; i < rows; i++) {
-            sample->entries[tall ? i + j * rows : j + i * cols] =
-                rs_view_entry(matrix, row_picks[i], col_picks[j]) * problem->model.scale;
-        }
-    }
-    sample->cols = rs_min(rows, cols);
-    sample->rows = sample->cols > 0 ? rs_max(rows, cols) : 0;
-    free(row_picks);
-    return RANKSPLIT_OK;
+    const rs_sample shape = rs_sample_shape(problem);
+    *sample = (rs_sample){rs_allocate(shape.rows, shape.cols, sizeof(double)), 0, 0};
+    double *varies = rs_allocate_zeros(shape.rows, TRIES, sizeof(double));
+    double *drawn = rs_allocate_zeros(shape.rows, shape.cols, sizeof(double));
+    const ranksplit_error error = sample->entries && varies && drawn
+                                      ? draw(problem, shape, varies, drawn, sample)
+                                      : RANKSPLIT_ERROR_MEMORY;
+    free(varies);
+    free(drawn);
+    return error;
 }

@@ -15,6 +15,6 @@ typedef struct rs_sample {
 ranksplit_error rs_draw_sample(const rs_problem *problem, rs_sample *sample);
 
 /* The largest sample that this matrix can give, without entries. */
-rs_sample rs_sample_shape(const rs_view *matrix);
+rs_sample rs_sample_shape(const rs_problem *problem);
 
 #endif

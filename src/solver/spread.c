@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "kernels/columns.h"
+#include "kernels/random.h"
 #include "src/base/minmax.h"
 
 void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_probe *probe) {

@@ -75,7 +75,8 @@ static tally tally_matrix(rs_view matrix, double scale, int threads) {
     return total;
 }
 
-static ranksplit_error name_infinity(const rs_view *matrix, ranksplit_message *message) {
+static ranksplit_error name_infinity(const rs_view *matrix, int64_t first_row,
+                                     ranksplit_message *message) {
     int64_t i = 0;
     while (!isinf(rs_view_entry(matrix, i / matrix->cols, i % matrix->cols))) {
         i++;
@@ -83,23 +84,26 @@ static ranksplit_error name_infinity(const rs_view *matrix, ranksplit_message *m
     return RS_FAIL(
         message, RANKSPLIT_ERROR_INFINITE,
         "row %lld, column %lld (counted from 1) is infinite; use NaN for a missing value",
-        (long long)(i / matrix->cols + 1), (long long)(i % matrix->cols + 1));
+        (long long)(first_row + i / matrix->cols + 1), (long long)(i % matrix->cols + 1));
 }
 
-ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_survey *survey,
-                                 ranksplit_message *message) {
+ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_team *team,
+                                 int64_t first_row, rs_survey *survey, ranksplit_message *message) {
     const tally plain = tally_matrix(*matrix, 1, threads);
     if (isinf(plain.largest)) {
-        return name_infinity(matrix, message);
+        return name_infinity(matrix, first_row, message);
     }
+    rs_team_values largest;
+    RS_TRY(rs_team_compare(team, plain.largest, &largest));
     int exponent = 0;
-    (void)frexp(plain.largest, &exponent);
+    (void)frexp(largest.most, &exponent);
     const double scale = ldexp(1, (int)-rs_max(exponent, -1000));
     const bool squares_in_range = exponent > -400 && exponent < 400;
-    survey->scale = scale;
-    survey->norm = squares_in_range ? sqrt(plain.squares) * scale
-                                    : sqrt(tally_matrix(*matrix, scale, threads).squares);
-    survey->missing = (int64_t)plain.missing;
+    double totals[] = {squares_in_range ? plain.squares * scale * scale
+                                        : tally_matrix(*matrix, scale, threads).squares,
+                       plain.missing};
+    RS_TRY(rs_team_sum(team, totals, 2));
+    *survey = (rs_survey){scale, sqrt(totals[0]), (int64_t)totals[1]};
     return RANKSPLIT_OK;
 }
 

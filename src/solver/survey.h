@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+#include "src/base/team.h"
 #include "src/base/view.h"
 
 typedef struct rs_survey {
@@ -12,9 +13,10 @@ typedef struct rs_survey {
     int64_t missing;
 } rs_survey;
 
-/* Refuses an infinity, and names its place. */
-ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_survey *survey,
-                                 ranksplit_message *message);
+/* Of all the team's rows; this member's start at first_row. Refuses an infinity, and names its
+ * place. */
+ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_team *team,
+                                 int64_t first_row, rs_survey *survey, ranksplit_message *message);
 
 /* The solver works on the tall one of M and M'. Of a square pair it also picks the same one,
  * whichever it is given, so that transposing the input only transposes the result. */

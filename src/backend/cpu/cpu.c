@@ -11,7 +11,9 @@
 #include "src/base/minmax.h"
 
 enum {
-    ENTRIES_PER_WORKER = 1 << 14 /* fewer do not repay waking a thread */
+    ENTRIES_PER_WORKER = 1 << 14 /* fewer do not repay waking a thread */,
+    LEAST_MEASURED_TILES = 200, /* enough to steer by */
+    MOST_MEASURE_EVERY = 16
 };
 
 typedef struct cpu {
@@ -33,6 +35,7 @@ typedef struct cpu {
     int64_t workers;
     rs_tile_work *work;
     int64_t *product_room; /* entries in each worker's partial and products */
+    rs_effort effort;
 } cpu;
 
 static int64_t count_workers(const rs_problem *problem, int64_t tiles) {
@@ -163,15 +166,19 @@ static void to_working_precision(const cpu *c, const double *from, int64_t count
 static rs_tile_job make_job(cpu *c, const rs_step *step, const double *mixing, int64_t cols) {
     const rs_subspace *s = &c->subspace;
     to_working_precision(c, mixing, s->used_width * cols, c->mixing);
-    return (rs_tile_job){.matrix = &c->problem->matrix,
-                         .model = &c->problem->model,
-                         .step = step,
-                         .state = c->state,
-                         .sketch = c->sketch,
-                         .sketch_cols = s->rank > 0 ? s->used_width : 0,
-                         .mixing = c->mixing,
-                         .basis = c->basis,
-                         .basis_cols = s->width};
+    return (rs_tile_job){
+        .matrix = &c->problem->matrix,
+        .model = &c->problem->model,
+        .step = step,
+        .baseline = c->problem->baseline,
+        .complete = c->problem->observed == c->problem->all_rows * c->problem->matrix.cols,
+        .measure_every = rs_max(1, rs_min(MOST_MEASURE_EVERY, c->tiles / LEAST_MEASURED_TILES)),
+        .state = c->state,
+        .sketch = c->sketch,
+        .sketch_cols = s->rank > 0 ? s->used_width : 0,
+        .mixing = c->mixing,
+        .basis = c->basis,
+        .basis_cols = s->width};
 }
 
 typedef struct pass {
@@ -212,14 +219,17 @@ static ranksplit_error run_pass(cpu *c, const rs_step *step, const pass *p, rs_s
     for (int64_t w = 0; w < p->workers; w++) {
         p->kernel(&job, c->tiles * w / p->workers, c->tiles * (w + 1) / p->workers, &c->work[w]);
     }
+    const bool certifying = p->cross == NULL;
+    const double weight = certifying ? 1 : (double)job.measure_every;
     *sums = (rs_sums){{0}};
     for (int64_t w = 0; w < p->workers; w++) {
         for (int s = 0; s < RS_SUM_COUNT; s++) {
-            sums->of[s] += c->work[w].sums.of[s];
+            sums->of[s] += weight * c->work[w].sums.of[s];
         }
     }
     gather_products(c, p);
-    return RANKSPLIT_OK;
+    rs_count_pass(c->problem, job.sketch_cols, certifying ? 0 : p->count, &c->effort);
+    return rs_share_pass(c->problem, sums, p->cross, p->gram, p->count);
 }
 
 static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
@@ -256,8 +266,9 @@ static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, 
     return error;
 }
 
-static ranksplit_error finish(void *state, rs_factors *factors) {
+static ranksplit_error finish(void *state, rs_factors *factors, rs_effort *effort) {
     cpu *c = state;
+    *effort = c->effort;
     const rs_subspace *s = &c->subspace;
     free(c->state); /* first, so that the factors do not raise the peak */
     c->state = NULL;

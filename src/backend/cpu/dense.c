@@ -72,10 +72,11 @@ static ranksplit_error scale_columns(void *context, int64_t rows, int64_t cols, 
     return RANKSPLIT_OK;
 }
 
-static ranksplit_error randomise(void *context, int64_t count, uint64_t first_counter, double *a) {
+static ranksplit_error randomise(void *context, int64_t count, uint64_t first_counter,
+                                 double centre, double spread, double *a) {
     (void)context;
     for (int64_t i = 0; i < count; i++) {
-        a[i] = rs_random(first_counter + (uint64_t)i);
+        a[i] = centre + spread * rs_random(first_counter + (uint64_t)i);
     }
     return RANKSPLIT_OK;
 }

@@ -1,0 +1,10 @@
+/* Where the iteration starts: L is constant along each row, at about the row's median. */
+#ifndef RANKSPLIT_SOLVER_BASELINE_H
+#define RANKSPLIT_SOLVER_BASELINE_H
+
+#include "src/backend/backend.h"
+
+/* Fills one scaled value a row, and gives the mean distance of the entries from it. */
+ranksplit_error rs_find_baseline(const rs_problem *problem, double *baseline, double *mean_misfit);
+
+#endif
