@@ -154,8 +154,9 @@ typedef struct ranksplit_settings {
     ranksplit_progress_fn progress; /* [NULL] */
     void *progress_context;
     uint64_t memory_limit; /* bytes of host memory that the solve may add to the matrix [0: any] */
-    const ranksplit_team *team; /* [NULL: this process has all rows] */
-    int device;                 /* the GPU, counted from 0 [-1: the first that is usable] */
+    const ranksplit_team *team;   /* [NULL: this process has all rows] */
+    int device;                   /* the GPU, counted from 0 [-1: the first that is usable] */
+    uint64_t device_memory_limit; /* bytes of its memory to take at most [0: what is free] */
 } ranksplit_settings;
 
 /* What a solve did. It lives as long as its result. */

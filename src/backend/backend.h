@@ -21,7 +21,8 @@ typedef struct rs_problem {
     int threads;
     int device;
     ranksplit_instruction_set instruction_set;
-    double memory_limit; /* bytes of host memory; may be infinite */
+    double memory_limit;        /* bytes of host memory; may be infinite */
+    double device_memory_limit; /* likewise */
 } rs_problem;
 
 typedef struct rs_spectrum {
