@@ -2,10 +2,22 @@
 
 #include <math.h>
 
+#include "src/backend/cuda/load.h"
 #include "src/base/message.h"
 
 /* Single precision can prove a gap down to about this. */
 static const double finest_single_tol = 1e-5;
+
+/* A core solves about this many entries in the second or so that a GPU takes to start. Beyond a
+ * few cores, memory sets the CPU's pace. */
+static const double entries_per_core = 1e7;
+static const double most_cores = 8;
+
+static ranksplit_error describe_cuda(ranksplit_message *message) {
+    const rs_cuda_module *module = NULL;
+    RS_TRY(rs_load_cuda(&module, message));
+    return module->describe(message);
+}
 
 ranksplit_error ranksplit_backend_check(ranksplit_backend backend, ranksplit_message *message) {
     switch (backend) {
@@ -18,7 +30,7 @@ ranksplit_error ranksplit_backend_check(ranksplit_backend backend, ranksplit_mes
         rs_say(message, "double precision, a full SVD each step");
         return RANKSPLIT_OK;
     case RANKSPLIT_BACKEND_CUDA:
-        return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE, "this build has no CUDA back end");
+        return describe_cuda(message);
     default:
         return RS_FAIL(message, RANKSPLIT_ERROR_ARGUMENT, "backend %d is unknown", backend);
     }
@@ -31,11 +43,16 @@ static bool wants_single(const ranksplit_settings *settings, ranksplit_type type
     return settings->precision == RANKSPLIT_PRECISION_SINGLE;
 }
 
+static double bytes_or_any(uint64_t limit) {
+    return limit > 0 ? (double)limit : INFINITY;
+}
+
 rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
     return (rs_problem){
         .matrix = tall,
         .all_rows = tall.rows,
         .device = settings->device,
+        .device_memory_limit = bytes_or_any(settings->device_memory_limit),
         .model = {.nonneg = settings->nonneg != 0,
                   .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
         .tol = settings->tol,
@@ -45,7 +62,24 @@ rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
         .threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads(),
         .instruction_set = settings->instruction_set ? settings->instruction_set
                                                      : ranksplit_best_instruction_set(),
-        .memory_limit = settings->memory_limit > 0 ? (double)settings->memory_limit : INFINITY};
+        .memory_limit = bytes_or_any(settings->memory_limit)};
+}
+
+/* Fails where the CPU is the better choice. Either way, `reason` says why. */
+static ranksplit_error find_paying_gpu(const rs_problem *problem, const rs_cuda_module **module,
+                                       ranksplit_message *reason) {
+    RS_TRY(rs_find_cuda_driver(reason));
+    if (problem->team != NULL) {
+        return RS_FAIL(reason, RANKSPLIT_ERROR_UNAVAILABLE,
+                       "a team's members must compute alike, so they take GPUs only on request");
+    }
+    const double entries = (double)problem->matrix.rows * (double)problem->matrix.cols;
+    if (entries < entries_per_core * fmin(problem->threads, most_cores)) {
+        return RS_FAIL(reason, RANKSPLIT_ERROR_UNAVAILABLE,
+                       "the problem is too small to repay starting a GPU");
+    }
+    RS_TRY(rs_load_cuda(module, reason));
+    return (*module)->check(problem, true, reason);
 }
 
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
@@ -59,14 +93,17 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
                        ranksplit_instruction_set_name(best));
     }
     info->backend = settings->backend;
+    const rs_cuda_module *cuda = NULL;
     if (info->backend == RANKSPLIT_BACKEND_AUTO) {
-        (void)ranksplit_backend_check(RANKSPLIT_BACKEND_CUDA, &result->backend_reason);
-        info->backend = RANKSPLIT_BACKEND_CPU;
+        const bool pays = find_paying_gpu(problem, &cuda, &result->backend_reason) == RANKSPLIT_OK;
+        info->backend = pays ? RANKSPLIT_BACKEND_CUDA : RANKSPLIT_BACKEND_CPU;
     } else if (info->backend == RANKSPLIT_BACKEND_CUDA) {
-        return ranksplit_backend_check(info->backend, message);
+        RS_TRY(rs_load_cuda(&cuda, message));
     }
     const bool on_cpu = info->backend == RANKSPLIT_BACKEND_CPU;
-    *backend = on_cpu ? &rs_cpu_backend : &rs_reference_backend;
+    *backend = info->backend == RANKSPLIT_BACKEND_CUDA ? &cuda->backend
+               : on_cpu                                ? &rs_cpu_backend
+                                                       : &rs_reference_backend;
     info->backend_reason = result->backend_reason.text;
     info->precision = problem->single ? RANKSPLIT_PRECISION_SINGLE : RANKSPLIT_PRECISION_DOUBLE;
     info->instruction_set = on_cpu ? problem->instruction_set : RANKSPLIT_ISA_AUTO;

@@ -1,0 +1,76 @@
+#include "src/backend/cuda/plan.h"
+
+#include "src/backend/subspace.h"
+#include "src/base/minmax.h"
+
+enum {
+    ROW_UNIT = 32, /* keeps each slab's columns aligned for wide loads */
+    MOST_SLAB_ROWS = 2048,
+    MOST_BATCH_ROWS = 1 << 18,
+    BATCH_ENTRIES = 1 << 25 /* enough to hide the launches */
+};
+
+static rs_plan cut_rows(const rs_problem *problem, int64_t capacity, int64_t most_rows) {
+    const int64_t rows = problem->matrix.rows;
+    const int64_t cols = problem->matrix.cols;
+    const int64_t real_size = rs_real_size(problem);
+    const int64_t even_share = rs_divide_up(rows, rs_divide_up(rows, most_rows));
+    rs_plan plan = {.slabs = rs_divide_up(even_share, MOST_SLAB_ROWS)};
+    plan.slab_rows = rs_round_up(rs_divide_up(even_share, plan.slabs), ROW_UNIT);
+    plan.batch_rows = plan.slabs * plan.slab_rows;
+    plan.batches = rs_divide_up(rows, plan.batch_rows);
+    plan.values_bytes = plan.batch_rows * cols * real_size;
+    plan.products_bytes = plan.slabs * cols * rs_min(cols, RS_PRODUCT_COLS) * real_size;
+    plan.bytes[RS_STATE] = plan.values_bytes * rs_state_planes(&problem->model);
+    plan.bytes[RS_DATA] = plan.batch_rows * cols * (int64_t)rs_type_size(problem->matrix.type);
+    plan.bytes[RS_SKETCH] = plan.batch_rows * capacity * real_size;
+    return plan;
+}
+
+static double bytes_with_places(const rs_plan *plan, int64_t places) {
+    const int64_t batch = plan->bytes[RS_STATE] + plan->bytes[RS_DATA] + plan->bytes[RS_SKETCH];
+    return (double)(plan->values_bytes + plan->products_bytes) + (double)places * (double)batch;
+}
+
+int64_t rs_plan_places(const rs_plan *plan, rs_bank bank) {
+    return rs_min(plan->batches, plan->resident[bank] + RS_SLOTS);
+}
+
+static void share_room(rs_plan *plan, double room) {
+    const int64_t slots = rs_min(plan->batches, RS_SLOTS);
+    plan->device_bytes = bytes_with_places(plan, slots);
+    for (rs_bank bank = 0; bank < RS_BANKS; bank++) {
+        const double bytes = (double)plan->bytes[bank];
+        const double others = (double)(plan->batches - slots);
+        const double more = fmin(others, floor(fmax(room - plan->device_bytes, 0) / bytes));
+        plan->resident[bank] = more == others ? plan->batches : (int64_t)more;
+        plan->device_bytes += more * bytes;
+        plan->pinned_bytes += (double)(plan->batches - plan->resident[bank]) * bytes;
+    }
+}
+
+rs_plan rs_plan_batches(const rs_problem *problem, int64_t capacity, double room) {
+    int64_t most_rows =
+        rs_min(MOST_BATCH_ROWS, rs_max(MOST_SLAB_ROWS, BATCH_ENTRIES / problem->matrix.cols));
+    rs_plan plan = cut_rows(problem, capacity, most_rows);
+    /* Smaller batches, until all fit or the slots leave most of the room to those that stay. */
+    while (most_rows > ROW_UNIT && bytes_with_places(&plan, plan.batches) > room &&
+           bytes_with_places(&plan, RS_SLOTS) > room / 4) {
+        most_rows = rs_max(ROW_UNIT, most_rows / 2);
+        plan = cut_rows(problem, capacity, most_rows);
+    }
+    share_room(&plan, room);
+    return plan;
+}
+
+int64_t rs_plan_capacity(const rs_problem *problem, int64_t first_width, double room) {
+    const int64_t cols = problem->matrix.cols;
+    int64_t capacity = cols;
+    for (int64_t rank = cols / 2; rank >= rs_max(first_width, cols / 8); rank /= 2) {
+        /* With cuSOLVER's workspace and the rounded copies, they take about twice their size. */
+        if (2 * (double)rs_subspace_size(cols, capacity) * sizeof(double) > room / 2) {
+            capacity = rs_subspace_width(problem, rank);
+        }
+    }
+    return capacity;
+}
