@@ -46,10 +46,11 @@ bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
 }
 
 rs_forecast rs_forecast_start(void) {
-    return (rs_forecast){.excess_rate = 0.03}; /* video and tables show 0.01 to 0.1 */
+    return (rs_forecast){.pace = 1, .excess_rate = 0.02}; /* video and tables show 0.01 to 0.1 */
 }
 
-rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem, const rs_sums *sums) {
+rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem,
+                             const rs_sums *sums) {
     const double clipped = sqrt(sums->of[RS_SUM_CLIPPED]);
     const double nuclear_norm = sums->of[RS_SUM_NUCLEAR]; /* from the same rows as the other sums */
     forecast->pace = clipped < forecast->clipped ? fmax(0.5, clipped / forecast->clipped) : 1;
@@ -57,7 +58,8 @@ rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem, c
     return rs_bound_optimum(problem, nuclear_norm, sums, 1 + forecast->excess_rate * clipped);
 }
 
-void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums, double dual_norm) {
+void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums,
+                       double dual_norm) {
     const double optimism = 0.7; /* the rate tends to fall as the iterate settles */
     if (sums->of[RS_SUM_CLIPPED] > 0) {
         forecast->excess_rate = optimism * fmax(dual_norm - 1, 0) / sqrt(sums->of[RS_SUM_CLIPPED]);
@@ -66,7 +68,8 @@ void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *
     forecast->failed_proofs++;
 }
 
-bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem, rs_bounds bounds, int64_t iteration) {
+bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem, rs_bounds bounds,
+                         int64_t iteration) {
     const int64_t waited = iteration - forecast->last_proof;
     const bool overdue = waited >= 20 + forecast->last_proof / 4; /* the forecast may be wrong */
     bounds.gap *= forecast->pace;

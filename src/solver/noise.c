@@ -16,17 +16,21 @@
 #include "src/solver/spread.h"
 
 enum {
-    MOST_ROUNDS = 60
+    MOST_ROUNDS = 100
 };
 
+static const double wary_sigmas =
+    1.2; /* first residuals are clipped here, to see past many outliers */
 static const double kept_sigmas = 3.5;  /* a residual counts in full up to here, and not at twice */
 static const double stalled = 0.95;     /* a round that leaves this much of the spread */
+static const double found_share = 0.1;  /* of the spread: a fit that gets there has the signal */
 static const double exact_share = 1e-6; /* of a typical entry: above the rounding of floats */
 static const double exact_steps = 0.15; /* of a quantisation step: half its own noise */
 
 typedef struct pilot {
     const double *data;
     int rows, cols, rank;
+    bool wary;
     double observed;
     double *fit;    /* rows x cols */
     double *basis;  /* cols x cols; the first `rank` columns span the fit's rows */
@@ -37,38 +41,54 @@ typedef struct pilot {
 
 /* Moves the fit to the data, except at outliers and missing entries. */
 static void pull_to_data(const pilot *p, double sigma) {
-    const double kept = kept_sigmas * sigma;
+    const double kept = (p->wary ? wary_sigmas : kept_sigmas) * sigma;
+    const double slope = p->wary ? 0 : 1;
     const int64_t size = (int64_t)p->rows * p->cols;
     for (int64_t i = 0; i < size; i++) {
         const double residual = isnan(p->data[i]) ? 0 : p->data[i] - p->fit[i];
-        p->fit[i] += rs_clip(residual, rs_project_nonnegative(2 * kept - fabs(residual)));
+        p->fit[i] +=
+            rs_clip(residual, rs_project_nonnegative(kept + slope * (kept - fabs(residual))));
     }
 }
 
-/* By an information criterion, or past it at a clear step in the spectrum. */
-static int choose_rank(const pilot *p) {
-    const double rounding = 100 * DBL_EPSILON * p->energy[0];
+static double energy_at(const pilot *p, int k) {
+    return fmax(p->energy[rs_min(k, p->cols - 1)], 100 * DBL_EPSILON * p->energy[0]);
+}
+
+/* By an information criterion. It stops early in a spectrum that tails off, as that of video does.
+ */
+static int frugal_rank(const pilot *p) {
     const double price = 2 * log(p->cols) / p->cols; /* of a component, in log variance */
     int best = 0;
-    int step = 0;
     double best_score = INFINITY;
     double tail = 0;
     for (int k = p->cols - 1; k >= 0; k--) {
-        const double next = fmax(p->energy[k], rounding);
-        tail += next;
-        if (k > p->cols / 2) {
-            continue;
-        }
+        tail += energy_at(p, k);
         const double score = log(tail / (p->rows - k) / (p->cols - k)) + k * price;
-        if (score <= best_score) {
+        if (k <= p->cols / 2 && score <= best_score) {
             best_score = score;
             best = k;
         }
-        if (step == 0 && k > 0 && p->energy[k - 1] > 4 * next) {
-            step = k;
-        }
     }
-    return (int)rs_max(best, step);
+    return best;
+}
+
+/* Where the energies past `rank` would end if they were white noise, by Marchenko and Pastur. */
+static double noise_edge(const pilot *p, int rank) {
+    const double aspect = (double)(p->cols - rank) / (p->rows - rank);
+    const double median = energy_at(p, (rank + p->cols) / 2);
+    return median / (1 - aspect / 3) * pow(1 + sqrt(aspect), 2);
+}
+
+/* Many weak components escape the criterion. They count if they stand out of white noise. */
+static int choose_rank(const pilot *p) {
+    int standing = p->cols / 2;
+    while (standing > 0 && energy_at(p, standing - 1) < 1.5 * noise_edge(p, standing)) {
+        standing--;
+    }
+    const bool white = standing < p->cols / 2 &&
+                       energy_at(p, standing + (standing + 5) / 10) < 1.1 * noise_edge(p, standing);
+    return (int)rs_max(frugal_rank(p), white ? standing : 0);
 }
 
 /* The whole spectrum, to choose the rank. */
@@ -115,6 +135,8 @@ static ranksplit_error run_pilot(pilot *p, double *estimate) {
     const double rounding_noise = step / sqrt(12);
 
     bool renew = true;
+    double renewed_sigma = sigma;
+    p->wary = true;
     for (int round = 0; round < MOST_ROUNDS && (round == 0 || sigma > exact); round++) {
         pull_to_data(p, fmax(sigma, rounding_noise));
         RS_TRY(renew ? renew_basis(p) : refine_basis(p));
@@ -123,9 +145,12 @@ static ranksplit_error run_pilot(pilot *p, double *estimate) {
         const double before = sigma;
         sigma = rs_median_spread(p->probe) * residual_gain(p);
         const bool stuck = sigma > stalled * before || sigma < exact_steps * step / 4;
-        if (stuck && renew && round > 0) {
+        const bool settled = stuck && renew && round > 0;
+        if (settled && !p->wary && sigma * stalled <= before) {
             break;
         }
+        renewed_sigma = renew ? sigma : renewed_sigma;
+        p->wary = p->wary && !settled && sigma > found_share * renewed_sigma;
         renew = stuck;
     }
     const double gain = residual_gain(p);
