@@ -14,7 +14,15 @@
 
 /* Fails on NaN too. */
 #define assert_near(value, expected, tolerance)                                                    \
-    assert_true(fabs((double)(value) - (double)(expected)) <= (tolerance))
+    check_near((double)(value), (double)(expected), (double)(tolerance), #value, __FILE__, __LINE__)
+
+static inline void check_near(double value, double expected, double tolerance, const char *text,
+                              const char *file, int line) {
+    if (!(fabs(value - expected) <= tolerance)) {
+        print_error("%s is %.12g, not within %g of %.12g\n", text, value, tolerance, expected);
+        _fail(file, line);
+    }
+}
 
 /* From 0 to limit - 1, by a linear congruential generator. */
 static inline int random_below(uint64_t *seed, int limit) {

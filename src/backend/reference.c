@@ -243,7 +243,8 @@ static void destroy(void *state) {
 static double footprint(const rs_problem *problem, int64_t rank) {
     (void)rank;
     const double cols = (double)problem->matrix.cols;
-    const double lapack = 8 * cols * (cols + 128); /* doubles, with V */
+    const double lapack =
+        8 * cols * (cols + 128) + (double)problem->matrix.rows * (cols + 64); /* doubles, with V */
     return (double)problem->matrix.rows * cols * (sizeof(entry) + 3 * sizeof(double)) +
            lapack * sizeof(double);
 }

@@ -58,6 +58,18 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
     return RANKSPLIT_OK;
 }
 
+double rs_digest_settings(const ranksplit_settings *s) {
+    const double fields[] = {
+        s->sparse_weight, s->noise,     s->noise_weight,       s->penalty,
+        s->dual_step,     s->tol,       (double)s->max_iter,   s->nonneg != 0,
+        s->scheme,        s->precision, s->full_spectrum != 0, s->certify_every_iteration != 0};
+    double digest = 0;
+    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++) {
+        digest = 1.1 * digest + cbrt(fmin(fields[i], 1e9));
+    }
+    return digest;
+}
+
 ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
                              ranksplit_message *message) {
     *team = (rs_team){.message = message};

@@ -12,6 +12,9 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
 ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
                              ranksplit_message *message);
 
+/* A number that differs, most likely, if the settings that shape the iterates do. */
+double rs_digest_settings(const ranksplit_settings *settings);
+
 /* Like rs_take_matrix, but the data may be NULL. */
 ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,
                               ranksplit_message *message);

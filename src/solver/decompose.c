@@ -49,7 +49,7 @@ static ranksplit_error pose_problem(const rs_view *matrix, const ranksplit_setti
     *problem = rs_frame_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
     problem->team = team;
     if (team != NULL) {
-        team->fingerprint = (double)matrix->cols * settings->tol;
+        team->fingerprint = rs_digest_settings(settings) + (double)matrix->cols;
     }
     rs_team_values rows;
     RS_TRY(rs_team_compare(team, (double)problem->matrix.rows, &rows));
@@ -79,11 +79,17 @@ static ranksplit_error solve(const ranksplit_matrix *matrix, const ranksplit_set
     const rs_backend *backend = NULL;
     RS_TRY(rs_choose_backend(settings, result, &backend, message));
 
+    if (team != NULL && result->info.backend == RANKSPLIT_BACKEND_REFERENCE) {
+        return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE,
+                       "the reference back end needs all rows in one process");
+    }
+
     /* BLAS's own threads would fight OpenMP's, which only the reference does not use. */
     const int blas_threads = rs_set_blas_threads(1);
     ranksplit_error error = set_weights(settings, result);
     if (error == RANKSPLIT_OK) {
-        rs_set_blas_threads(backend == &rs_reference_backend ? result->problem.threads : 1);
+        const bool threaded = backend == &rs_reference_backend && view.rows * view.cols > 1 << 16;
+        rs_set_blas_threads(threaded ? result->problem.threads : 1);
         error = rs_run_admm(backend, settings, start, result, message);
     }
     rs_set_blas_threads(blas_threads);

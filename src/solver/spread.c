@@ -7,11 +7,11 @@
 
 void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_probe *probe) {
     const int64_t strata = rs_min(size, RS_PROBE_SIZE);
+    const double stratum = (double)size / (double)strata;
     probe->count = 0;
     for (int64_t s = 0; s < strata; s++) {
-        const int64_t first = size * s / strata;
-        const double length = (double)(size * (s + 1) / strata - first);
-        const int64_t i = first + (int64_t)((rs_random((uint64_t)s) + 1) / 2 * length);
+        const int64_t first = (int64_t)((double)s * stratum);
+        const int64_t i = first + (int64_t)((rs_random((uint64_t)s) + 1) / 2 * floor(stratum));
         if (!isnan(a[i])) {
             probe->values[probe->count++] = fabs(b != NULL ? a[i] - b[i] : a[i]);
         }

@@ -1,0 +1,23 @@
+add_library(library_fixtures STATIC fixtures.c)
+target_link_libraries(library_fixtures PUBLIC ranksplit_internal PkgConfig::CMOCKA)
+# Recipes leave their trailing fields at 0.
+target_compile_options(library_fixtures PUBLIC -Wno-missing-field-initializers)
+
+foreach(unit prox backends optimum recovery invariance degenerate api team)
+  add_executable(test_library_${unit} test_${unit}.c)
+  target_link_libraries(test_library_${unit} PRIVATE library_fixtures ranksplit)
+  add_test(NAME library.${unit} COMMAND test_library_${unit})
+endforeach()
+find_package(Threads REQUIRED)
+target_link_libraries(test_library_team PRIVATE Threads::Threads)
+
+add_executable(test_library_allocation test_allocation.c ${ranksplit_objects})
+target_link_libraries(test_library_allocation PRIVATE library_fixtures ${CMAKE_DL_LIBS})
+target_link_options(test_library_allocation PRIVATE LINKER:--wrap=posix_memalign,--wrap=free)
+add_test(NAME library.allocation COMMAND test_library_allocation)
+
+add_executable(example_decompose ${PROJECT_SOURCE_DIR}/examples/decompose.c)
+target_link_libraries(example_decompose PRIVATE ranksplit m)
+add_test(NAME library.example COMMAND example_decompose)
+set_tests_properties(library.example PROPERTIES
+  PASS_REGULAR_EXPRESSION "converged, rank 1, .*the outlier is 50.00")
