@@ -1,0 +1,7 @@
+#!/bin/sh
+# Builds ranksplit, and separates the sample scene.
+set -eu
+cd "$(dirname "$0")/.."
+scripts/build.sh
+build/ranksplit decompose data/street/frames -o out --force
+echo "Compare data/street/frames with the pictures in $PWD/out."
