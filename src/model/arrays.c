@@ -1,0 +1,184 @@
+/* A model as named arrays, both ways. One list says what they are, so that the two agree. */
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/structs.h"
+#include "src/model/model.h"
+
+/* No value that a solve makes comes near these, and within them no fit overflows. */
+#define LARGEST 1e24
+#define SMALLEST 1e-100
+
+typedef struct field {
+    ranksplit_array array;
+    double least, most;
+} field;
+
+#define SCALAR(name, pointer, type)                                                                \
+    {                                                                                              \
+        sizeof(ranksplit_array), name, pointer, type, 0, {                                         \
+            0                                                                                      \
+        }                                                                                          \
+    }
+#define ARRAY(name, pointer, type, dimensions, ...)                                                \
+    {                                                                                              \
+        sizeof(ranksplit_array), name, pointer, type, dimensions, {                                \
+            __VA_ARGS__                                                                            \
+        }                                                                                          \
+    }
+
+/* Returns how many there are. The model's sizes must be set. */
+static int list_fields(const ranksplit_model *model, field *fields) {
+    const ranksplit_type real = RANKSPLIT_DOUBLE;
+    int n = 0;
+    fields[n++] = (field){SCALAR("version", &model->version, RANKSPLIT_UINT16), 1, UINT16_MAX};
+    fields[n++] = (field){SCALAR("nonneg", &model->nonneg, RANKSPLIT_UINT8), 0, 1};
+    fields[n++] = (field){SCALAR("unit", &model->unit, real), DBL_MIN, DBL_MAX};
+    fields[n++] = (field){SCALAR("sparse_weight", &model->sparse_weight, real), DBL_MIN, DBL_MAX};
+    fields[n++] = (field){SCALAR("noise_weight", &model->noise_weight, real), 0, INFINITY};
+    const rs_scene *scene = &model->scene;
+    const rs_shape *shape = &scene->shape;
+    if (shape->width == 0) {
+        const int64_t rank = model->info.rank;
+        fields[n++] =
+            (field){ARRAY("basis", model->basis, real, 2, rank, model->info.length), -2, 2};
+        fields[n++] =
+            (field){ARRAY("singular_values", model->values, real, 1, rank), SMALLEST, LARGEST};
+        return n;
+    }
+    fields[n++] = (field){ARRAY("basis", scene->basis, RANKSPLIT_FLOAT, 4, scene->rank,
+                                shape->height, shape->width, shape->channels),
+                          -LARGEST, LARGEST};
+    fields[n++] =
+        (field){ARRAY("weight_mean", scene->weight_mean, real, 1, scene->rank), -1e6, 1e6};
+    fields[n++] =
+        (field){ARRAY("weight_spread", scene->weight_spread, real, 1, scene->rank), 1e-6, 1e6};
+    fields[n++] = (field){ARRAY("covariance", scene->covariance, RANKSPLIT_FLOAT, 3, shape->moments,
+                                shape->height, shape->width),
+                          -LARGEST, LARGEST};
+    fields[n++] = (field){SCALAR("noise_floor", &scene->noise_floor, real), 1e-9, DBL_MAX};
+    fields[n++] = (field){SCALAR("shade_share", &scene->shade_share, real), 0, 1};
+    fields[n++] = (field){SCALAR("dark_level", &scene->dark_level, real), -LARGEST, LARGEST};
+    fields[n++] = (field){SCALAR("refined", &scene->refined, RANKSPLIT_UINT8), 0, 1};
+    return n;
+}
+
+void rs_model_describe(ranksplit_model *model) {
+    const rs_scene *scene = &model->scene;
+    if (scene->shape.width > 0) {
+        model->info = (ranksplit_model_info){.length = scene->shape.length,
+                                             .rank = scene->rank,
+                                             .width = scene->shape.width,
+                                             .height = scene->shape.height,
+                                             .channels = scene->shape.channels,
+                                             .refined = scene->refined};
+    }
+    model->info.nonneg = model->nonneg;
+    field fields[RS_MOST_ARRAYS];
+    for (int i = list_fields(model, fields) - 1; i >= 0; i--) {
+        model->arrays[i] = fields[i].array;
+    }
+}
+
+const ranksplit_array *ranksplit_model_array(const ranksplit_model *model, int64_t index) {
+    const bool exists =
+        model != NULL && index >= 0 && index < RS_MOST_ARRAYS && model->arrays[index].name != NULL;
+    return exists ? &model->arrays[index] : NULL;
+}
+
+typedef struct saved {
+    const ranksplit_array *const *arrays;
+    int64_t count;
+} saved;
+
+static ranksplit_error find(saved from, const char *name, ranksplit_array *found,
+                            ranksplit_message *message) {
+    for (int64_t i = 0; i < from.count; i++) {
+        *found = (ranksplit_array){0};
+        RS_TRY(rs_take_struct("ranksplit_array", from.arrays[i],
+                              RS_SIZE_THROUGH(ranksplit_array, shape), found, sizeof *found,
+                              message));
+        if (found->name != NULL && strcmp(found->name, name) == 0) {
+            return RANKSPLIT_OK;
+        }
+    }
+    return RS_FAIL(message, RANKSPLIT_ERROR_ARGUMENT, "the model is damaged: it has no array '%s'",
+                   name);
+}
+
+static ranksplit_error copy_field(saved from, const field *to, ranksplit_message *message) {
+    const ranksplit_array *wanted = &to->array;
+    ranksplit_array given;
+    RS_TRY(find(from, wanted->name, &given, message));
+    bool fits = given.type == wanted->type && given.dimensions == wanted->dimensions;
+    int64_t count = 1;
+    for (int d = 0; d < wanted->dimensions; d++) {
+        fits = fits && given.shape[d] == wanted->shape[d];
+        count *= wanted->shape[d];
+    }
+    RS_REQUIRE(fits && (given.data != NULL || count == 0),
+               "the model is damaged: its array '%s' has the wrong type or shape", wanted->name);
+    if (count > 0) {
+        memcpy((void *)wanted->data, given.data, count * rs_type_size(wanted->type));
+    }
+    const rs_view copy = {wanted->data, wanted->type, count, 1, 1, count};
+    for (int64_t i = 0; i < count; i++) {
+        const double value = rs_view_entry(&copy, i, 0);
+        RS_REQUIRE(value >= to->least && value <= to->most,
+                   "the model is damaged: its array '%s' holds %g", wanted->name, value);
+    }
+    return RANKSPLIT_OK;
+}
+
+/* The basis's shape tells the kind of model and all its sizes. */
+static ranksplit_error open_like_basis(ranksplit_model *model, saved from,
+                                       ranksplit_message *message) {
+    ranksplit_array basis;
+    RS_TRY(find(from, "basis", &basis, message));
+    const int64_t *size = basis.shape;
+    const bool is_table =
+        basis.dimensions == 2 && size[0] >= 0 && size[1] >= 1 && size[0] <= size[1];
+    const bool is_frames = basis.dimensions == 4 && size[0] >= 1 && size[0] <= RS_MOST_SCENE_RANK &&
+                           rs_check_frame_shape(size[2], size[1], size[3], NULL) == RANKSPLIT_OK;
+    RS_REQUIRE(is_table || is_frames,
+               "the model is damaged: its array 'basis' has the wrong shape");
+    const bool opened =
+        is_table ? rs_model_open_table(model, size[0], size[1])
+                 : rs_scene_open(&model->scene, rs_frame_shape(size[2], size[1], (int)size[3]),
+                                 (int)size[0]);
+    return opened ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+}
+
+static ranksplit_error fill(ranksplit_model *model, saved from, ranksplit_message *message) {
+    field fields[RS_MOST_ARRAYS];
+    list_fields(model, fields);
+    RS_TRY(copy_field(from, &fields[0], message));
+    if (model->version > RANKSPLIT_MODEL_VERSION) {
+        return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE,
+                       "the model has version %d, and ranksplit %s reads up to version %d; use a "
+                       "newer ranksplit",
+                       model->version, ranksplit_version(), RANKSPLIT_MODEL_VERSION);
+    }
+    RS_TRY(open_like_basis(model, from, message));
+    const int count = list_fields(model, fields);
+    for (int i = 1; i < count; i++) {
+        RS_TRY(copy_field(from, &fields[i], message));
+    }
+    if (model->scene.shape.width > 0) {
+        rs_scene_prepare(&model->scene, 1);
+    }
+    return RANKSPLIT_OK;
+}
+
+ranksplit_error ranksplit_model_from_arrays(const ranksplit_array *const *arrays, int64_t count,
+                                            ranksplit_model **model, ranksplit_message *message) {
+    RS_REQUIRE(model != NULL, "the place for the model is NULL");
+    *model = NULL;
+    RS_REQUIRE(arrays != NULL || count <= 0, "the list of arrays is NULL");
+    ranksplit_model *made = calloc(1, sizeof *made);
+    const ranksplit_error error =
+        made != NULL ? fill(made, (saved){arrays, count}, message) : RANKSPLIT_ERROR_MEMORY;
+    return rs_model_deliver(made, error, model, message);
+}

@@ -1,0 +1,128 @@
+/* Makes a model from a result. */
+#include "src/model/model.h"
+
+#include <stdlib.h>
+
+#include "src/base/memory.h"
+#include "src/base/structs.h"
+#include "src/vision/learn.h"
+
+static const ranksplit_model_settings defaults = {
+    .struct_size = sizeof defaults, .channels = 1, .refine = 1};
+
+void ranksplit_default_model_settings(ranksplit_model_settings *settings, size_t struct_size) {
+    rs_give_struct(settings, struct_size, &defaults, sizeof defaults);
+}
+
+static ranksplit_error take_settings(const ranksplit_model_settings *given,
+                                     ranksplit_model_settings *s, ranksplit_message *message) {
+    *s = defaults;
+    if (given != NULL) {
+        RS_TRY(rs_take_struct("ranksplit_model_settings", given,
+                              offsetof(ranksplit_model_settings, previous) + sizeof(void *), s,
+                              sizeof *s, message));
+    }
+    if (s->width == 0 && s->height == 0) {
+        return RANKSPLIT_OK;
+    }
+    return rs_check_frame_shape(s->width, s->height, s->channels, message);
+}
+
+bool rs_model_open_table(ranksplit_model *model, int64_t rank, int64_t length) {
+    model->info.rank = rank;
+    model->info.length = length;
+    model->basis = rs_allocate(rank, length, sizeof(double));
+    model->values = rs_allocate(rank, 1, sizeof(double));
+    return model->basis != NULL && model->values != NULL;
+}
+
+static ranksplit_error fill_table(ranksplit_model *model, const rs_solved *solved) {
+    const int64_t length = solved->matrix.cols;
+    if (!rs_model_open_table(model, solved->info->rank, length)) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    for (int64_t j = 0; j < model->info.rank; j++) {
+        rs_view_read(&solved->v, 0, j, length, model->basis + j * length);
+        model->values[j] = rs_solved_value(solved, j);
+    }
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error fill_frames(ranksplit_model *model, const rs_solved *solved,
+                                   const ranksplit_model_settings *s, ranksplit_message *message) {
+    const rs_shape shape = rs_frame_shape(s->width, s->height, s->channels);
+    RS_REQUIRE(shape.length == solved->matrix.rows,
+               "frames of %lldx%lldx%d have %lld entries, but the matrix has %lld rows",
+               (long long)s->width, (long long)s->height, s->channels, (long long)shape.length,
+               (long long)solved->matrix.rows);
+    if (!s->refine) {
+        return rs_scene_from_factors(&model->scene, shape, solved);
+    }
+    const ranksplit_model *previous = s->previous;
+    if (previous == NULL) {
+        return rs_scene_learn(&model->scene, shape, solved, NULL, 0);
+    }
+    RS_REQUIRE(previous->info.refined && previous->info.width == s->width &&
+                   previous->info.height == s->height && previous->info.channels == s->channels,
+               "the previous model must be a refined one of frames of the same size");
+    return rs_scene_learn(&model->scene, shape, solved, &previous->scene, previous->unit);
+}
+
+ranksplit_error rs_model_deliver(ranksplit_model *model, ranksplit_error error,
+                                 ranksplit_model **out, ranksplit_message *message) {
+    if (error == RANKSPLIT_OK) {
+        rs_model_describe(model);
+        *out = model;
+        return error;
+    }
+    if (error == RANKSPLIT_ERROR_MEMORY || error == RANKSPLIT_ERROR_NUMERIC) {
+        rs_say(message, "cannot make the model: %s", ranksplit_error_text(error));
+    }
+    ranksplit_model_free(model);
+    return error;
+}
+
+ranksplit_error ranksplit_model_create(const ranksplit_result *result,
+                                       const ranksplit_model_settings *settings,
+                                       ranksplit_model **model, ranksplit_message *message) {
+    RS_REQUIRE(model != NULL, "the place for the model is NULL");
+    *model = NULL;
+    RS_REQUIRE(result != NULL, "the result is NULL");
+    ranksplit_model_settings s;
+    RS_TRY(take_settings(settings, &s, message));
+    ranksplit_model *made = calloc(1, sizeof *made);
+    if (made == NULL) {
+        return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
+    }
+    const rs_solved solved = rs_solved_from(result);
+    made->version = RANKSPLIT_MODEL_VERSION;
+    made->nonneg = solved.info->nonneg != 0;
+    made->unit = solved.unit;
+    made->sparse_weight = solved.info->sparse_weight;
+    made->noise_weight = solved.info->noise_weight;
+    const ranksplit_error error =
+        s.width > 0 ? fill_frames(made, &solved, &s, message) : fill_table(made, &solved);
+    return rs_model_deliver(made, error, model, message);
+}
+
+const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model) {
+    return model != NULL ? &model->info : NULL;
+}
+
+void ranksplit_model_free(ranksplit_model *model) {
+    if (model != NULL) {
+        free(model->basis);
+        free(model->values);
+        rs_scene_close(&model->scene);
+        free(model);
+    }
+}
+
+uint64_t ranksplit_model_memory_need(const ranksplit_model_settings *settings, int threads) {
+    ranksplit_model_settings s;
+    if (take_settings(settings, &s, NULL) != RANKSPLIT_OK || s.width == 0) {
+        return 0;
+    }
+    return rs_scene_memory_need(rs_frame_shape(s.width, s.height, s.channels), s.refine,
+                                threads > 0 ? threads : ranksplit_default_threads());
+}
