@@ -15,10 +15,17 @@ target_link_libraries(cuda_standin PRIVATE PkgConfig::OPENBLAS PkgConfig::LAPACK
 set_target_properties(cuda_standin PROPERTIES OUTPUT_NAME cuda SOVERSION 1
                       C_VISIBILITY_PRESET default LIBRARY_OUTPUT_DIRECTORY ${standin})
 
+if(RANKSPLIT_SANITIZE) # these run for each thread of each kernel, and would take minutes
+  set_source_files_properties(standin/threads.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+  set(keep_locals_in_registers -fno-sanitize-address-use-after-scope
+                               -fno-sanitize=null,object-size,pointer-overflow)
+endif()
+
 enable_language(CXX)
 add_library(cuda_standin_module MODULE)
 ranksplit_add_kernels(cuda_standin_module CXX -I${CMAKE_CURRENT_SOURCE_DIR}/standin
-  -fno-strict-aliasing -Wall -Wextra -Wno-unknown-pragmas "$<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>")
+  -fno-strict-aliasing -Wall -Wextra -Wno-unknown-pragmas "$<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>"
+  ${keep_locals_in_registers})
 target_link_libraries(cuda_standin_module PRIVATE ranksplit_cuda_host cuda_standin)
 set_target_properties(cuda_standin_module PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-cuda
                       LIBRARY_OUTPUT_DIRECTORY ${standin})

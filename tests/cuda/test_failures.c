@@ -77,10 +77,10 @@ TEST(a_cholesky_factor_of_nan_is_tried_again) {
     ranksplit_result_free(result);
 }
 
-static void assert_runs_on(const char *name, const ranksplit_settings *settings) {
-    const ranksplit_matrix matrix = small_matrix();
+static void assert_runs_on(const char *name, const ranksplit_matrix *matrix,
+                           const ranksplit_settings *settings) {
     const int callers_device = standin_seen.current_device;
-    ranksplit_result *result = solved(&matrix, settings);
+    ranksplit_result *result = solved(matrix, settings);
     assert_string_equal(ranksplit_result_info(result)->device_name, name);
     assert_int_equal(standin_seen.current_device, callers_device);
     ranksplit_result_free(result);
@@ -97,13 +97,13 @@ TEST(the_device_is_the_one_asked_for_or_the_first_usable) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_SINGLE);
     settings.max_iter = 2;
     standin.devices = 3;
-    assert_runs_on("stand-in 0", &settings);
+    assert_runs_on("stand-in 0", &matrix, &settings);
     standin.devices_too_old = 1;
-    assert_runs_on("stand-in 1", &settings);
+    assert_runs_on("stand-in 1", &matrix, &settings);
     settings.device = 2;
     settings.progress = switch_device;
     standin_seen.current_device = 1;
-    assert_runs_on("stand-in 2", &settings);
+    assert_runs_on("stand-in 2", &matrix, &settings);
     settings.device = 0;
     assert_refused(&matrix, &settings, RANKSPLIT_ERROR_UNAVAILABLE, "no code for device 0");
     settings.device = 3;
@@ -129,7 +129,7 @@ TEST(too_little_memory_says_whose) {
 }
 
 TEST(a_rank_beyond_the_room_is_an_error) {
-    const ranksplit_matrix matrix = make_matrix((recipe){140, 128, RANKSPLIT_UINT8, .rank = 120});
+    const ranksplit_matrix matrix = make_matrix((recipe){140, 128, RANKSPLIT_UINT8, .rank = 3});
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_SINGLE);
     settings.noise = 0.01;
     settings.sparse_weight = 1;

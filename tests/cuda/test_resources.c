@@ -80,11 +80,25 @@ TEST(plans_hold_for_any_shape) {
     assert_in_range(streamed, 2000, 18000);
 }
 
+TEST(the_sketch_narrows_only_where_memory_is_short) {
+    rs_problem problem = {.matrix = {NULL, RANKSPLIT_UINT8, 4000000, 1000, 1, 4000000},
+                          .model.grouped = true,
+                          .single = true,
+                          .memory_limit = INFINITY};
+    assert_int_equal(rs_plan_capacity(&problem, 32, 8e9), 1000);
+    assert_in_range(rs_plan_capacity(&problem, 32, 1e8), 125, 999);
+    problem.memory_limit = 25e9;
+    const int64_t capacity = rs_plan_capacity(&problem, 32, 8e9);
+    assert_in_range(capacity, 250, 999);
+    assert_true(rs_plan_batches(&problem, capacity, 8e9).pinned_bytes < problem.memory_limit);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bytes_go_in_once_and_only_scalars_come_back),
         cmocka_unit_test(batches_keep_to_the_limit_and_use_it),
         cmocka_unit_test(plans_hold_for_any_shape),
+        cmocka_unit_test(the_sketch_narrows_only_where_memory_is_short),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -166,7 +166,7 @@ TEST(more_columns_than_one_product_takes) {
 /* Two batches that both stay on the device, of 65 slabs each. */
 TEST(many_rows_keep_single_precision_accurate) {
     const ranksplit_matrix matrix =
-        make_matrix((recipe){(1 << 18) + 77, 3, RANKSPLIT_DOUBLE, .rank = 1});
+        make_matrix((recipe){(1 << 18) + 77, 2, RANKSPLIT_DOUBLE, .rank = 1});
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_SINGLE);
     settings.max_iter = 2;
     ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_REFERENCE, &matrix, settings);

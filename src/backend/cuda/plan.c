@@ -63,12 +63,22 @@ rs_plan rs_plan_batches(const rs_problem *problem, int64_t capacity, double room
     return plan;
 }
 
+static bool is_too_wide(const rs_problem *problem, int64_t capacity, double room) {
+    /* With cuSOLVER's workspace and the rounded copies, they take about twice their size. */
+    const double small =
+        2 * (double)rs_subspace_size(problem->matrix.cols, capacity) * sizeof(double);
+    const rs_plan plan = rs_plan_batches(problem, capacity, room - small);
+    const double factors =
+        (double)problem->matrix.rows * (double)(capacity * rs_real_size(problem));
+    return small > room / 2 ||
+           (plan.pinned_bytes > 0 && plan.pinned_bytes + factors > problem->memory_limit);
+}
+
 int64_t rs_plan_capacity(const rs_problem *problem, int64_t first_width, double room) {
     const int64_t cols = problem->matrix.cols;
     int64_t capacity = cols;
     for (int64_t rank = cols / 2; rank >= rs_max(first_width, cols / 8); rank /= 2) {
-        /* With cuSOLVER's workspace and the rounded copies, they take about twice their size. */
-        if (2 * (double)rs_subspace_size(cols, capacity) * sizeof(double) > room / 2) {
+        if (is_too_wide(problem, capacity, room)) {
             capacity = rs_subspace_width(problem, rank);
         }
     }

@@ -40,7 +40,7 @@ rs_plan rs_plan_batches(const rs_problem *problem, int64_t capacity, double room
 int64_t rs_plan_places(const rs_plan *plan, rs_bank bank);
 
 /* The widest sketch to provide for: every column, unless the small matrices would crowd out the
- * rows. */
+ * rows, or the batches on the host would pass its memory limit. */
 int64_t rs_plan_capacity(const rs_problem *problem, int64_t first_width, double room);
 
 static inline int64_t rs_real_size(const rs_problem *problem) {

@@ -43,7 +43,7 @@ void standin_poison(void *memory, size_t bytes);
 typedef void (*standin_work)(const void *arguments);
 void standin_queue(cudaStream_t stream, standin_work work, const void *arguments, size_t bytes);
 void standin_finish(cudaStream_t stream);
-void standin_finish_all(void);
+bool standin_is_idle(void);
 
 /* Queues `thread` for each thread of a grid. */
 cudaError_t standin_launch(const cudaLaunchConfig_t *config, standin_work thread,

@@ -53,9 +53,9 @@ static void *record(char *start, size_t bytes, int device) {
     return start;
 }
 
-/* Returns the allocation's size. As the real calls do, it first waits for the device. */
+/* Returns the allocation's size. The real calls need not wait for work that uses it. */
 static size_t forget(const void *start, bool on_device) {
-    standin_finish_all();
+    REQUIRE(standin_is_idle());
     allocation **link = &allocations;
     while (*link != NULL && (*link)->start != start) {
         link = &(*link)->next;

@@ -51,10 +51,13 @@ void standin_finish(cudaStream_t stream) {
     }
 }
 
-void standin_finish_all(void) {
+bool standin_is_idle(void) {
     for (cudaStream_t stream = streams; stream != NULL; stream = stream->next) {
-        standin_finish(stream);
+        if (stream->done < stream->queued) {
+            return false;
+        }
     }
+    return true;
 }
 
 void standin_queue(cudaStream_t stream, standin_work work, const void *arguments, size_t bytes) {
@@ -80,13 +83,12 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned flags) {
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-    MAY_FAIL(cudaErrorLaunchFailure);
     standin_finish(stream);
-    return cudaSuccess;
+    return standin_fails() ? cudaErrorLaunchFailure : cudaSuccess;
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-    standin_finish_all();
+    REQUIRE(standin_is_idle());
     cudaStream_t *link = &streams;
     while (*link != NULL && *link != stream) {
         link = &(*link)->next;

@@ -29,21 +29,18 @@ static fiber fibers[MOST_THREADS], scheduler;
 static _Alignas(64) char stacks[MOST_THREADS][STACK_BYTES];
 static const grid *running;
 
-/* AddressSanitizer would take these jumps for the unwinding of one stack. */
-#define SWITCHES __attribute__((noinline, no_sanitize("address")))
-
-SWITCHES static void jump_to(fiber *to) {
+/* This file is built without AddressSanitizer, which would take a jump for a stack's unwinding. */
+__attribute__((noinline)) static void jump_to(fiber *to) {
     __builtin_longjmp(to->place, 1);
 }
 
-static void (*volatile jump)(fiber *to) = jump_to; /* hides that it does not return */
-
-SWITCHES static void switch_fiber(fiber *from, fiber *to, const ucontext_t *first_time) {
+__attribute__((noinline)) static void switch_fiber(fiber *from, fiber *to,
+                                                   const ucontext_t *first_time) {
     if (__builtin_setjmp(from->place) == 0) {
         if (first_time != NULL) {
             (void)setcontext(first_time);
         }
-        jump(to);
+        jump_to(to);
     }
 }
 
