@@ -12,7 +12,7 @@ target_link_libraries(ranksplit_internal INTERFACE
 target_compile_options(ranksplit_internal INTERFACE $<$<COMPILE_LANGUAGE:C>:-fno-trapping-math>)
 
 add_library(ranksplit_core OBJECT
-  src/base/lapack.c src/base/memory.c src/base/message.c src/base/structs.c src/base/team.c src/base/view.c
+  src/base/lapack.c src/base/memory.c src/base/message.c src/base/spectral_bound.c src/base/structs.c src/base/team.c src/base/view.c
   src/backend/backend.c src/backend/reference.c src/backend/subspace.c
   src/backend/cpu/cpu.c src/backend/cpu/dense.c src/backend/cpu/dispatch.c
   src/solver/arguments.c src/solver/baseline.c src/solver/choose.c src/solver/decompose.c src/solver/driver.c

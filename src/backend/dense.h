@@ -52,7 +52,7 @@ typedef struct rs_dense {
                                  double centre, double spread, double *a);
 } rs_dense;
 
-/* Through BLAS and LAPACK; it needs no context. */
+/* Through BLAS and LAPACK; the context is an int64_t, the number of threads. */
 extern const rs_dense rs_host_dense;
 
 #endif

@@ -32,9 +32,6 @@ static ranksplit_error close_workspace(workspace *work, lapack_int info) {
     return info == 0 ? RANKSPLIT_OK : RANKSPLIT_ERROR_NUMERIC;
 }
 
-typedef lapack_int (*syevd_fn)(int, char, char, lapack_int, double *, lapack_int, double *,
-                               double *, lapack_int, lapack_int *, lapack_int);
-
 static ranksplit_error run_syevd(char job, int64_t size, double *a, double *values) {
     if (job == 'V' && 2 * size * (size + 4) > INT_MAX) {
         return RANKSPLIT_ERROR_TOO_LARGE;
@@ -42,14 +39,12 @@ static ranksplit_error run_syevd(char job, int64_t size, double *a, double *valu
     const lapack_int n = (lapack_int)size;
     double reals = 0;
     lapack_int integers = 0;
-    /* Reduction in two stages gives only values, but runs at the speed of matrix products. */
-    const syevd_fn syevd =
-        job == 'N' && size >= 600 ? LAPACKE_dsyevd_2stage_work : LAPACKE_dsyevd_work;
-    syevd(LAPACK_COL_MAJOR, job, 'U', n, a, n, values, &reals, -1, &integers, -1);
+    LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, job, 'U', n, a, n, values, &reals, -1, &integers, -1);
     workspace work;
     RS_TRY(open_workspace(&work, reals, integers));
-    return close_workspace(&work, syevd(LAPACK_COL_MAJOR, job, 'U', n, a, n, values, work.reals,
-                                        work.real_count, work.integers, integers));
+    return close_workspace(&work, LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, job, 'U', n, a, n, values,
+                                                      work.reals, work.real_count, work.integers,
+                                                      integers));
 }
 
 ranksplit_error rs_eigen(int64_t n, double *a, double *values) {

@@ -5,13 +5,14 @@
 
 #include "src/backend/cpu/dispatch.h"
 #include "src/backend/subspace.h"
-#include "src/base/lapack.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/base/spectral_bound.h"
 
 enum {
     ENTRIES_PER_WORKER = 1 << 14 /* fewer do not repay waking a thread */,
+    GATHERED_COLS = 32,
     LEAST_MEASURED_TILES = 200, /* enough to steer by */
     MOST_MEASURE_EVERY = 16
 };
@@ -80,7 +81,7 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     c->kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
     c->real_size = problem->single ? sizeof(float) : sizeof(double);
     c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
-    c->subspace = rs_subspace_start(problem, &rs_host_dense, NULL);
+    c->subspace = rs_subspace_start(problem, &rs_host_dense, &c->workers);
     c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);
     c->workers = count_workers(problem, c->tiles);
     c->state =
@@ -190,22 +191,22 @@ typedef struct pass {
     double *gram;  /* receives the upper triangle of F'F */
 } pass;
 
-/* Adds the workers' products up, one strip's column at a time. */
+/* Adds the workers' products up, a patch at a time: they lie transposed. */
 static void gather_products(const cpu *c, const pass *p) {
     const int64_t height = c->kernels->tile_rows;
     const int64_t span = p->before + p->count;
-#pragma omp parallel for num_threads((int)p->workers) schedule(static, 8)
-    for (int64_t j = 0; j < span; j++) {
-        for (int64_t f = rs_max(j - p->before, 0); f < p->count; f++) {
-            const int64_t lane = f % height;
-            double total = 0;
-            for (int64_t w = 0; w < p->workers; w++) {
-                total += c->work[w].products[(f - lane) * span + j * height + lane];
-            }
-            if (j < p->before) {
-                p->cross[j + f * p->before] = total;
-            } else {
-                p->gram[j - p->before + f * p->count] = total;
+#pragma omp parallel for num_threads((int)p->workers) schedule(static, 1)
+    for (int64_t first = 0; first < span; first += GATHERED_COLS) {
+        for (int64_t f = rs_max(first - p->before, 0); f < p->count; f++) {
+            const int64_t place = f / height * height * span + f % height;
+            const int64_t last = rs_min(first + GATHERED_COLS, p->before + f + 1);
+            for (int64_t j = first; j < last; j++) {
+                double total = 0;
+                for (int64_t w = 0; w < p->workers; w++) {
+                    total += c->work[w].products[place + j * height];
+                }
+                *(j < p->before ? &p->cross[j + f * p->before]
+                                : &p->gram[j - p->before + f * p->count]) = total;
             }
         }
     }
@@ -257,11 +258,9 @@ static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, 
     const int64_t workers = count_certifiers(&c->problem->matrix, c->workers);
     ranksplit_error error =
         run_pass(c, step, &(pass){c->kernels->certify, workers, 0, cols, NULL, gram}, sums);
-    double square = 0;
     if (error == RANKSPLIT_OK) {
-        error = rs_largest_eigenvalue(cols, gram, &square);
+        error = rs_bound_spectral_norm(cols, gram, c->problem->tol / 20, dual_norm);
     }
-    *dual_norm = sqrt(fabs(square));
     free(gram);
     return error;
 }

@@ -6,13 +6,24 @@
 
 #include "src/base/lapack.h"
 #include "src/base/message.h"
+#include "src/base/minmax.h"
+
+/* Into how many bands of rows to split so many multiplications. BLAS itself runs on one thread. */
+static int64_t count_bands(const void *context, int64_t rows, int64_t work_a_row) {
+    return rs_max(1, rs_min(rs_min(*(const int64_t *)context, rows / 16), rows * work_a_row >> 20));
+}
 
 static ranksplit_error multiply(void *context, const rs_product *p) {
-    (void)context;
-    cblas_dgemm(CblasColMajor, p->a_transposed ? CblasTrans : CblasNoTrans,
-                p->b_transposed ? CblasTrans : CblasNoTrans, (int)p->rows, (int)p->cols,
-                (int)p->depth, p->alpha, p->a, (int)p->a_stride, p->b, (int)p->b_stride, p->beta,
-                p->c, (int)p->rows);
+    const int64_t bands = count_bands(context, p->rows, p->cols * p->depth);
+#pragma omp parallel for num_threads((int)bands)
+    for (int64_t band = 0; band < bands; band++) {
+        const int64_t first = p->rows * band / bands;
+        const int64_t rows = p->rows * (band + 1) / bands - first;
+        cblas_dgemm(CblasColMajor, p->a_transposed ? CblasTrans : CblasNoTrans,
+                    p->b_transposed ? CblasTrans : CblasNoTrans, (int)rows, (int)p->cols,
+                    (int)p->depth, p->alpha, p->a + first * (p->a_transposed ? p->a_stride : 1),
+                    (int)p->a_stride, p->b, (int)p->b_stride, p->beta, p->c + first, (int)p->rows);
+    }
     return RANKSPLIT_OK;
 }
 
@@ -29,10 +40,14 @@ static ranksplit_error cholesky(void *context, int64_t n, const double *gram, in
 
 static ranksplit_error divide(void *context, bool on_left, const double *r, int64_t rows,
                               int64_t cols, double *b) {
-    (void)context;
-    cblas_dtrsm(CblasColMajor, on_left ? CblasLeft : CblasRight, CblasUpper, CblasNoTrans,
-                CblasNonUnit, (int)rows, (int)cols, 1, r, (int)(on_left ? rows : cols), b,
-                (int)rows);
+    const int64_t bands = on_left ? 1 : count_bands(context, rows, cols * cols);
+#pragma omp parallel for num_threads((int)bands)
+    for (int64_t band = 0; band < bands; band++) {
+        const int64_t first = rows * band / bands;
+        cblas_dtrsm(CblasColMajor, on_left ? CblasLeft : CblasRight, CblasUpper, CblasNoTrans,
+                    CblasNonUnit, (int)(rows * (band + 1) / bands - first), (int)cols, 1, r,
+                    (int)(on_left ? rows : cols), b + first, (int)rows);
+    }
     return RANKSPLIT_OK;
 }
 
