@@ -4,13 +4,14 @@ pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 add_library(ranksplit_io STATIC
-  src/io/array_reader.c src/io/array_source.c src/io/buffer.c src/io/dataset.c src/io/failure.c
-  src/io/files.c src/io/frame.c src/io/image.c src/io/image_source.c src/io/input.c src/io/items.c
+  src/io/array_reader.c src/io/array_source.c src/io/buffer.c src/io/column_scales.c
+  src/io/dataset.c src/io/failure.c src/io/files.c src/io/frame.c src/io/image.c
+  src/io/image_headers.c src/io/image_page.c src/io/image_source.c src/io/input.c src/io/items.c
   src/io/manifest.c src/io/matrix_file.c src/io/memory_limit.c src/io/modules.c src/io/names.c
-  src/io/npy_header.c src/io/png_writer.c src/io/pnm.c src/io/results_folder.c
-  src/io/results_swap.c src/io/samples.c src/io/table/dialect.c src/io/table/layout.c
-  src/io/table/number.c src/io/table/reader.c src/io/table/scanner.c src/io/table/text.c
-  src/io/table/writer.c)
+  src/io/npy_header.c src/io/png_writer.c src/io/pnm.c src/io/region.c src/io/results_folder.c
+  src/io/results_swap.c src/io/samples.c src/io/stb_reader.c src/io/table/dialect.c
+  src/io/table/layout.c src/io/table/number.c src/io/table/reader.c src/io/table/scanner.c
+  src/io/table/text.c src/io/table/writer.c)
 target_include_directories(ranksplit_io PUBLIC src)
 target_compile_definitions(ranksplit_io PUBLIC PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
@@ -23,10 +24,11 @@ target_link_libraries(ranksplit_vision PUBLIC ranksplit_io)
 target_compile_options(ranksplit_vision PRIVATE -fno-trapping-math)
 
 add_library(ranksplit_cli STATIC
-  src/cli/decompose/command.c src/cli/decompose/flags.c src/cli/decompose/outcome.c
+  src/cli/decompose/advice.c src/cli/decompose/command.c src/cli/decompose/flags.c
+  src/cli/decompose/outcome.c
   src/cli/forecast.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/option_types.c
   src/cli/options.c src/cli/outputs.c src/cli/painter.c src/cli/parts.c src/cli/pictures.c
-  src/cli/progress.c src/cli/report.c src/cli/solve.c)
+  src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/solve.c)
 target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_vision PRIVATE PkgConfig::CJSON)
 
 add_executable(ranksplit_program src/cli/main.c)
@@ -58,4 +60,6 @@ endfunction()
 add_codec_module(video FFMPEG DEBIAN "libavformat-dev with libswscale-dev"
                  PACKAGES libavformat>=59 libavcodec libavutil libswscale
                  SOURCES src/io/ffmpeg/decoder.c src/io/ffmpeg/video_source.c)
+add_codec_module(tiff TIFF DEBIAN libtiff-dev PACKAGES libtiff-4>=4.5
+                 SOURCES src/io/tiff/pages.c src/io/tiff/pixels.c src/io/tiff/tiff_file.c)
 add_codec_module(mat MATIO DEBIAN libmatio-dev PACKAGES matio SOURCES src/io/matio/mat_file.c)

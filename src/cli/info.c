@@ -33,6 +33,7 @@ static void print_info(void) {
     printf("BLAS             %s\n", ranksplit_blas_description());
     printf("images           " IMAGE_FORMATS "\n");
     print_module("video", MODULE_VIDEO);
+    print_module("TIFF", MODULE_TIFF);
     print_module("MATLAB", MODULE_MAT);
 }
 

@@ -4,14 +4,36 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <time.h>
 #include <unistd.h>
 
-static atomic_int interrupts; /* atomic, as any thread may get the signal */
+/* Atomic, as any thread may get the signal. */
+static atomic_llong first_interrupt; /* in nanoseconds; 0 for none */
+static const char *const *_Atomic folders_to_remove;
 
 static void on_interrupt(int signal_number) {
     (void)signal_number;
-    if (atomic_fetch_add(&interrupts, 1) > 0)
+    const char *const *folder = folders_to_remove;
+    if (folder) {
+        static const char message[] =
+            "\nranksplit: interrupted while reading; nothing was written\n";
+        for (; *folder; folder++)
+            rmdir(*folder);
+        (void)!write(STDERR_FILENO, message, sizeof message - 1);
         _exit(STATUS_INTERRUPTED);
+    }
+    /* timeout(1) and other wrappers pass one interrupt on twice, far faster than a hand can. */
+    const long long echo = 5000000;
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    const long long now = time.tv_sec * 1000000000LL + time.tv_nsec;
+    long long first = 0;
+    if (!atomic_compare_exchange_strong(&first_interrupt, &first, now) && now - first > echo)
+        _exit(STATUS_INTERRUPTED);
+}
+
+void quit_on_interrupt(const char *const *folders) {
+    folders_to_remove = folders;
 }
 
 void catch_interrupts(void) {
@@ -24,5 +46,5 @@ void catch_interrupts(void) {
 }
 
 bool was_interrupted(void) {
-    return atomic_load(&interrupts) > 0;
+    return first_interrupt != 0;
 }

@@ -68,6 +68,14 @@ static bool parse_optional_count(const option *self, const char *text, void *fie
     return strcmp(text, "0") == 0 || parse_count(self, text, &value->count);
 }
 
+static bool parse_index(const option *self, const char *text, void *field) {
+    optional_count index;
+    if (!parse_optional_count(self, text, &index) || index.count > INT_MAX)
+        return false;
+    *(int *)field = (int)index.count;
+    return true;
+}
+
 static bool parse_mark(const option *self, const char *text, void *field) {
     static const char *const names[][2] = {{"comma", ","}, {"semicolon", ";"}, {"tab", "\t"},
                                            {"\\t", "\t"},  {"space", " "},     {"point", "."}};
@@ -158,6 +166,7 @@ const option_type nonnegative_value = {parse_number, "a number, 0 or above"};
 const option_type step_value = {parse_number, "a number above 0 and below 2"};
 const option_type count_value = {parse_count, "a whole number, 1 or above"};
 const option_type thread_count_value = {parse_thread_count, "a whole number from 1 to 1024"};
+const option_type index_value = {parse_index, "a whole number, 0 or above"};
 const option_type choice_value = {parse_choice, "one of "};
 const option_type choice_set_value = {parse_choice_set, "none, or a list with commas of "};
 const option_type frame_size_value = {parse_frame_size,

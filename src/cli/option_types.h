@@ -17,6 +17,7 @@ extern const option_type nonnegative_value;    /* double */
 extern const option_type step_value;           /* double in (0, 2) */
 extern const option_type count_value;          /* int64_t, from 1 */
 extern const option_type thread_count_value;   /* int */
+extern const option_type index_value;          /* int, from 0 */
 extern const option_type choice_value;         /* int or enum: the choice's index */
 extern const option_type choice_set_value;     /* int: bit i for choice i */
 extern const option_type frame_size_value;     /* frame_size */

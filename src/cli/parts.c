@@ -4,14 +4,6 @@
 
 #include <string.h>
 
-ranksplit_type solver_type(sample_type type) {
-    static const ranksplit_type types[] = {[SAMPLE_UINT8] = RANKSPLIT_UINT8,
-                                           [SAMPLE_UINT16] = RANKSPLIT_UINT16,
-                                           [SAMPLE_FLOAT] = RANKSPLIT_FLOAT,
-                                           [SAMPLE_DOUBLE] = RANKSPLIT_DOUBLE};
-    return types[type];
-}
-
 static int64_t slice_length(const dataset *data) {
     return data->is_frames ? data->rows : data->cols;
 }
@@ -24,6 +16,40 @@ static int64_t slices_per_slab(const dataset *data) {
     return slices > least_slices ? slices : least_slices;
 }
 
+double slab_memory(const dataset *data) {
+    const int64_t all = data->is_frames ? data->cols : data->rows;
+    const int64_t slices = slices_per_slab(data) < all ? slices_per_slab(data) : all;
+    return (double)(slices + 1) * (double)slice_length(data) * sizeof(double);
+}
+
+/* The solved rows of each frame stand at the start of its place; spare has room for them. */
+static void spread_over_frames(const slab *self, void *spare) {
+    const dataset *data = self->data;
+    const size_t size = sample_size(self->type);
+    for (int64_t j = 0; j < self->count; j++) {
+        void *values = self->values.bytes + j * data->rows * size;
+        const void *original = dataset_frame(data, self->first + j);
+        memcpy(spare, values, dataset_solved_rows(data) * size);
+        if (self->part != RANKSPLIT_LOW_RANK)
+            memset(values, 0, data->rows * size);
+        else if (self->type == SAMPLE_FLOAT)
+            samples_to_float(data->type, original, (size_t)data->rows, values);
+        else
+            samples_to_double(data->type, original, (size_t)data->rows, values);
+        region_scatter(&data->roi, data->frame.channels * size, spare, values);
+    }
+}
+
+static void restore_units(const slab *self) {
+    const dataset *data = self->data;
+    for (int64_t i = 0; i < self->count; i++)
+        for (int64_t j = 0; j < data->cols; j++)
+            if (self->type == SAMPLE_FLOAT)
+                ((float *)self->values.bytes)[i * data->cols + j] *= (float)data->column_scales[j];
+            else
+                ((double *)self->values.bytes)[i * data->cols + j] *= data->column_scales[j];
+}
+
 bool slab_is_last(const slab *self) {
     return self->first + self->count == self->data->shape.sizes[0];
 }
@@ -33,27 +59,34 @@ bool slab_next(slab *self, failure *why) {
     self->first += self->count;
     const int64_t left = data->shape.sizes[0] - self->first;
     self->count = left < slices_per_slab(data) ? left : slices_per_slab(data);
-    if (!buffer_reserve(&self->values, (size_t)(self->count * slice_length(data)),
-                        sample_size(self->type)))
+    const size_t slice_size = slice_length(data) * sample_size(self->type);
+    if (!buffer_reserve(&self->values, (size_t)self->count + (data->roi.inside != NULL),
+                        slice_size))
         return FAIL_MEMORY(why);
 
     ranksplit_block block = {.struct_size = sizeof block,
                              .data = self->values.bytes,
                              .type = solver_type(self->type),
-                             .rows = data->rows,
+                             .rows = dataset_solved_rows(data),
                              .cols = data->cols};
     if (data->is_frames) {
         block.order = RANKSPLIT_COLUMN_MAJOR;
         block.first_col = self->first;
         block.cols = self->count;
+        block.stride = data->rows;
     } else {
         block.order = RANKSPLIT_ROW_MAJOR;
         block.first_row = self->first;
         block.rows = self->count;
     }
     const ranksplit_error error = ranksplit_result_block(self->result, self->part, &block);
-    return error == RANKSPLIT_OK ||
-           FAIL(why, "cannot compute the results: %s", ranksplit_error_text(error));
+    if (error != RANKSPLIT_OK)
+        return FAIL(why, "cannot compute the results: %s", ranksplit_error_text(error));
+    if (data->roi.inside)
+        spread_over_frames(self, self->values.bytes + self->count * slice_size);
+    if (data->column_scales)
+        restore_units(self);
+    return true;
 }
 
 bool write_part(const ranksplit_result *result, const dataset *data, ranksplit_part part,

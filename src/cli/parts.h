@@ -2,12 +2,11 @@
 #ifndef RANKSPLIT_CLI_PARTS_H
 #define RANKSPLIT_CLI_PARTS_H
 
+#include "cli/problem.h"
 #include "cli/progress.h"
-#include "io/dataset.h"
 
-#include <ranksplit/ranksplit.h>
-
-/* Consecutive frames, or rows of a matrix: slices along the first axis of the input's shape. */
+/* Consecutive frames, or rows of a matrix: slices along the first axis of the input's shape, in its
+ * units. Outside the region of interest, L is the input. */
 typedef struct slab {
     const ranksplit_result *result;
     const dataset *data;
@@ -18,7 +17,8 @@ typedef struct slab {
     int64_t count; /* of the slices in values */
 } slab;
 
-ranksplit_type solver_type(sample_type type);
+/* The bytes that one takes. */
+double slab_memory(const dataset *data);
 
 bool slab_is_last(const slab *self);
 

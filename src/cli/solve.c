@@ -2,7 +2,7 @@
 
 #include "cli/forecast.h"
 #include "cli/interrupt.h"
-#include "cli/parts.h"
+#include "cli/problem.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -38,6 +38,8 @@ static const char *advice_for(ranksplit_error error, const dataset *data) {
         return data->is_frames ? "; use --gray, --resize or --frames" : "; try --precision single";
     case RANKSPLIT_ERROR_UNAVAILABLE:
         return "; 'ranksplit info' shows what can run here";
+    case RANKSPLIT_ERROR_DEVICE:
+        return "; use --backend cpu";
     default:
         return "";
     }
@@ -45,13 +47,7 @@ static const char *advice_for(ranksplit_error error, const dataset *data) {
 
 bool solve(const dataset *data, ranksplit_settings settings, FILE *trace, progress *bar,
            ranksplit_result **result, failure *why) {
-    const ranksplit_matrix matrix = {.struct_size = sizeof matrix,
-                                     .data = data->samples.bytes,
-                                     .type = solver_type(data->type),
-                                     .order = data->column_major ? RANKSPLIT_COLUMN_MAJOR
-                                                                 : RANKSPLIT_ROW_MAJOR,
-                                     .rows = data->rows,
-                                     .cols = data->cols};
+    const ranksplit_matrix matrix = problem_matrix(data);
     watcher watch = {trace, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
     settings.progress = after_iteration;
     settings.progress_context = &watch;

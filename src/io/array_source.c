@@ -84,6 +84,7 @@ frame_source *array_source_open(array_reader *reader, const frame_request *reque
                  .close = close_slices,
                  .shape = {sizes[2], sizes[1], (int)channels, reader->type},
                  .expected_count = frame_range_count(request->range, sizes[0]),
+                 .memory = reader->header.fortran_order ? array_memory(reader) : 0,
                  .is_signed = reader->header.kind == 'i' || reader->header.kind == 'f'},
         .reader = reader,
         .range = request->range,

@@ -3,6 +3,7 @@
 #define RANKSPLIT_IO_DATASET_H
 
 #include "io/input.h"
+#include "io/region.h"
 #include "io/table/table.h"
 
 typedef struct dataset {
@@ -15,11 +16,14 @@ typedef struct dataset {
         shape; /* as the user sees it: (rows, cols) or (frames, height, width[, channels]) */
     table_labels labels;
     name_list warnings;
+    double *column_scales; /* NULL, or what each column of a matrix has been divided by */
 
     bool is_frames; /* the rest is for frames only */
     bool is_signed; /* whether the file's type can hold negative numbers */
     frame_shape frame;
     name_list frame_names;
+    region roi;
+    buffer samples_inside; /* with a region, its part of each frame */
 } dataset;
 
 /* Called after each frame; expected is 0 if unknown. False stops the reading, as a failure. */
@@ -31,6 +35,18 @@ bool dataset_read(dataset *data, input *in, const frame_request *request, readin
                   void *context, failure *why);
 
 const void *dataset_frame(const dataset *data, int64_t index);
+
+double dataset_entry(const dataset *data, int64_t row, int64_t column);
+
+/* Without what lies outside the region. */
+int64_t dataset_solved_rows(const dataset *data);
+
+/* The bytes of its samples, once they are read. */
+double dataset_memory(const dataset *data);
+
+/* Refuses a dataset whose job would pass the input's memory limit. reading is what more that takes.
+ */
+bool dataset_check_memory(const dataset *data, const input *in, double reading, failure *why);
 
 void dataset_free(dataset *data);
 

@@ -12,6 +12,18 @@ void failure_set(failure *why, const char *format, ...) {
     va_end(arguments);
 }
 
+void failure_add(failure *warning, const char *format, ...) {
+    size_t length = strlen(warning->text);
+    if (length > sizeof warning->text / 2)
+        return;
+    if (length > 0)
+        length += (size_t)snprintf(warning->text + length, sizeof warning->text - length, ". ");
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning->text + length, sizeof warning->text - length, format, arguments);
+    va_end(arguments);
+}
+
 static const char *advice_for(int error) {
     switch (error) {
     case ENOENT:

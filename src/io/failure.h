@@ -12,6 +12,9 @@ typedef struct failure {
 
 void failure_set(failure *why, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* Appends a sentence to a warning, which may be empty, while there is room for it. */
+void failure_add(failure *warning, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* "cannot ACTION 'PATH': " and what errno says, with advice where there is any. */
 void failure_set_system(failure *why, const char *action, const char *path);
 

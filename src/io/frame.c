@@ -105,3 +105,40 @@ bool frame_convert(frame_shape from, const void *source, frame_shape to, void *t
     free(columns);
     return ok;
 }
+
+frame_shape frame_upright_shape(frame_shape stored, int orientation) {
+    const frame_shape swapped = {stored.height, stored.width, stored.channels, stored.type};
+    return orientation >= 5 && orientation <= 8 ? swapped : stored;
+}
+
+void frame_turn_upright(frame_shape stored, int orientation, const void *source, void *target) {
+    const frame_shape upright = frame_upright_shape(stored, orientation);
+    const int64_t size = stored.channels * (int64_t)sample_size(stored.type);
+    const bool swaps = orientation >= 5 && orientation <= 8;
+    const bool from_right =
+        orientation == 2 || orientation == 3 || orientation == 7 || orientation == 8;
+    const bool from_bottom =
+        orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
+    const int64_t along_row = from_right ? -size : size;
+    const int64_t along_column = (from_bottom ? -size : size) * stored.width;
+    const int64_t corner =
+        (from_right ? stored.width - 1 : 0) + (from_bottom ? stored.height - 1 : 0) * stored.width;
+    unsigned char *to = target;
+    for (int64_t y = 0; y < upright.height; y++) {
+        int64_t place = corner * size + y * (swaps ? along_row : along_column);
+        for (int64_t x = 0; x < upright.width; x++, place += swaps ? along_column : along_row)
+            for (int64_t b = 0; b < size; b++)
+                *to++ = ((const unsigned char *)source)[place + b];
+    }
+}
+
+bool frame_replace_by_upright(frame_shape stored, int orientation, void **pixels, failure *why) {
+    if (orientation < 2 || orientation > 8)
+        return true;
+    void *upright = malloc(frame_bytes(stored));
+    if (upright)
+        frame_turn_upright(stored, orientation, *pixels, upright);
+    free(*pixels);
+    *pixels = upright;
+    return upright || FAIL_MEMORY(why);
+}

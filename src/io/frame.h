@@ -28,4 +28,12 @@ size_t frame_bytes(frame_shape shape);
 bool frame_convert(frame_shape from, const void *source, frame_shape to, void *target,
                    failure *why);
 
+/* An orientation is EXIF's and TIFF's: 1 is upright, 2 to 4 mirror or turn by half, and 5 to 8 swap
+ * the sides. Any other value counts as 1. */
+frame_shape frame_upright_shape(frame_shape stored, int orientation);
+void frame_turn_upright(frame_shape stored, int orientation, const void *source, void *target);
+
+/* The same for pixels from malloc. They are freed, and NULL, on failure. */
+bool frame_replace_by_upright(frame_shape stored, int orientation, void **pixels, failure *why);
+
 #endif

@@ -23,6 +23,7 @@ typedef struct frame_request {
     frame_range range;
     bool gray;
     frame_size resize; /* 0x0 keeps the size */
+    const char *roi;   /* an image of the region to solve, or NULL */
 } frame_request;
 
 /* Valid until the next call of its source. */
@@ -37,8 +38,11 @@ typedef struct frame_source frame_source;
 struct frame_source {
     bool (*next)(frame_source *source, frame *out, failure *why);
     void (*close)(frame_source *source);
+    /* If not NULL, makes expected_count exact, at the cost of a pass through the file. */
+    void (*count)(frame_source *source);
     frame_shape shape;      /* the type of all frames, the most channels, the first one's size */
     int64_t expected_count; /* in the range; only a hint, and 0 if unknown */
+    double memory;          /* the bytes that decoding will take, roughly */
     bool is_signed;         /* whether the file's type can hold negative numbers */
     failure warning;        /* empty, or what the user should know once all is read */
 };

@@ -1,52 +1,52 @@
 #include "io/image.h"
 
-#include "io/names.h"
+#include "io/modules.h"
 #include "io/pnm.h"
+#include "io/stb_reader.h"
 
-#include <stb_image.h>
+#include <stdlib.h>
 
-bool is_image_name(const char *path) {
-    static const char *const endings[] = {".png", ".jpg", ".jpeg", ".bmp", ".tga",
-                                          ".pgm", ".ppm", ".pnm",  NULL};
+static bool is_tiff_name(const char *path) {
+    static const char *const endings[] = {".tif", ".tiff", ".btf", ".tf8", NULL};
     return path_has_ending(path, endings);
 }
 
-static bool fail_to_decode(const char *path, failure *why) {
-    const char *cause = stbi_failure_reason();
-    return FAIL(why,
-                "cannot decode the image '%s' (%s); if it is damaged remove it, else save it "
-                "again as PNG",
-                path, cause && *cause ? cause : "corrupt");
+bool is_image_name(const char *path) {
+    static const char *const endings[] = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp",
+                                          ".tga", ".pgm", ".ppm",  ".pnm", NULL};
+    return path_has_ending(path, endings) || is_tiff_name(path);
 }
 
-static bool read_with_stb(FILE *file, const char *path, frame_shape *shape, void **pixels,
-                          failure *why) {
-    int width = 0;
-    int height = 0;
-    int stored = 0;
-    if (!stbi_info_from_file(file, &width, &height, &stored))
-        return fail_to_decode(path, why);
-    height = height < 0 && height > INT_MIN ? -height : height; /* a top-down BMP */
-    if (!frame_check_size(width, height, path, why))
-        return false;
-    const int channels = stored >= 3 ? 3 : 1;
-    const bool deep = stbi_is_16_bit_from_file(file);
-    if (pixels) {
-        *pixels = deep ? (void *)stbi_load_from_file_16(file, &width, &height, &stored, channels)
-                       : (void *)stbi_load_from_file(file, &width, &height, &stored, channels);
-        if (!*pixels)
-            return fail_to_decode(path, why);
+bool image_list_pages(const char *path, page_list *pages, failure *warning, failure *why) {
+    if (!is_tiff_name(path))
+        return page_list_add(pages, &(image_page){.path = path, .number = 1}, why);
+    const codec_module *tiff = module_load(MODULE_TIFF, path, why);
+    return tiff && tiff->list_pages(path, pages, warning, why);
+}
+
+bool image_read_page(image_page *page, void **pixels, failure *why) {
+    if (page->directory && !pixels)
+        return true;
+    if (page->directory) {
+        const codec_module *tiff = module_load(MODULE_TIFF, page->path, why);
+        return tiff && tiff->read_page(page, pixels, why);
     }
-    *shape = (frame_shape){width, height, channels, deep ? SAMPLE_UINT16 : SAMPLE_UINT8};
-    return true;
+    FILE *file = fopen(page->path, "rb");
+    if (!file)
+        return FAIL_SYSTEM(why, "open", page->path);
+    const bool ok = is_pnm(file) ? pnm_read(file, page->path, &page->shape, pixels, why)
+                                 : stb_read(file, page->path, &page->shape, pixels, why);
+    fclose(file);
+    return ok;
 }
 
 bool image_read(const char *path, frame_shape *shape, void **pixels, failure *why) {
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return FAIL_SYSTEM(why, "open", path);
-    const bool ok = is_binary_pnm(file) ? pnm_read(file, path, shape, pixels, why)
-                                        : read_with_stb(file, path, shape, pixels, why);
-    fclose(file);
+    page_list pages = {0};
+    failure ignored = {""};
+    const bool ok =
+        image_list_pages(path, &pages, &ignored, why) && image_read_page(pages.items, pixels, why);
+    if (ok)
+        *shape = pages.items->shape;
+    free(pages.items);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* Frames from a list of image files. */
+/* Frames from a list of image files, each page of a TIFF stack in turn. */
 #ifndef RANKSPLIT_IO_IMAGE_SOURCE_H
 #define RANKSPLIT_IO_IMAGE_SOURCE_H
 

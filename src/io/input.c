@@ -8,12 +8,14 @@
 
 #include <glob.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 /* Takes the images among the files of a folder or a pattern. */
 static bool add_if_image(input *in, const char *path, failure *why) {
     const char *name = path_file_name(path);
-    if (name[0] == '.' || strcmp(name, "Thumbs.db") == 0 || path_is_folder(path))
+    if (name[0] == '.' || strcasecmp(name, "Thumbs.db") == 0 ||
+        strcasecmp(name, "desktop.ini") == 0 || path_is_folder(path))
         return true;
     if (is_image_name(name))
         return name_list_add(&in->files, path, why);
@@ -50,6 +52,8 @@ static bool add_pattern(input *in, const char *pattern, failure *why) {
 static bool add_argument(input *in, const char *argument, failure *why) {
     const size_t count_before = in->files.count;
     bool ok = false;
+    if (strcmp(argument, "-") == 0)
+        argument = "/dev/stdin";
     if (path_is_folder(argument))
         ok = add_folder(in, argument, why);
     else if (!path_exists(argument) && strpbrk(argument, "*?["))

@@ -15,12 +15,19 @@ typedef enum input_kind {
     INPUT_TABLE
 } input_kind;
 
+struct dataset;
+
 typedef struct input {
     input_kind kind;
     name_list files;    /* in natural order; more than one only for images */
     array_reader array; /* open, for the array kinds */
     matrix_request request;
     failure warning; /* empty, or which files were passed over */
+
+    /* The bytes that the whole job takes for a dataset of this size, which may have no samples yet.
+     * The caller may set it; without it, only the dataset is held against the request's limit. */
+    double (*job_memory)(const struct dataset *data, const void *job);
+    const void *job;
 } input;
 
 /* Each argument is a file, a folder or a pattern. request may be NULL. Close the input even if

@@ -10,13 +10,13 @@ static const struct {
     const char *library;
     const char *packages;
     const char *alternative;
-} modules[] = {
-    [MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
-                      "libavformat-dev, libavcodec-dev and libswscale-dev",
-                      "give the frames as images"},
-    [MODULE_TIFF] = {"", "TIFF", "libtiff", "libtiff-dev", "save the frames as PNG or .npy"},
-    [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
-                    "save the data as .csv or .npy"}};
+} modules[] = {[MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
+                                 "libavformat-dev, libavcodec-dev and libswscale-dev",
+                                 "give the frames as images"},
+               [MODULE_TIFF] = {TIFF_MODULE_FILE, "TIFF", "libtiff", "libtiff-dev",
+                                "save the frames as PNG or .npy"},
+               [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
+                               "save the data as .csv or .npy"}};
 
 /* A module lies beside the program, so the two can be moved together. */
 static bool find_module(module_kind kind, file_path *module, failure *why) {
@@ -47,8 +47,10 @@ static const codec_module *load(module_kind kind, failure *why) {
 }
 
 const codec_module *module_load(module_kind kind, const char *path, failure *why) {
+    static const codec_module *_Atomic loaded[sizeof modules / sizeof *modules];
     failure cause;
-    const codec_module *module = load(kind, &cause);
+    const codec_module *module = loaded[kind] ? loaded[kind] : load(kind, &cause);
+    loaded[kind] = module;
     if (!module && path)
         failure_set(why, "cannot read '%s' as %s: %s", path, modules[kind].format, cause.text);
     else if (!module)

@@ -5,6 +5,7 @@
 
 #include "io/array_reader.h"
 #include "io/frame_source.h"
+#include "io/image_page.h"
 #include "io/names.h"
 
 typedef enum module_kind {
@@ -20,6 +21,10 @@ typedef struct codec_module {
 
     /* NULL on failure. */
     frame_source *(*open_video)(const char *path, const frame_request *request, failure *why);
+
+    /* As image_list_pages and image_read_page, for TIFF. */
+    bool (*list_pages)(const char *path, page_list *pages, failure *warning, failure *why);
+    bool (*read_page)(const image_page *page, void **pixels, failure *why);
 
     /* Sets the reader's header, variable and load. variable may be NULL. */
     bool (*open_mat)(array_reader *reader, const char *variable, failure *why);

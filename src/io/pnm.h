@@ -1,4 +1,4 @@
-/* Binary PGM and PPM. stb_image 2.27 swaps the bytes of 16-bit files and accepts cut-off ones. */
+/* PGM and PPM. stb_image 2.27 swaps the bytes of 16-bit files and accepts cut-off ones. */
 #ifndef RANKSPLIT_IO_PNM_H
 #define RANKSPLIT_IO_PNM_H
 
@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 /* Looks at the first bytes, and rewinds. */
-bool is_binary_pnm(FILE *file);
+bool is_pnm(FILE *file);
 
 /* As image_read. Values are kept as they are, whatever the header's maximum. */
 bool pnm_read(FILE *file, const char *path, frame_shape *shape, void **pixels, failure *why);

@@ -1,7 +1,9 @@
 """Runs the program in the current folder, and makes small inputs for it."""
 
+import functools
 import json
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -28,9 +30,13 @@ def run(*arguments, status=0, **options):
     return done
 
 
+@functools.cache
+def has_module(library):
+    return f"this build has no {library}" not in run("info").stdout
+
+
 def needs_module(library):
-    absent = f"this build has no {library}" in run("info").stdout
-    return pytest.mark.skipif(absent, reason=f"needs a build with {library}")
+    return pytest.mark.skipif(not has_module(library), reason=f"needs a build with {library}")
 
 
 def read_report():
@@ -42,10 +48,19 @@ def decompose(*arguments, status=0):
     return read_report()
 
 
-def refusal(*arguments, status=1):
+def cap_memory_and_time():
+    resource.setrlimit(resource.RLIMIT_CPU, (3, 3))
+    if b"__asan_init" not in Path(PROGRAM).read_bytes():  # which reserves terabytes
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+
+
+def refusal(*arguments, status=1, capped=False):
     """The message of a run that must fail and leave nothing behind."""
     before = set(Path().iterdir())
-    message = run("decompose", *arguments, "-o", "refused", status=status).stderr
+    # The stacks and buffers of many threads would fill the cap.
+    few_threads = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    options = {"preexec_fn": cap_memory_and_time, "env": few_threads} if capped else {}
+    message = run("decompose", *arguments, "-o", "refused", status=status, **options).stderr
     assert set(Path().iterdir()) == before
     return message
 
@@ -96,6 +111,16 @@ def moving_square(channels=(), noise=2.0):
     frames[masks] = 240
     frames += rng.normal(0, noise, frames.shape)
     return np.rint(frames).astype(np.uint8), backgrounds, masks
+
+
+def planted(rows=90, cols=60, noise=0.0):
+    """Saves m.npy, of rank 3 with 5% outliers; returns it and its low-rank part."""
+    rng = np.random.default_rng(3)
+    low_rank = rng.normal(size=(rows, 3)) @ rng.normal(size=(3, cols))
+    outliers = (rng.random((rows, cols)) < 0.05) * rng.choice([-8, 8], (rows, cols))
+    matrix = low_rank + outliers + rng.normal(0, noise, (rows, cols))
+    np.save("m.npy", matrix)
+    return matrix, low_rank
 
 
 def f_measure(found, truth):

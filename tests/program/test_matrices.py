@@ -3,17 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import OUT, as_read, assert_same, decompose, file_names, read_parts, refusal
-
-
-def planted(rows=90, cols=60, noise=0.0):
-    """Saves m.npy, of rank 3 with 5% outliers; returns it and its low-rank part."""
-    rng = np.random.default_rng(3)
-    low_rank = rng.normal(size=(rows, 3)) @ rng.normal(size=(3, cols))
-    outliers = (rng.random((rows, cols)) < 0.05) * rng.choice([-8, 8], (rows, cols))
-    matrix = low_rank + outliers + rng.normal(0, noise, (rows, cols))
-    np.save("m.npy", matrix)
-    return matrix, low_rank
+from harness import OUT, as_read, assert_same, decompose, file_names, planted, read_parts, refusal
 
 
 @pytest.mark.parametrize("shape", [(90, 60), (60, 90)])

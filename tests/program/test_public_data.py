@@ -1,11 +1,15 @@
 """Default settings on real data, from the folder that RANKSPLIT_TEST_DATA names."""
 
+import csv
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import OUT, decompose
+from harness import OUT, as_read, assert_same, decompose, needs_module
+from PIL import Image, ImageOps, ImageSequence
 
 FOLDER = os.environ.get("RANKSPLIT_TEST_DATA")
 DATA = Path(FOLDER or "").resolve()
@@ -23,3 +27,65 @@ def test_faces_converge_without_negative_light():
     report = decompose(DATA / "faces" / "yaleB01", "--write", "low_rank")
     assert (report["status"], report["cols"], report["nonneg"]) == ("converged", 64, True)
     assert np.load(OUT / "low_rank.npy").min() >= 0
+
+
+@pytest.mark.skipif(not shutil.which("convert"), reason="needs ImageMagick")
+def test_the_png_suite_reads_as_in_imagemagick():
+    groups = {}
+    for path in sorted((DATA / "formats" / "pngsuite").glob("*.png")):
+        header = path.read_bytes()[16:25]  # width, height, depth
+        groups.setdefault((header[:8], header[8] == 16), []).append(path)
+    assert sum(map(len, groups.values())) == 161
+    for (_, deep), paths in groups.items():
+        Path("in").mkdir()
+        for number, path in enumerate(paths):
+            Path(f"in/{number}.png").symlink_to(path)
+        found = as_read("in")
+        as_stored = [
+            "-alpha",
+            "off",
+            "-set",
+            "colorspace",
+            "sRGB",
+            "-depth",
+            "16",
+            "-endian",
+            "LSB",
+            "rgb:-",
+        ]
+        raw = subprocess.run(["convert", *paths, *as_stored], capture_output=True, check=True)
+        expected = np.frombuffer(raw.stdout, "<u2").reshape(*found.shape[:3], 3)
+        assert_same(
+            found, (expected if found.ndim == 4 else expected[..., 0]) / (1 if deep else 257)
+        )
+        shutil.rmtree("in")
+
+
+@pytest.mark.parametrize(("pattern", "tolerance"), [("bmp/*.bmp", 1e-6), ("exif/*.jpg", 2)])
+def test_images_read_as_in_pillow(pattern, tolerance):
+    paths = sorted((DATA / "formats").glob(pattern))
+    upright = [ImageOps.exif_transpose(Image.open(path)) for path in paths]
+    factor = 20 if tolerance > 1 else 1
+    expected = np.stack([picture.reduce(factor) for picture in upright])
+    size = f"{expected.shape[2]}x{expected.shape[1]}"
+    assert_same(as_read(*paths, "--resize", size), expected, tolerance)
+
+
+@needs_module("libtiff")
+def test_microscope_stacks_read_as_in_pillow():
+    paths = sorted((DATA / "formats" / "tiff").glob("*.tif"))
+    assert len(paths) == 3
+    for path in paths:
+        expected = np.stack([np.array(page) for page in ImageSequence.Iterator(Image.open(path))])
+        assert_same(as_read(path, "--frames=2::2"), expected[1::2])
+
+
+def test_air_quality_keeps_its_labels_and_is_filled_in():
+    path = DATA / "tables" / "queens.csv"
+    report = decompose(path, "--standardize")
+    assert (report["rows"], report["cols"], report["missing"]) == (2443, 26, 3026)
+    given, found = (
+        list(csv.reader(p.read_text().splitlines())) for p in (path, OUT / "low_rank.csv")
+    )
+    assert found[0] == given[0] and [row[0] for row in found] == [row[0] for row in given]
+    assert np.isfinite(np.array([row[1:] for row in found[1:]], float)).all()

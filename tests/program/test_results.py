@@ -1,3 +1,4 @@
+import fcntl
 import os
 import resource
 import signal
@@ -28,10 +29,10 @@ def refused_without_change(*arguments, **options):
 
 
 @contextmanager
-def endless_solve():
+def endless_solve(**options):
     """A run that has begun to solve, and cannot converge."""
     flags = ["--force", "--tol=1e-300", "--max-iter=999999999", "--write=mask,trace"]
-    with subprocess.Popen([PROGRAM, "decompose", "in.npy", "-o", OUT, *flags]) as child:
+    with subprocess.Popen([PROGRAM, "decompose", "in.npy", "-o", OUT, *flags], **options) as child:
         try:
             while not any(Path().rglob("new/trace.csv")):
                 assert child.poll() is None
@@ -78,6 +79,8 @@ def test_force_never_deletes_an_input():
     decompose("in.npy")
     Path("link").symlink_to(OUT / "background")
     assert "the input 'link/000001.png'" in refused_without_change("link", "--force")
+    region = "out/background/000002.png"
+    assert f"the input '{region}'" in refused_without_change("in.npy", "--roi", region, "--force")
 
 
 def test_the_output_must_be_a_folder():
@@ -124,3 +127,28 @@ def test_ctrl_c_writes_the_result_so_far():
         assert child.wait(60) == 130
     assert read_report()["status"] == "interrupted"
     assert len(file_names(OUT / "mask")) == 30
+
+
+def test_a_second_ctrl_c_quits_at_once():
+    """The run blocks on a full pipe when it warns of the first."""
+    decompose("in.npy")
+    before = snapshot()
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    with endless_solve(stderr=writer) as child:
+        while child.poll() is None:
+            child.send_signal(signal.SIGINT)
+            time.sleep(0.05)
+    os.close(reader)
+    os.close(writer)
+    assert child.returncode == 130
+    assert snapshot().items() >= before.items()
+
+
+def test_ctrl_c_ends_a_read_that_waits_and_leaves_nothing():
+    os.mkfifo("slow.csv")
+    command = [PROGRAM, "decompose", "slow.csv", "-o", OUT]
+    with subprocess.Popen(command) as child, Path("slow.csv").open("w"):
+        child.send_signal(signal.SIGINT)
+        assert child.wait(60) == 130
+    assert file_names(".") == ["in.npy", "slow.csv"]

@@ -1,5 +1,8 @@
 import os
+import re
 import shutil
+import socket
+import struct
 import subprocess
 from pathlib import Path
 
@@ -12,6 +15,7 @@ from harness import (
     assert_same,
     decompose,
     file_names,
+    has_module,
     random_frames,
     read_report,
     refusal,
@@ -19,7 +23,7 @@ from harness import (
 )
 
 pytestmark = pytest.mark.skipif(
-    not shutil.which("ffmpeg") or "this build has no FFmpeg" in run("info").stdout,
+    not shutil.which("ffmpeg") or not has_module("FFmpeg"),
     reason="needs the ffmpeg command and a build with video",
 )
 
@@ -76,12 +80,107 @@ def test_a_grey_video_stored_as_colour_is_solved_as_grey():
     assert_same(as_read("in.avi"), frames[..., 0], 4)
 
 
-def test_a_cut_off_video_says_how_much_was_read():
-    encode(random_frames((20, 64, 64, 3)), "in.avi", "-c:v ffv1")
-    os.truncate("in.avi", Path("in.avi").stat().st_size // 2)
-    count = len(as_read("in.avi"))
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("in.mov", "-c:v libx264 -qp 1 -pix_fmt yuv444p"),
+        ("in.mpg", "-c:v mpeg2video -bf 2 -q:v 1"),
+        ("in.ts", "-c:v libx264 -qp 1 -pix_fmt yuv444p"),
+        ("in.gif", "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse"),
+    ],
+)
+def test_containers_with_odd_sizes(name, options):
+    frames = flat_frames([240, 60, 20])[:, :31, :47]
+    encode(frames, name, options)
+    assert_same(as_read(name), frames, 5)
+    assert read_report()["warnings"] == []
+
+
+@pytest.mark.parametrize("colour", [[240, 60, 20], [200, 200, 200]])
+def test_10_bits_are_scaled_to_16(colour):
+    frames = flat_frames(colour)
+    encode(frames, "in.mkv", "-c:v ffv1 -pix_fmt yuv420p10le")
+    assert_same(as_read("in.mkv") / 257, frames if colour[0] > colour[1] else frames[..., 0], 3)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "turn"),
+    [
+        ((0, 1, -1, 0), lambda frames: np.rot90(frames, -1, (1, 2))),
+        ((-1, 0, 0, -1), lambda frames: np.rot90(frames, 2, (1, 2))),
+        ((0, -1, 1, 0), lambda frames: np.rot90(frames, 1, (1, 2))),
+        ((-1, 0, 0, 1), lambda frames: frames[:, :, ::-1]),
+    ],
+)
+def test_a_phones_rotation_tag(matrix, turn):
+    frames = random_frames((3, 6, 10, 3))
+    encode(frames, "in.mov", "-c:v png")
+    content = bytearray(Path("in.mov").read_bytes())
+    a, b, c, d = (entry << 16 for entry in matrix)
+    struct.pack_into(">5i", content, content.index(b"tkhd") + 44, a, b, 0, c, d)
+    Path("in.mov").write_bytes(content)
+    assert_same(as_read("in.mov"), turn(frames))
+
+
+@pytest.mark.parametrize("claimed", [0, 3, 2_000_000_000])
+def test_a_wrong_count_in_the_header(claimed):
+    frames = random_frames((12, 8, 8, 3))
+    encode(frames, "in.avi", "-c:v ffv1")
+    content = bytearray(Path("in.avi").read_bytes())
+    struct.pack_into("<I", content, content.index(b"strh") + 40, claimed)
+    Path("in.avi").write_bytes(content)
+    assert_same(as_read("in.avi"), frames)
+
+
+def test_a_clip_trimmed_without_encoding_is_not_called_cut_off():
+    encode(flat_frames([240, 60, 20]), "whole.mp4", "-c:v libx264")
+    subprocess.run(
+        ["ffmpeg", *["-v", "error", "-ss", "0.2", "-i", "whole.mp4", "-c", "copy", "in.mp4"]],
+        check=True,
+    )
+    assert (len(as_read("in.mp4")), read_report()["warnings"]) == (15, [])
+
+
+def test_a_pipe_and_the_need_of_a_video_without_a_count():
+    frames = random_frames((12, 8, 8, 3))
+    encode(frames, "in.mkv", "-c:v ffv1")
+    assert "12 frames of 8x8" in refusal("in.mkv", "--memory-limit=1M")
+    with subprocess.Popen(["cat", "in.mkv"], stdout=subprocess.PIPE) as source:
+        run("decompose", "-", "-o", OUT, stdin=source.stdout)
+    assert read_report()["cols"] == 12
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("in.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{}/a.ts\n#EXT-X-ENDLIST\n"),
+        ("in.ffconcat", "ffconcat version 1.0\nfile {}/a.ts\n"),
+    ],
+)
+def test_a_playlist_cannot_reach_the_network(name, text):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        Path(name).write_text(text.format(address))
+        assert f"cannot read '{name}'" in refusal(name)
+        assert "No such file" in refusal(f"{address}/a.ts")
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
+
+
+def test_a_cut_off_mp4_says_why_nothing_can_be_read():
+    encode(random_frames((20, 64, 64, 3)), "in.mp4", "-c:v mpeg4")
+    os.truncate("in.mp4", Path("in.mp4").stat().st_size // 2)
+    assert "cut off" in refusal("in.mp4")
+
+
+@pytest.mark.parametrize("name", ["in.avi", "in.mkv"])
+def test_a_cut_off_video_says_how_much_was_read(name):
+    encode(random_frames((20, 64, 64, 3)), name, "-c:v ffv1")
+    os.truncate(name, Path(name).stat().st_size // 2)
+    count = len(as_read(name))
     assert 5 < count < 15
-    assert f"gave {count} of the 20 frames" in read_report()["warnings"][0]
+    assert re.search(f"gave {count} of the 20|; {count} frames were", read_report()["warnings"][0])
 
 
 @pytest.mark.parametrize("name", ["notes.mp4", "notes.nfo"])

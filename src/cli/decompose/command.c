@@ -4,18 +4,11 @@
 #include "cli/outputs.h"
 #include "cli/report.h"
 #include "cli/solve.h"
+#include "io/column_scales.h"
 #include "io/files.h"
 
-#include <inttypes.h>
+#include <math.h>
 #include <omp.h>
-
-/* Prints a warning, unless it is empty, and keeps it for the report. */
-static bool warn(decompose_job *job, const char *warning, failure *why) {
-    if (!*warning)
-        return true;
-    fprintf(stderr, "ranksplit: warning: %s\n", warning);
-    return name_list_add(&job->warnings, warning, why);
-}
 
 /* Before a long read, not after it. */
 static bool check_backend(ranksplit_backend backend, failure *why) {
@@ -29,12 +22,17 @@ static bool check_backend(ranksplit_backend backend, failure *why) {
 
 static bool open_results(decompose_job *job, failure *why) {
     name_list entries = {0};
+    name_list inputs = {0};
     bool ok = name_list_add(&entries, REPORT_NAME, why);
     for (output kind = 0; ok && kind < OUTPUT_COUNT; kind++)
         if (has_output(job->flags.outputs, kind))
             ok = name_list_add(&entries, output_entry(kind, job->in.kind == INPUT_TABLE), why);
-    const results_request request = {job->flags.folder, job->flags.force, &entries, &job->in.files};
-    ok = ok && results_open(&job->results, &request, why);
+    const results_request request = {job->flags.folder, job->flags.force, &entries, &inputs};
+    for (size_t i = 0; ok && i < job->in.files.count; i++)
+        ok = name_list_add(&inputs, job->in.files.items[i], why);
+    ok = ok && (!job->flags.roi || name_list_add(&inputs, job->flags.roi, why)) &&
+         results_open(&job->results, &request, why);
+    name_list_free(&inputs);
     name_list_free(&entries);
     return ok;
 }
@@ -44,34 +42,32 @@ static bool after_frame(int64_t done, int64_t expected, void *bar) {
     return !was_interrupted();
 }
 
+static double job_memory(const dataset *data, const void *context) {
+    const decompose_flags *flags = context;
+    ranksplit_settings settings = flags->settings;
+    dataset solved = *data;
+    solved.type = flags->standardize ? SAMPLE_DOUBLE : data->type;
+    fit_settings_to_data(&settings, &solved);
+    return problem_memory(&solved, &settings);
+}
+
 static bool read_stage(decompose_job *job, failure *why) {
     const decompose_flags *flags = &job->flags;
     const frame_request request = {flags->frames.first ? flags->frames : ALL_FRAMES, flags->gray,
-                                   flags->resize};
+                                   flags->resize, flags->roi};
+    const char *const work_folders[] = {job->results.fresh.text, job->results.work.text, NULL};
+    job->in.job_memory = job_memory;
+    job->in.job = flags;
     progress_begin(&job->bar, "reading");
-    const bool ok = dataset_read(&job->data, &job->in, &request, after_frame, &job->bar, why);
+    quit_on_interrupt(work_folders);
+    bool ok = dataset_read(&job->data, &job->in, &request, after_frame, &job->bar, why) &&
+              (!flags->standardize || standardize_columns(&job->data, why));
+    quit_on_interrupt(NULL);
     job->read_seconds = progress_end(&job->bar);
-    if (!ok || !warn(job, job->in.warning.text, why))
-        return false;
-    for (size_t i = 0; i < job->data.warnings.count; i++)
-        if (!warn(job, job->data.warnings.items[i], why))
-            return false;
-    const char *one_frame = "one frame alone does not show what moves; give a sequence";
-    return !job->data.is_frames || job->data.cols > 1 || warn(job, one_frame, why);
-}
-
-static bool warn_if_not_converged(decompose_job *job, failure *why) {
-    const ranksplit_info *info = ranksplit_result_info(job->result);
-    failure warning = {""};
-    if (info->status == RANKSPLIT_MAX_ITERATIONS)
-        failure_set(&warning,
-                    "not converged after %" PRId64
-                    " iterations (gap %.1e, --tol %g); raise --max-iter or --tol",
-                    info->iterations, info->gap, job->flags.settings.tol);
-    if (info->status == RANKSPLIT_INTERRUPTED)
-        failure_set(&warning, "interrupted at a gap of %.1e; the result so far is written",
-                    info->gap);
-    return warn(job, warning.text, why);
+    ok = ok && warn(job, job->in.warning.text, why);
+    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
+        ok = warn(job, job->data.warnings.items[i], why);
+    return ok && advise_on_input(job, why);
 }
 
 static bool solve_stage(decompose_job *job, failure *why) {
@@ -80,6 +76,9 @@ static bool solve_stage(decompose_job *job, failure *why) {
         !output_open(&trace, job->results.fresh.text, output_entries[OUTPUT_TRACE], why))
         return false;
     fit_settings_to_data(&job->flags.settings, &job->data);
+    const double spare =
+        (double)job->in.request.memory.bytes - problem_memory_beside_solver(&job->data);
+    job->flags.settings.memory_limit = (uint64_t)fmax(spare, 1);
     failure cause;
     progress_begin(&job->bar, "solving");
     bool ok =
@@ -88,7 +87,7 @@ static bool solve_stage(decompose_job *job, failure *why) {
     job->solve_seconds = progress_end(&job->bar);
     ok = ok && (!trace.stream || output_close(&trace, why));
     output_abandon(&trace);
-    return ok && warn_if_not_converged(job, why);
+    return ok && advise_on_result(job, why);
 }
 
 static bool write_stage(decompose_job *job, failure *why) {
@@ -120,7 +119,7 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     decompose_flags *flags = &job->flags;
     if (!parse_decompose_flags(arguments, flags, why))
         return STATUS_USAGE;
-    flags->reading.memory = memory_limit_find(0);
+    flags->reading.memory = memory_limit_find(flags->memory_limit);
     if (!input_open(&job->in, &flags->inputs, &flags->reading, why))
         return STATUS_FAILED;
     if (!fit_flags_to_input(flags, &job->in, why))

@@ -25,6 +25,8 @@ const option decompose_options[] = {
     {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
     {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
      "use these frames, counted from 1, both ends included", .default_text = "all"},
+    {"--roi", "IMAGE", &path_value, FIELD(roi),
+     .help = "solve only the pixels that are white in this image"},
 
     MATRIX_OPTIONS(offsetof(decompose_flags, reading)),
 
@@ -35,6 +37,9 @@ const option decompose_options[] = {
      "noise level in the data's units; 0 demands L + S = M exactly", .default_text = "estimated"},
     {"--noise-weight", "X", &positive_value, FIELD(settings.noise_weight),
      .help = "weight of ||Z||_F^2, instead of --noise"},
+    {"--standardize", NULL, &switch_on, FIELD(standardize),
+     .help =
+         "solve a matrix with its columns on one robust scale; results are in the original units"},
     {"--nonneg", NULL, &switch_on, FIELD(settings.nonneg), "demand L >= 0",
      .default_text = "on for frames with unsigned pixels"},
     {"--no-nonneg", NULL, &switch_off, FIELD(settings.nonneg), .help = "let L be negative"},
@@ -57,6 +62,9 @@ const option decompose_options[] = {
      "auto: single for 8-bit frames with --tol 1e-5 or more, else double", .choices = precisions},
     {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",
      .default_text = "all usable cores"},
+    {"--memory-limit", "SIZE", &byte_size_value, FIELD(memory_limit),
+     "the most memory to use, like 512M or 4G",
+     .default_text = "what the machine or container has"},
     {"--instruction-set", "NAME", &choice_value, FIELD(settings.instruction_set),
      "of the cpu back end", "auto", .choices = instruction_sets},
     {0}};
@@ -85,6 +93,7 @@ bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why) {
     const char *misfit = flags->gray           ? "--gray"
                          : flags->resize.width ? "--resize"
                          : flags->frames.first ? "--frames"
+                         : flags->roi          ? "--roi"
                          : flags->outputs & PICTURE_OUTPUTS
                              ? "--write background, foreground or mask"
                              : NULL;
@@ -93,6 +102,21 @@ bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why) {
                     "%s needs frames, but '%s' is a matrix; leave that out, or save the array as "
                     "(frames, height, width)",
                     misfit, in->files.items[0]);
+    if (!is_matrix && flags->standardize)
+        return FAIL(why, "--standardize needs a matrix, but '%s' holds frames; leave it out",
+                    flags->inputs.items[0]);
+    const matrix_request *reading = &flags->reading;
+    const bool has_table_flags = reading->header != HEADER_AUTO || reading->label_columns.given ||
+                                 reading->skipped_lines.given || reading->delimiter ||
+                                 reading->decimal || reading->encoding || reading->missing;
+    if (has_table_flags && in->kind != INPUT_TABLE)
+        return FAIL(why,
+                    "'%s' is not read as a table; leave out the flags for tables, like --missing "
+                    "and --header",
+                    flags->inputs.items[0]);
+    if (reading->variable && !in->array.load)
+        return FAIL(why, "--variable needs a .mat file, not '%s'; leave it out",
+                    flags->inputs.items[0]);
     return true;
 }
 

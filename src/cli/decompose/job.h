@@ -17,7 +17,10 @@ typedef struct decompose_flags {
     int gray;
     frame_size resize;
     frame_range frames; /* all zero if not given */
+    const char *roi;
     matrix_request reading;
+    int standardize;
+    uint64_t memory_limit;       /* 0 if not given */
     ranksplit_settings settings; /* tol and nonneg may be NOT_GIVEN */
 } decompose_flags;
 
@@ -41,6 +44,12 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
 /* Refuses flags that do not suit this kind of input, and sets the default outputs. */
 bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why);
 void fit_settings_to_data(ranksplit_settings *settings, const dataset *data);
+
+/* advice.c */
+/* Prints a warning, unless it is empty, and keeps it for the report. */
+bool warn(decompose_job *job, const char *warning, failure *why);
+bool advise_on_input(decompose_job *job, failure *why);
+bool advise_on_result(decompose_job *job, failure *why);
 
 /* outcome.c */
 bool write_decompose_report(const decompose_job *job, failure *why);

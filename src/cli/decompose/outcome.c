@@ -50,6 +50,8 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
     report_solution(&out, info);
     report_problem(&out, info);
     report_method(&out, info, &job->flags.settings);
+    report_flag(&out, "standardize", job->flags.standardize);
+    report_text(&out, "roi", job->flags.roi);
     report_texts(&out, "inputs", &job->flags.inputs);
     report_texts(&out, "warnings", &job->warnings);
     if (job->data.is_frames) {
@@ -58,6 +60,11 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
         report_number(&out, "width", (double)job->data.frame.width);
         report_number(&out, "height", (double)job->data.frame.height);
         report_number(&out, "channels", job->data.frame.channels);
+    }
+    if (job->in.kind == INPUT_TABLE) {
+        report_group(&out, "table");
+        report_flag(&out, "header", job->data.labels.columns.count > 0);
+        report_number(&out, "label_columns", (double)job->data.labels.label_columns);
     }
     if (job->flags.outputs & PICTURE_OUTPUTS) {
         report_group(&out, "pictures");
@@ -79,7 +86,14 @@ static void print_input(const dataset *data) {
                 data->frame.channels == 3 ? "colour" : "grey");
     else
         fprintf(stderr, "input    a matrix of %" PRId64 " x %" PRId64, data->rows, data->cols);
-    fprintf(stderr, ", %s\n", sample_type_name(data->type));
+    fprintf(stderr, ", %s", sample_type_name(data->type));
+    const int64_t label_columns = data->labels.label_columns;
+    if (data->labels.columns.count > 0)
+        fputs(", with a header", stderr);
+    if (label_columns > 0)
+        fprintf(stderr, ", with %" PRId64 " column%s of labels", label_columns,
+                label_columns == 1 ? "" : "s");
+    fputc('\n', stderr);
 }
 
 void print_decompose_summary(const decompose_job *job) {

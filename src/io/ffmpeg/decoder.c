@@ -1,15 +1,33 @@
 #include "io/ffmpeg/decoder.h"
 
 #include "io/frame.h"
+#include "io/names.h"
 
 #include <libavutil/avstring.h>
 #include <omp.h>
+#include <stdatomic.h>
+#include <sys/stat.h>
+
+/* Some demuxers tell of a cut-off file only in the log, which has no context of ours. */
+static atomic_bool error_was_logged;
+
+static void note_error(void *source, int level, const char *format, va_list arguments) {
+    (void)format;
+    (void)arguments;
+    if (level <= AV_LOG_ERROR && source && *(const AVClass **)source == avformat_get_class())
+        error_was_logged = true;
+}
 
 static bool fail_to_open(const video_decoder *decoder, int error, failure *why) {
-    return FAIL(why,
-                "cannot read '%s' as a video: %s; give a video, a .npy file, or images "
-                "(a folder, a list or a pattern)",
-                decoder->path, av_err2str(error));
+    static const char *const indexed[] = {".mp4", ".mov", ".m4v", NULL};
+    if (error == AVERROR(ENOMEM))
+        return FAIL_MEMORY(why);
+    return FAIL(
+        why, "cannot read '%s' as a video: %s; %s", decoder->path, av_err2str(error),
+        path_has_ending(decoder->path, indexed)
+            ? "if it is cut off, no frame can be read, as its index comes last; copy it again"
+            : "give a local video, images, a .npy or .mat file, or a table (with --delimiter "
+              "unless it ends in .csv, .tsv or .txt)");
 }
 
 /* Only local files: the prefix keeps a name with a colon from being taken for a URL, and the
@@ -49,7 +67,8 @@ static int open_codec(video_decoder *decoder) {
 
 bool decoder_open(video_decoder *decoder, const char *path, failure *why) {
     *decoder = (video_decoder){.path = path};
-    av_log_set_level(AV_LOG_QUIET);
+    error_was_logged = false;
+    av_log_set_callback(note_error);
     int status = open_container(decoder);
     if (status >= 0)
         status = open_codec(decoder);
@@ -63,6 +82,7 @@ static int feed_codec(video_decoder *decoder) {
     do {
         av_packet_unref(packet);
         status = av_read_frame(decoder->container, packet);
+        decoder->packets += status >= 0 && packet->stream_index == decoder->stream->index;
     } while (status >= 0 && (packet->stream_index != decoder->stream->index || packet->size == 0));
     if (status == AVERROR(ENOMEM))
         return status;
@@ -92,7 +112,41 @@ bool decoder_next(video_decoder *decoder, failure *why) {
         }
     }
     decoder->ended = true;
+    decoder->damaged = decoder->damaged || error_was_logged;
     return true;
+}
+
+int decoder_orientation(const video_decoder *decoder) {
+#if LIBAVFORMAT_VERSION_MAJOR >= 61
+    const AVCodecParameters *codec = decoder->stream->codecpar;
+    const AVPacketSideData *tag = av_packet_side_data_get(
+        codec->coded_side_data, codec->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
+    const int32_t *matrix = tag ? (const int32_t *)tag->data : NULL;
+#else
+    const int32_t *matrix =
+        (const int32_t *)av_stream_get_side_data(decoder->stream, AV_PKT_DATA_DISPLAYMATRIX, NULL);
+#endif
+    if (!matrix)
+        return 1;
+    /* A stored (x, y) is shown at (m0 x + m3 y, m1 x + m4 y); this is the nearest quarter turn. */
+    if (llabs(matrix[0]) >= llabs(matrix[1]))
+        return matrix[0] >= 0 ? (matrix[4] >= 0 ? 1 : 4) : (matrix[4] >= 0 ? 2 : 3);
+    return matrix[1] >= 0 ? (matrix[3] >= 0 ? 5 : 6) : (matrix[3] >= 0 ? 8 : 7);
+}
+
+int64_t decoder_count_packets(const video_decoder *decoder, int64_t most) {
+    struct stat status;
+    if (stat(decoder->path, &status) != 0 || !S_ISREG(status.st_mode))
+        return 0;
+    video_decoder second = {.path = decoder->path, .packet = av_packet_alloc()};
+    AVPacket *packet = second.packet;
+    const bool opened = packet && open_container(&second) >= 0;
+    for (; opened && second.count < most && av_read_frame(second.container, packet) >= 0;
+         av_packet_unref(packet))
+        second.count += packet->stream_index == decoder->stream->index && packet->size > 0 &&
+                        !(packet->flags & AV_PKT_FLAG_DISCARD);
+    decoder_close(&second);
+    return second.count;
 }
 
 void decoder_close(video_decoder *decoder) {

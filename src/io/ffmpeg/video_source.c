@@ -14,6 +14,9 @@ typedef struct video_source {
     struct SwsContext *converter;
     AVFrame *converted; /* with padded rows, which the converter's vector code needs */
     uint8_t *pixels;    /* the same, packed */
+    frame_shape stored; /* of those */
+    int orientation;
+    uint8_t *upright; /* the same, turned; NULL if there is no need */
 } video_source;
 
 static bool fail_to_convert(const video_source *self, failure *why) {
@@ -32,9 +35,16 @@ static bool prepare_frames(video_source *self, bool gray, failure *why) {
     const bool deep = format->comp[0].depth > 8;
     const bool colour =
         !gray && (format->nb_components >= 3 || format->flags & AV_PIX_FMT_FLAG_PAL);
-    self->base.shape = (frame_shape){picture->width, picture->height, colour ? 3 : 1,
-                                     deep ? SAMPLE_UINT16 : SAMPLE_UINT8};
-    self->pixels = av_malloc(frame_bytes(self->base.shape));
+    self->stored = (frame_shape){picture->width, picture->height, colour ? 3 : 1,
+                                 deep ? SAMPLE_UINT16 : SAMPLE_UINT8};
+    self->orientation = decoder_orientation(&self->decoder);
+    self->base.shape = frame_upright_shape(self->stored, self->orientation);
+    const int pictures_held = 8; /* by the codec and here, beside one for each thread */
+    self->base.memory =
+        (double)frame_bytes(self->stored) * (pictures_held + self->decoder.codec->thread_count);
+    if (self->orientation != 1 && !(self->upright = av_malloc(frame_bytes(self->stored))))
+        return FAIL_MEMORY(why);
+    self->pixels = av_malloc(frame_bytes(self->stored));
     self->converted = av_frame_alloc();
     if (!self->pixels || !self->converted)
         return FAIL_MEMORY(why);
@@ -76,15 +86,17 @@ static bool convert_picture(video_source *self, failure *why) {
     if (sws_scale(self->converter, (const uint8_t *const *)from->data, from->linesize, 0,
                   from->height, to->data, to->linesize) < 0)
         return fail_to_convert(self, why);
-    const int row_bytes = (int)(frame_bytes(self->base.shape) / to->height);
+    const int row_bytes = (int)(frame_bytes(self->stored) / to->height);
     av_image_copy_plane(self->pixels, row_bytes, to->data[0], to->linesize[0], row_bytes,
                         to->height);
+    if (self->upright)
+        frame_turn_upright(self->stored, self->orientation, self->pixels, self->upright);
     return true;
 }
 
 static void warn_of_losses(video_source *self) {
     const video_decoder *decoder = &self->decoder;
-    if (decoder->ended && decoder->count < decoder->stream->nb_frames)
+    if (decoder->ended && decoder->packets < decoder->stream->nb_frames)
         failure_set(&self->base.warning,
                     "'%s' gave %" PRId64 " of the %" PRId64
                     " frames that its header promises; it may be cut off",
@@ -106,12 +118,19 @@ static bool next_picture(frame_source *source, frame *out, failure *why) {
                 return false;
         if (!decoder->ended) {
             self->frames_given++;
-            *out = (frame){source->shape, self->pixels, wanted, NULL};
+            *out =
+                (frame){source->shape, self->upright ? self->upright : self->pixels, wanted, NULL};
             return convert_picture(self, why);
         }
     }
     warn_of_losses(self);
     return frame_range_check(self->range, decoder->count, decoder->path, why);
+}
+
+static void count_pictures(frame_source *source) {
+    const video_source *self = (const video_source *)source;
+    const int64_t total = decoder_count_packets(&self->decoder, self->range.last);
+    source->expected_count = frame_range_count(self->range, total);
 }
 
 static void close_video(frame_source *source) {
@@ -120,6 +139,7 @@ static void close_video(frame_source *source) {
     sws_freeContext(self->converter);
     av_frame_free(&self->converted);
     av_free(self->pixels);
+    av_free(self->upright);
     av_free(self);
 }
 
@@ -140,6 +160,7 @@ static frame_source *open_video(const char *path, const frame_request *request, 
         return NULL;
     }
     self->base.next = next_picture;
+    self->base.count = count_pictures;
     self->base.close = close_video;
     self->range = request->range;
     if (start_video(self, path, request->gray, why))

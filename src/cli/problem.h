@@ -1,0 +1,19 @@
+/* The matrix that is solved: a dataset, less what --roi leaves out and as --standardize scales it.
+ */
+#ifndef RANKSPLIT_CLI_PROBLEM_H
+#define RANKSPLIT_CLI_PROBLEM_H
+
+#include "io/dataset.h"
+
+#include <ranksplit/ranksplit.h>
+
+ranksplit_type solver_type(sample_type type);
+
+/* The dataset need not have its samples yet. */
+ranksplit_matrix problem_matrix(const dataset *data);
+
+/* In bytes: all that a run takes, and the part of it that is not the solver's. */
+double problem_memory(const dataset *data, const ranksplit_settings *settings);
+double problem_memory_beside_solver(const dataset *data);
+
+#endif

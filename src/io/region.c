@@ -1,0 +1,85 @@
+#include "io/region.h"
+
+#include "io/image.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A pixel's brightest channel, so that a region painted in any colour counts. */
+static double brightness(frame_shape shape, const unsigned char *pixels, int64_t index) {
+    double channels[3] = {0};
+    samples_to_double(shape.type, pixels + index * shape.channels * sample_size(shape.type),
+                      (size_t)shape.channels, channels);
+    return fmax(channels[0], fmax(channels[1], channels[2]));
+}
+
+/* Replaces the region by the bright pixels of an image. */
+static bool take_bright_pixels(region *self, frame_shape shape, const void *pixels, failure *why) {
+    const int64_t count = shape.width * shape.height;
+    uint8_t *inside = malloc((size_t)count);
+    if (!inside)
+        return FAIL_MEMORY(why);
+    double brightest = 0;
+    for (int64_t i = 0; i < count; i++)
+        brightest = fmax(brightest, brightness(shape, pixels, i));
+    free(self->inside);
+    *self = (region){self->path, {shape.width, shape.height, 1, SAMPLE_UINT8}, inside, 0};
+    for (int64_t i = 0; i < count; i++) {
+        inside[i] = brightness(shape, pixels, i) > brightest / 2 ? UINT8_MAX : 0;
+        self->pixels += inside[i] != 0;
+    }
+    return self->pixels > 0 ||
+           FAIL(why, "the region '%s' is all black; paint the pixels to solve white", self->path);
+}
+
+bool region_read(region *self, const char *path, failure *why) {
+    *self = (region){.path = path};
+    frame_shape shape;
+    void *pixels = NULL;
+    const bool ok =
+        image_read(path, &shape, &pixels, why) && take_bright_pixels(self, shape, pixels, why);
+    free(pixels);
+    return ok;
+}
+
+bool region_fit(region *self, frame_shape stored, frame_shape solved, failure *why) {
+    if (self->shape.width == solved.width && self->shape.height == solved.height)
+        return true;
+    if (self->shape.width != stored.width || self->shape.height != stored.height)
+        return FAIL(why,
+                    "the region '%s' is %" PRId64 "x%" PRId64 " but the frames are %" PRId64
+                    "x%" PRId64 "; paint it on one of the frames",
+                    self->path, self->shape.width, self->shape.height, stored.width, stored.height);
+    const frame_shape shape = {solved.width, solved.height, 1, SAMPLE_UINT8};
+    uint8_t *scaled = malloc(frame_bytes(shape));
+    const bool ok = (scaled || FAIL_MEMORY(why)) &&
+                    frame_convert(self->shape, self->inside, shape, scaled, why) &&
+                    take_bright_pixels(self, shape, scaled, why);
+    free(scaled);
+    return ok;
+}
+
+static void copy_runs(const region *self, size_t pixel_size, bool gathers, const char *from,
+                      char *to) {
+    const uint8_t *end = self->inside + frame_samples(self->shape);
+    size_t packed = 0;
+    for (const uint8_t *run = self->inside; (run = memchr(run, UINT8_MAX, (size_t)(end - run)));) {
+        const uint8_t *after = memchr(run, 0, (size_t)(end - run));
+        after = after ? after : end;
+        const size_t spread = (size_t)(run - self->inside) * pixel_size;
+        const size_t size = (size_t)(after - run) * pixel_size;
+        memcpy(to + (gathers ? packed : spread), from + (gathers ? spread : packed), size);
+        packed += size;
+        run = after;
+    }
+}
+
+void region_gather(const region *self, size_t pixel_size, const void *frame, void *packed) {
+    copy_runs(self, pixel_size, true, frame, packed);
+}
+
+void region_scatter(const region *self, size_t pixel_size, const void *packed, void *frame) {
+    copy_runs(self, pixel_size, false, packed, frame);
+}
