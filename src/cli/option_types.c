@@ -133,11 +133,10 @@ static bool parse_choice_set(const option *self, const char *text, void *field) 
 }
 
 static bool parse_frame_size(const option *self, const char *text, void *field) {
-    (void)self;
+    const int64_t most = self->type == &matrix_size_value ? (int64_t)1 << 40 : FRAME_MAX_PIXELS;
     frame_size *size = field;
     return take_count(&text, &size->width) && take_character(&text, 'x') &&
-           take_count(&text, &size->height) && !*text &&
-           size->width <= FRAME_MAX_PIXELS / size->height;
+           take_count(&text, &size->height) && !*text && size->width <= most / size->height;
 }
 
 static bool parse_frame_range(const option *self, const char *text, void *field) {
@@ -171,5 +170,6 @@ const option_type choice_value = {parse_choice, "one of "};
 const option_type choice_set_value = {parse_choice_set, "none, or a list with commas of "};
 const option_type frame_size_value = {parse_frame_size,
                                       "a size like 320x240, of at most 2^28 pixels"};
+const option_type matrix_size_value = {parse_frame_size, "a size like 100000x200"};
 const option_type frame_range_value = {
     parse_frame_range, "FIRST:LAST or FIRST:LAST:STEP, like 1:200, with 1 <= FIRST <= LAST"};

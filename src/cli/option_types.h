@@ -21,6 +21,7 @@ extern const option_type index_value;          /* int, from 0 */
 extern const option_type choice_value;         /* int or enum: the choice's index */
 extern const option_type choice_set_value;     /* int: bit i for choice i */
 extern const option_type frame_size_value;     /* frame_size */
+extern const option_type matrix_size_value;    /* frame_size: rows as width, columns as height */
 extern const option_type frame_range_value;    /* frame_range */
 
 #endif

@@ -58,6 +58,10 @@ const option decompose_options[] = {
 
     {"--backend", "NAME", &choice_value, FIELD(settings.backend), "where to solve", "auto",
      backends, .heading = "Machine"},
+    {"--device", "N", &index_value, FIELD(settings.device),
+     "the GPU, as 'ranksplit info' numbers them", .default_text = "the first usable one"},
+    {"--device-memory-limit", "SIZE", &byte_size_value, FIELD(settings.device_memory_limit),
+     "of the GPU; what does not fit streams through it", .default_text = "what is free"},
     {"--precision", "NAME", &choice_value, FIELD(settings.precision), "of the solve",
      "auto: single for 8-bit frames with --tol 1e-5 or more, else double", .choices = precisions},
     {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",

@@ -38,6 +38,7 @@ static void report_method(report *out, const ranksplit_info *info,
     report_number(out, "dual_step", settings->dual_step);
     report_text(out, "backend", ranksplit_backend_name(info->backend));
     report_text(out, "backend_reason", *info->backend_reason ? info->backend_reason : NULL);
+    report_text(out, "device", *info->device_name ? info->device_name : NULL);
     report_text(out, "precision", ranksplit_precision_name(info->precision));
     report_text(out, "instruction_set",
                 has_instruction_set ? ranksplit_instruction_set_name(info->instruction_set) : NULL);
@@ -75,6 +76,7 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
     report_group(&out, "seconds");
     report_number(&out, "read", job->read_seconds);
     report_number(&out, "solve", job->solve_seconds);
+    report_number(&out, "transfer", info->transfer_seconds);
     report_number(&out, "write", job->write_seconds);
     return report_write(&out, job->results.fresh.text, why);
 }
@@ -104,9 +106,10 @@ void print_decompose_summary(const decompose_job *job) {
             info->gap);
     fprintf(stderr, "found    rank %" PRId64 ", noise %.3g%s\n", info->rank, info->noise,
             info->noise_was_estimated ? " (estimated)" : "");
-    fprintf(stderr, "solver   %s, %s precision, %d thread%s\n",
-            ranksplit_backend_name(info->backend), ranksplit_precision_name(info->precision),
-            info->threads, info->threads == 1 ? "" : "s");
+    fprintf(stderr, "solver   %s%s%s, %s precision, %d thread%s\n",
+            ranksplit_backend_name(info->backend), *info->device_name ? " on " : "",
+            info->device_name, ranksplit_precision_name(info->precision), info->threads,
+            info->threads == 1 ? "" : "s");
     fprintf(stderr, "seconds  read %.2f, solve %.2f, write %.2f\n", job->read_seconds,
             job->solve_seconds, job->write_seconds);
     fprintf(stderr, "results  %s:", job->results.target.text);
