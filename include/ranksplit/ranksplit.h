@@ -157,6 +157,9 @@ typedef struct ranksplit_settings {
     const ranksplit_team *team;   /* [NULL: this process has all rows] */
     int device;                   /* the GPU, counted from 0 [-1: the first that is usable] */
     uint64_t device_memory_limit; /* bytes of its memory to take at most [0: what is free] */
+    /* A guess at a column of L, such as the background of the window before: one value a row, NaN
+     * where there is none. It is not used if rows <= cols, and never changes the optimum [NULL] */
+    const double *start;
 } ranksplit_settings;
 
 /* What a solve did. It lives as long as its result. */

@@ -31,8 +31,8 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
     *s = defaults;
     if (given != NULL) {
         RS_TRY(rs_take_struct("ranksplit_settings", given,
-                              RS_SIZE_THROUGH(ranksplit_settings, device_memory_limit), s,
-                              sizeof *s, message));
+                              offsetof(ranksplit_settings, start) + sizeof(void *), s, sizeof *s,
+                              message));
     }
     const bool estimate = s->noise == RANKSPLIT_ESTIMATE_NOISE;
     RS_REQUIRE(is_weight(s->sparse_weight), "sparse_weight is %g; it must be positive",

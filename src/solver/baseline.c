@@ -30,8 +30,8 @@ static void insert_column(double sorted[][RUN], int64_t filled, double *column,
 }
 
 /* Adds the distances to misfit[0] and their number to misfit[1]. */
-static void find_medians(const rs_problem *problem, int64_t first_row, double *baseline,
-                         double *misfit) {
+static void find_medians(const rs_problem *problem, int64_t first_row, const double *guess,
+                         double *baseline, double *misfit) {
     const rs_view *matrix = &problem->matrix;
     const double scale = problem->model.scale;
     const int64_t rows = rs_min(RUN, matrix->rows - first_row);
@@ -48,7 +48,9 @@ static void find_medians(const rs_problem *problem, int64_t first_row, double *b
     }
     for (int64_t i = 0; i < rows; i++) {
         const double median = sorted[(picks - 1) / 2][i];
-        baseline[i] = isinf(median) ? 0 : median * scale;
+        const double guessed = guess != NULL ? guess[first_row + i] * scale : NAN;
+        /* The scaled data lies within 1. */
+        baseline[i] = fabs(guessed) <= 2 ? guessed : isinf(median) ? 0 : median * scale;
         for (int64_t pick = 0; pick < picks; pick++) {
             if (!isinf(sorted[pick][i])) {
                 misfit[0] += fabs(sorted[pick][i] * scale - baseline[i]);
@@ -58,14 +60,15 @@ static void find_medians(const rs_problem *problem, int64_t first_row, double *b
     }
 }
 
-ranksplit_error rs_find_baseline(const rs_problem *problem, double *baseline, double *mean_misfit) {
+ranksplit_error rs_find_baseline(const rs_problem *problem, const double *guess, double *baseline,
+                                 double *mean_misfit) {
     const int64_t runs = rs_divide_up(problem->matrix.rows, RUN);
     double shares[SHARES][2];
 #pragma omp parallel for num_threads(problem->threads) if (runs >= SHARES)
     for (int64_t share = 0; share < SHARES; share++) {
         double own[2] = {0, 0};
         for (int64_t run = runs * share / SHARES; run < runs * (share + 1) / SHARES; run++) {
-            find_medians(problem, run * RUN, baseline + run * RUN, own);
+            find_medians(problem, run * RUN, guess, baseline + run * RUN, own);
         }
         shares[share][0] = own[0];
         shares[share][1] = own[1];

@@ -136,11 +136,12 @@ static ranksplit_error hand_over(const run *r, ranksplit_result *result) {
     return RANKSPLIT_OK;
 }
 
-static ranksplit_error prepare(run *r, double *baseline, ranksplit_message *message) {
+static ranksplit_error prepare(run *r, const double *guess, double *baseline,
+                               ranksplit_message *message) {
     const rs_problem *problem = r->problem;
     const ranksplit_settings *settings = r->settings;
     double mean_misfit = 0;
-    RS_TRY(rs_find_baseline(problem, baseline, &mean_misfit));
+    RS_TRY(rs_find_baseline(problem, guess, baseline, &mean_misfit));
     r->penalty = rs_penalty_start(problem, mean_misfit);
     if (settings->penalty > 0) {
         r->penalty.value = settings->penalty / problem->model.scale;
@@ -162,9 +163,11 @@ ranksplit_error rs_run_admm(const rs_backend *backend, const ranksplit_settings 
     RS_TRY(rs_check_footprint(problem, backend->footprint(problem, 1), message));
     double *baseline = rs_allocate(problem->matrix.rows, 1, sizeof(double));
     problem->baseline = baseline;
+    const bool guessable = problem->team != NULL || result->info.rows > result->info.cols;
+    const double *guess = guessable ? settings->start : NULL;
     run r = {.backend = backend, .problem = problem, .settings = settings};
     ranksplit_error error =
-        baseline != NULL ? prepare(&r, baseline, message) : RANKSPLIT_ERROR_MEMORY;
+        baseline != NULL ? prepare(&r, guess, baseline, message) : RANKSPLIT_ERROR_MEMORY;
     if (error == RANKSPLIT_OK) {
         const double prepared = omp_get_wtime();
         error = iterate(&r, start, &result->info.status);

@@ -88,6 +88,25 @@ TEST(a_cancelled_solve_still_has_a_proven_gap) {
     free(m.at);
 }
 
+TEST(a_start_changes_the_path_but_not_the_optimum) {
+    enum {
+        ROWS = 90
+    };
+    const grid m = plant((recipe){ROWS, 30, 2, 0.05, 0.5, 0.002, .offset = 0.3}, NULL);
+    double start[ROWS] = {NAN, INFINITY, 1e300, -0.2};
+    ranksplit_settings settings = default_settings();
+    ranksplit_result *cold = solve(m, settings);
+    settings.start = start;
+    ranksplit_result *guessed = solve(m, settings);
+    const double ratio =
+        ranksplit_result_info(guessed)->objective / ranksplit_result_info(cold)->objective;
+    assert_near(ratio, 1, settings.tol);
+    assert_true(ratio != 1);
+    ranksplit_result_free(cold);
+    ranksplit_result_free(guessed);
+    free(m.at);
+}
+
 static void check_orthonormal(grid columns) {
     double values[16];
     singular_values(columns, values);
@@ -170,6 +189,7 @@ int main(void) {
         cmocka_unit_test(bad_arguments_are_named),
         cmocka_unit_test(settings_of_a_later_release_work_until_a_new_field_is_used),
         cmocka_unit_test(a_cancelled_solve_still_has_a_proven_gap),
+        cmocka_unit_test(a_start_changes_the_path_but_not_the_optimum),
         cmocka_unit_test(factors_are_an_svd_of_l),
         cmocka_unit_test(any_block_is_a_piece_of_the_whole),
         cmocka_unit_test(a_solve_does_not_grow_past_the_memory_limit),
