@@ -17,7 +17,7 @@ add_library(ranksplit_core OBJECT
   src/backend/cpu/cpu.c src/backend/cpu/dense.c src/backend/cpu/dispatch.c
   src/solver/arguments.c src/solver/baseline.c src/solver/choose.c src/solver/decompose.c src/solver/driver.c
   src/solver/gap.c src/solver/names.c src/solver/noise.c src/solver/penalty.c src/solver/result.c
-  src/solver/footprint.c src/solver/sample.c src/solver/spread.c src/solver/survey.c)
+  src/solver/excerpt.c src/solver/footprint.c src/solver/sample.c src/solver/spread.c src/solver/survey.c)
 target_link_libraries(ranksplit_core PRIVATE ranksplit_internal)
 target_compile_definitions(ranksplit_core PRIVATE RS_VERSION="${PROJECT_VERSION}")
 set(ranksplit_objects $<TARGET_OBJECTS:ranksplit_core>)

@@ -129,6 +129,7 @@ typedef struct ranksplit_team {
      * MPI_Allreduce does. Runs on the calling thread, and returns 0 on success. */
     int (*sum)(double *values, int64_t count, void *context);
     void *context;
+    int place_on_machine; /* among the members there, from 0: it picks their GPUs in turn */
 } ranksplit_team;
 
 #define RANKSPLIT_ESTIMATE_NOISE (-1.0)
@@ -239,6 +240,15 @@ RANKSPLIT_API ranksplit_error ranksplit_result_factors(const ranksplit_result *r
 RANKSPLIT_API ranksplit_error ranksplit_result_block(const ranksplit_result *result,
                                                      ranksplit_part part,
                                                      const ranksplit_block *block);
+
+/* For a team member that collects the others' rows: a result for `matrix`, which holds any rows of
+ * M in the listed columns (NULL: all). u holds the same rows of U, packed and column major, as
+ * float after a solve in single precision and else as double. The excerpt reads both in place. */
+RANKSPLIT_API ranksplit_error ranksplit_result_excerpt(const ranksplit_result *source,
+                                                       const ranksplit_matrix *matrix,
+                                                       const int64_t *columns, const void *u,
+                                                       ranksplit_result **excerpt,
+                                                       ranksplit_message *message);
 
 RANKSPLIT_API void ranksplit_result_free(ranksplit_result *result);
 

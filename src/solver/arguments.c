@@ -74,9 +74,11 @@ ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
                              ranksplit_message *message) {
     *team = (rs_team){.message = message};
     ranksplit_team *t = &team->given;
-    RS_TRY(rs_take_struct("ranksplit_team", given, RS_SIZE_THROUGH(ranksplit_team, context), t,
-                          sizeof *t, message));
+    RS_TRY(rs_take_struct("ranksplit_team", given,
+                          RS_SIZE_THROUGH(ranksplit_team, place_on_machine), t, sizeof *t,
+                          message));
     RS_REQUIRE(t->sum != NULL, "the team's sum function is NULL");
+    RS_REQUIRE(t->place_on_machine >= 0, "place_on_machine is counted from 0");
     RS_REQUIRE(t->member >= 0 && t->member < t->members, "the team has no member %d among its %d",
                t->member, t->members);
     return RANKSPLIT_OK;

@@ -48,6 +48,7 @@ static ranksplit_error pose_problem(const rs_view *matrix, const ranksplit_setti
     result->transposed = team == NULL && rs_should_transpose(matrix);
     *problem = rs_frame_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
     problem->team = team;
+    result->is_share = team != NULL;
     if (team != NULL) {
         team->fingerprint = rs_digest_settings(settings) + (double)matrix->cols;
     }

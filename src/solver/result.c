@@ -23,7 +23,7 @@ const ranksplit_info *ranksplit_result_info(const ranksplit_result *result) {
 
 void ranksplit_result_free(ranksplit_result *result) {
     if (result != NULL) {
-        free(result->factors.left);
+        free(result->is_excerpt ? NULL : result->factors.left);
         free(result->factors.values);
         free(result->factors.right);
         free(result);

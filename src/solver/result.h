@@ -8,6 +8,8 @@ struct ranksplit_result {
     ranksplit_message backend_reason;
     rs_problem problem;
     bool transposed;    /* the problem's matrix is the caller's, transposed */
+    bool is_share;      /* of a team's rows */
+    bool is_excerpt;    /* factors.left is the caller's */
     rs_factors factors; /* of the problem: tall and scaled */
     rs_effort effort;
 };

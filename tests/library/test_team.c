@@ -95,6 +95,48 @@ TEST(a_team_gets_the_result_of_one_process) {
     free(m.at);
 }
 
+TEST(an_excerpt_joins_the_rows_of_all_members) {
+    const grid m = plant(problem, NULL);
+    deal_rows(m);
+    run_team();
+    const int rank = (int)ranksplit_result_info(members[0].result)->rank;
+    const grid u = new_grid(m.rows, rank);
+    const grid expected = new_grid(m.rows, 2);
+    const int64_t columns[] = {7, 30};
+    for (int i = 0; i < MEMBERS; i++) {
+        const grid l = read_part(members[i].result, RANKSPLIT_LOW_RANK);
+        const grid own_u = new_grid(l.rows, rank);
+        assert_int_equal(ranksplit_result_factors(members[i].result, own_u.at, NULL, NULL),
+                         RANKSPLIT_OK);
+        for (int at = 0; at < grid_size(own_u); at++) {
+            u.at[first_rows[i] + at % l.rows + at / l.rows * m.rows] = own_u.at[at];
+        }
+        for (int at = 0; at < 2 * l.rows; at++) {
+            expected.at[first_rows[i] + at % l.rows + at / l.rows * m.rows] =
+                l.at[at % l.rows + columns[at / l.rows] * l.rows];
+        }
+        free(l.at);
+        free(own_u.at);
+    }
+    ranksplit_matrix picked = as_matrix((grid){m.rows, 2, m.at + columns[0] * m.rows});
+    picked.stride = (columns[1] - columns[0]) * m.rows;
+    ranksplit_result *excerpt = NULL;
+    assert_int_equal(
+        ranksplit_result_excerpt(members[0].result, &picked, NULL, u.at, &excerpt, NULL),
+        RANKSPLIT_ERROR_ARGUMENT);
+    assert_int_equal(
+        ranksplit_result_excerpt(members[0].result, &picked, columns, u.at, &excerpt, NULL),
+        RANKSPLIT_OK);
+    for (int i = 0; i < MEMBERS; i++) {
+        ranksplit_result_free(members[i].result);
+    }
+    assert_near(low_rank_error(excerpt, expected), 0, 1e-14);
+    ranksplit_result_free(excerpt);
+    free(m.at);
+    free(u.at);
+    free(expected.at);
+}
+
 static void check_failure_of(int culprit, ranksplit_error error, const char *words) {
     run_team();
     for (int i = 0; i < MEMBERS; i++) {
@@ -142,6 +184,7 @@ TEST(one_cancellation_stops_all) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_team_gets_the_result_of_one_process),
+        cmocka_unit_test(an_excerpt_joins_the_rows_of_all_members),
         cmocka_unit_test(one_failure_ends_all),
         cmocka_unit_test(one_cancellation_stops_all),
     };
