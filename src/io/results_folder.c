@@ -138,7 +138,7 @@ void results_close(results_folder *folder) {
     if (!folder->is_locked)
         return;
     failure ignored; /* the next run tries again */
-    if (!path_exists(folder->retired.text))
+    if (rmdir(folder->work.text) != 0 && !path_exists(folder->retired.text))
         remove_tree(folder->work.text, &ignored);
     close(folder->lock);
     folder->is_locked = false;

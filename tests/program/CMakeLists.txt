@@ -4,6 +4,8 @@ foreach(unit names frame npy matrix_file memory_limit vision options forecast re
   add_test(NAME program.${unit} COMMAND test_program_${unit})
 endforeach()
 
+add_subdirectory(../fuzz ../fuzz)
+
 # The program and its TIFF module again, with allocations that fail on request.
 set(wrapped malloc calloc reallocarray strdup opendir fopen64 mmap64 mremap)
 list(TRANSFORM wrapped PREPEND "LINKER:--wrap=")

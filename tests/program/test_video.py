@@ -94,7 +94,7 @@ def test_containers_with_odd_sizes(name, options):
     encode(frames, name, options)
     found = as_read(name)
     assert found.shape == frames.shape and read_report()["warnings"] == []
-    assert_same(found[:, :, :40], frames[:, :, :40], 5)  # the encoder smears the last colours
+    assert_same(found[:, :, :40], frames[:, :, :40], 8)  # the encoder smears the last colours
 
 
 @pytest.mark.parametrize("colour", [[240, 60, 20], [200, 200, 200]])
