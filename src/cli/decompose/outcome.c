@@ -43,6 +43,8 @@ static void report_method(report *out, const ranksplit_info *info,
     report_text(out, "instruction_set",
                 has_instruction_set ? ranksplit_instruction_set_name(info->instruction_set) : NULL);
     report_number(out, "threads", info->threads);
+    report_number(out, "flops", info->flops);
+    report_number(out, "bytes", info->bytes);
 }
 
 bool write_decompose_report(const decompose_job *job, failure *why) {
@@ -76,6 +78,7 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
     report_group(&out, "seconds");
     report_number(&out, "read", job->read_seconds);
     report_number(&out, "solve", job->solve_seconds);
+    report_number(&out, "iterate", info->iterate_seconds);
     report_number(&out, "transfer", info->transfer_seconds);
     report_number(&out, "write", job->write_seconds);
     return report_write(&out, job->results.fresh.text, why);
