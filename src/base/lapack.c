@@ -99,6 +99,43 @@ ranksplit_error rs_orthonormalise(int64_t rows, int64_t cols, double *a) {
     return close_workspace(&work, info);
 }
 
+ranksplit_error rs_eigen_above(int64_t size, double *a, double level, double *values,
+                               double *vectors, int64_t *count) {
+    const lapack_int n = (lapack_int)size;
+    const double highest = LAPACKE_dlansy_work(LAPACK_COL_MAJOR, 'F', 'U', n, a, n, NULL);
+    *count = 0;
+    if (highest <= level) {
+        return RANKSPLIT_OK;
+    }
+    workspace work;
+    RS_TRY(open_workspace(&work, 70.0 * n, 12 * size)); /* (block size + 6) n, and 10 n + 2 n */
+    lapack_int found = 0;
+    const lapack_int info = LAPACKE_dsyevr_work(
+        LAPACK_COL_MAJOR, 'V', 'V', 'U', n, a, n, level, 2 * highest, 0, 0, 0, &found, values,
+        vectors, n, work.integers + 10 * size, work.reals, work.real_count, work.integers, 10 * n);
+    *count = found;
+    return close_workspace(&work, info);
+}
+
+ranksplit_error rs_cholesky(int64_t size, double *a) {
+    const lapack_int n = (lapack_int)size;
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', n, a, n) == 0 ? RANKSPLIT_OK
+                                                                    : RANKSPLIT_ERROR_NUMERIC;
+}
+
+void rs_cholesky_solve(int64_t n, const double *r, double *v) {
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, (int)n, r, (int)n, v, 1);
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (int)n, r, (int)n, v, 1);
+}
+
+void rs_mirror_upper(int64_t n, double *a) {
+    for (int64_t j = 0; j < n; j++) {
+        for (int64_t i = j + 1; i < n; i++) {
+            a[i + j * n] = a[j + i * n];
+        }
+    }
+}
+
 int rs_set_blas_threads(int threads) {
     const int before = openblas_get_num_threads();
     if (threads != before) {

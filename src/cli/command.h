@@ -30,6 +30,11 @@ typedef struct command {
 } command;
 
 extern const command decompose_command;
+extern const command lasso_command;
+extern const command graph_command;
 extern const command info_command;
+
+/* In the order of --help; closes with NULL. */
+extern const command *const all_commands[];
 
 #endif

@@ -5,10 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static const command *const commands[] = {&decompose_command, &info_command, NULL};
-
 static const command *find_command(const char *name) {
-    for (const command *const *entry = commands; name && *entry; entry++)
+    for (const command *const *entry = all_commands; name && *entry; entry++)
         if (strcmp((*entry)->name, name) == 0)
             return *entry;
     return NULL;
@@ -26,7 +24,7 @@ static exit_status dispatch(const command *chosen, char **arguments, failure *wh
         if (chosen)
             print_command_help(chosen);
         else
-            print_program_help(commands);
+            print_program_help(all_commands);
         return STATUS_DONE;
     }
     if (has_flag(arguments, "--version")) {
