@@ -67,19 +67,32 @@ rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
 
 /* Fails where the CPU is the better choice. Either way, `reason` says why. */
 static ranksplit_error find_paying_gpu(const rs_problem *problem, const rs_cuda_module **module,
-                                       ranksplit_message *reason) {
+                                       int *kind, ranksplit_message *reason) {
     RS_TRY(rs_find_cuda_driver(reason));
-    if (problem->team != NULL) {
-        return RS_FAIL(reason, RANKSPLIT_ERROR_UNAVAILABLE,
-                       "a team's members must compute alike, so they take GPUs only on request");
-    }
     const double entries = (double)problem->matrix.rows * (double)problem->matrix.cols;
     if (entries < entries_per_core * fmin(problem->threads, most_cores)) {
         return RS_FAIL(reason, RANKSPLIT_ERROR_UNAVAILABLE,
                        "the problem is too small to repay starting a GPU");
     }
     RS_TRY(rs_load_cuda(module, reason));
-    return (*module)->check(problem, true, reason);
+    return (*module)->check(problem, true, kind, reason);
+}
+
+/* A team's members must compute the same bits, so all take GPUs of one kind or none does. */
+static ranksplit_error settle_auto(ranksplit_result *result, const rs_cuda_module **module) {
+    rs_team *team = result->problem.team;
+    int kind = 0;
+    const bool pays =
+        find_paying_gpu(&result->problem, module, &kind, &result->backend_reason) == RANKSPLIT_OK;
+    rs_team_values kinds;
+    RS_TRY(rs_team_compare(team, pays ? kind : 0, &kinds));
+    const bool alike = kinds.total == kinds.most * (team != NULL ? team->given.members : 1);
+    if (pays && !alike) {
+        rs_say(&result->backend_reason,
+               "not every member of the team has use for a GPU of this kind");
+    }
+    result->info.backend = pays && alike ? RANKSPLIT_BACKEND_CUDA : RANKSPLIT_BACKEND_CPU;
+    return RANKSPLIT_OK;
 }
 
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
@@ -95,8 +108,7 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
     info->backend = settings->backend;
     const rs_cuda_module *cuda = NULL;
     if (info->backend == RANKSPLIT_BACKEND_AUTO) {
-        const bool pays = find_paying_gpu(problem, &cuda, &result->backend_reason) == RANKSPLIT_OK;
-        info->backend = pays ? RANKSPLIT_BACKEND_CUDA : RANKSPLIT_BACKEND_CPU;
+        RS_TRY(settle_auto(result, &cuda));
     } else if (info->backend == RANKSPLIT_BACKEND_CUDA) {
         RS_TRY(rs_load_cuda(&cuda, message));
     }

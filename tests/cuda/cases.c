@@ -112,7 +112,7 @@ static double least_limit(rs_problem problem, const char *words) {
     while (high - low > 256) {
         ranksplit_message verdict;
         problem.device_memory_limit = (low + high) / 2;
-        const bool fits = module->check(&problem, false, &verdict) == RANKSPLIT_OK;
+        const bool fits = module->check(&problem, false, &(int){0}, &verdict) == RANKSPLIT_OK;
         *(fits && strstr(verdict.text, words) != NULL ? &high : &low) = problem.device_memory_limit;
     }
     return high;

@@ -62,7 +62,7 @@ TEST(each_failing_call_is_an_error_with_a_team_and_the_svd) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_DOUBLE);
     settings.max_iter = 2;
     settings.tol = 1e-15;
-    settings.team = &(ranksplit_team){sizeof(ranksplit_team), 0, 1, sum_of_one, NULL};
+    settings.team = &(ranksplit_team){sizeof(ranksplit_team), 0, 1, sum_of_one, NULL, 0};
     fail_each_call(&matrix, &settings);
     assert_true(standin_seen.svds > 0);
 }
@@ -137,13 +137,14 @@ TEST(a_rank_beyond_the_room_is_an_error) {
     assert_refused(&matrix, &settings, RANKSPLIT_ERROR_MEMORY, "no room for a rank above");
 }
 
-static void assert_auto_takes(ranksplit_backend expected, const char *words, int64_t rows,
-                              ranksplit_precision precision) {
+static void assert_member_takes(rs_team *team, ranksplit_backend expected, const char *words,
+                                int64_t rows, ranksplit_precision precision) {
     ranksplit_settings settings = cuda_settings(precision);
     settings.backend = RANKSPLIT_BACKEND_AUTO;
     ranksplit_result result = {
         .problem =
             rs_frame_problem((rs_view){NULL, RANKSPLIT_UINT8, rows, 100, 1, rows}, &settings)};
+    result.problem.team = team;
     const rs_backend *backend = NULL;
     ranksplit_message message = {""};
     assert_int_equal(rs_choose_backend(&settings, &result, &backend, &message), RANKSPLIT_OK);
@@ -152,6 +153,36 @@ static void assert_auto_takes(ranksplit_backend expected, const char *words, int
     assert_mentions(result.info.backend_reason, words);
     assert_string_equal(message.text, "");
     standin_reset();
+}
+
+static void assert_auto_takes(ranksplit_backend expected, const char *words, int64_t rows,
+                              ranksplit_precision precision) {
+    assert_member_takes(NULL, expected, words, rows, precision);
+}
+
+/* For member 0 of 2, whose partner has a GPU of its kind times *context. */
+static int sum_with_partner(double *values, int64_t count, void *context) {
+    if (count == 2) {
+        values[1] = values[0] * *(const double *)context;
+    }
+    for (int64_t i = 0; count != 2 && i < count; i++) {
+        values[i] *= 2;
+    }
+    return 0;
+}
+
+TEST(a_team_takes_gpus_only_if_all_members_have_one_kind) {
+    const ranksplit_precision single = RANKSPLIT_PRECISION_SINGLE;
+    double partner = 1;
+    rs_team team = {.given = {sizeof(ranksplit_team), 0, 2, sum_with_partner, &partner, 1}};
+    standin.devices = 2;
+    assert_member_takes(&team, RANKSPLIT_BACKEND_CUDA, "device 1", 1000000, single);
+    assert_member_takes(&team, RANKSPLIT_BACKEND_CPU, "more members", 1000000, single);
+    team.given.place_on_machine = 0;
+    partner = 0;
+    assert_member_takes(&team, RANKSPLIT_BACKEND_CPU, "not every member", 1000000, single);
+    partner = 2;
+    assert_member_takes(&team, RANKSPLIT_BACKEND_CPU, "not every member", 1000000, single);
 }
 
 TEST(auto_takes_a_gpu_where_it_pays_and_says_why) {
@@ -184,6 +215,7 @@ int main(void) {
         cmocka_unit_test_setup(too_little_memory_says_whose, reset),
         cmocka_unit_test_setup(a_rank_beyond_the_room_is_an_error, reset),
         cmocka_unit_test_setup(auto_takes_a_gpu_where_it_pays_and_says_why, reset),
+        cmocka_unit_test_setup(a_team_takes_gpus_only_if_all_members_have_one_kind, reset),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -130,8 +130,10 @@ TEST(a_tight_tolerance_is_reached_through_the_svd) {
     ranksplit_result *result = solved_in_order(false, &matrix, &settings);
     assert_int_equal(ranksplit_result_info(result)->status, RANKSPLIT_CONVERGED);
     assert_same_solve(result, expected, 0, 1e-8);
+    settings.tol = 1e-15; /* so from the first iteration on */
+    assert_follows_reference(&matrix, settings, 3);
 #ifdef ON_STANDIN
-    assert_true(standin_seen.svds > 0);
+    assert_int_equal(standin_seen.svds, 3);
 #endif
     ranksplit_result_free(expected);
     ranksplit_result_free(result);
@@ -224,17 +226,26 @@ TEST(a_team_gets_the_result_of_one_process) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_DOUBLE);
     settings.max_iter = 6;
     meeting m = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL, 0};
-    member first = {matrix, settings, {sizeof(ranksplit_team), 0, 2, sum_of_two, &m}, NULL};
+    member first = {matrix, settings, {sizeof(ranksplit_team), 0, 2, sum_of_two, &m, 0}, NULL};
     member second = first;
     first.matrix.rows = split;
     second.matrix.rows -= split;
     second.matrix.data = (const uint8_t *)matrix.data + split;
-    second.team.member = 1;
+    second.team.member = second.team.place_on_machine = 1;
+#ifdef ON_STANDIN
+    standin_reset();
+    standin.devices = 2;
+#else
+    second.team.place_on_machine = 0; /* a second device could be of another kind */
+#endif
     pthread_t thread;
     assert_int_equal(pthread_create(&thread, NULL, take_part, &second), 0);
     take_part(&first);
     assert_int_equal(pthread_join(thread, NULL), 0);
     assert_true(first.result != NULL && second.result != NULL);
+#ifdef ON_STANDIN
+    assert_string_equal(ranksplit_result_info(second.result)->device_name, "stand-in 1");
+#endif
     ranksplit_result *expected = solved(&matrix, &settings);
     assert_same_solve(first.result, expected, 0, 1e-9);
     assert_same_solve(second.result, expected, split, 1e-9);

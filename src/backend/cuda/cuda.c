@@ -42,12 +42,17 @@ static ranksplit_error check_host_memory(const gpu *g, int64_t rank) {
                               g->device.message);
 }
 
+static int place_on_machine(const rs_problem *problem) {
+    return problem->team != NULL ? problem->team->given.place_on_machine : 0;
+}
+
 /* All but the large allocations. */
 static ranksplit_error plan(gpu *g, const rs_problem *problem, ranksplit_message *message) {
     rs_device *device = &g->device;
     const int64_t cols = problem->matrix.cols;
     g->problem = problem;
-    RS_TRY(rs_device_open(device, problem->device, problem->device_memory_limit, message));
+    RS_TRY(rs_device_open(device, problem->device, place_on_machine(problem),
+                          problem->device_memory_limit, message));
     RS_TRY(rs_device_allocate(device, (double)cols * (double)(cols + 1) * sizeof(double),
                               &g->dual_gram));
     g->subspace = rs_subspace_start(problem, &rs_cuda_dense, &g->solver);
@@ -186,6 +191,11 @@ static ranksplit_error check_that_it_pays(const gpu *g) {
     const int64_t least_batch_entries = 1 << 20;
     const rs_device *d = &g->device;
     const rs_plan *rows = &g->passes.batches.plan;
+    /* Members that share a device would each plan with all of its free memory. */
+    if (place_on_machine(g->problem) >= (g->problem->device < 0 ? d->count : 1)) {
+        return RS_FAIL(d->message, RANKSPLIT_ERROR_UNAVAILABLE,
+                       "this machine has more members of the team than GPUs for them");
+    }
     int ratio = 1;
     RS_TRY(RS_CUDA(d->message, cudaDeviceGetAttribute, &ratio,
                    cudaDevAttrSingleToDoublePrecisionPerfRatio, d->index));
@@ -204,13 +214,17 @@ static ranksplit_error check_that_it_pays(const gpu *g) {
     return RANKSPLIT_OK;
 }
 
-static ranksplit_error check(const rs_problem *problem, bool must_pay, ranksplit_message *message) {
+static ranksplit_error check(const rs_problem *problem, bool must_pay, int *kind,
+                             ranksplit_message *message) {
     gpu g = {0};
     ranksplit_error error = plan(&g, problem, message);
     if (error == RANKSPLIT_OK && must_pay) {
         error = check_that_it_pays(&g);
     }
     if (error == RANKSPLIT_OK) {
+        /* cuBLAS repeats its results on one architecture with one number of multiprocessors. */
+        const struct cudaDeviceProp *card = &g.device.properties;
+        *kind = (card->major * 10 + card->minor) * 10000 + card->multiProcessorCount;
         rs_say(message, "device %d (%s) %s", g.device.index, g.device.properties.name,
                g.passes.batches.plan.pinned_bytes > 0 ? "takes the problem in batches"
                                                       : "holds the whole problem");

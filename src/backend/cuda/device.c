@@ -109,26 +109,27 @@ static ranksplit_error try_device(rs_device *device, int index) {
     return rs_runtime_status(device->message, "cudaFuncGetAttributes", status);
 }
 
-static ranksplit_error choose_device(rs_device *device, int wanted, int *count) {
+static ranksplit_error choose_device(rs_device *device, int wanted, int turn) {
     RS_TRY(remember_context(device));
-    RS_TRY(RS_CUDA(device->message, cudaGetDeviceCount, count));
-    if (wanted >= *count || *count == 0) {
+    RS_TRY(RS_CUDA(device->message, cudaGetDeviceCount, &device->count));
+    const int count = device->count;
+    if (wanted >= count || count == 0) {
         return RS_FAIL(device->message, RANKSPLIT_ERROR_UNAVAILABLE,
                        "there is no device %d: the NVIDIA driver finds %d, counted from 0",
-                       wanted > 0 ? wanted : 0, *count);
+                       wanted > 0 ? wanted : 0, count);
     }
-    ranksplit_error error = try_device(device, wanted > 0 ? wanted : 0);
-    for (int next = 1; error != RANKSPLIT_OK && wanted < 0 && next < *count; next++) {
-        error = try_device(device, next);
+    const int first = wanted >= 0 ? wanted : (int)((unsigned)turn % count);
+    ranksplit_error error = try_device(device, first);
+    for (int next = 1; error != RANKSPLIT_OK && wanted < 0 && next < count; next++) {
+        error = try_device(device, (first + next) % count);
     }
     return error;
 }
 
 static ranksplit_error list_devices(rs_device *device) {
-    int count = 0;
-    RS_TRY(choose_device(device, -1, &count));
+    RS_TRY(choose_device(device, -1, 0));
     ranksplit_message list = {""};
-    for (int index = 0; index < count; index++) {
+    for (int index = 0; index < device->count; index++) {
         struct cudaDeviceProp card;
         RS_TRY(RS_CUDA(device->message, cudaGetDeviceProperties, &card, index));
         const ranksplit_message before = list;
@@ -146,11 +147,10 @@ ranksplit_error rs_describe_devices(ranksplit_message *message) {
     return error ? error : closing;
 }
 
-ranksplit_error rs_device_open(rs_device *device, int wanted, double memory_limit,
+ranksplit_error rs_device_open(rs_device *device, int wanted, int turn, double memory_limit,
                                ranksplit_message *message) {
     device->message = message;
-    int count = 0;
-    RS_TRY(choose_device(device, wanted, &count));
+    RS_TRY(choose_device(device, wanted, turn));
     rs_say(message, "%s", ""); /* of why an earlier device was passed over */
     device->queue.most_blocks = BLOCKS_PER_MULTIPROCESSOR * device->properties.multiProcessorCount;
     RS_TRY(rs_device_new_stream(device, &device->queue.stream));

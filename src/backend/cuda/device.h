@@ -8,6 +8,7 @@
 typedef struct rs_device {
     ranksplit_message *message;
     int index;
+    int count; /* of the machine's devices */
     struct cudaDeviceProp properties;
     double room;    /* bytes that may still be allocated; below 0, those that are lacking */
     double taken;   /* bytes that have been */
@@ -21,8 +22,9 @@ typedef struct rs_device {
 
 ranksplit_error rs_describe_devices(ranksplit_message *message);
 
-/* Opens a zeroed device: number `wanted`, or the first usable one for -1. Close it either way. */
-ranksplit_error rs_device_open(rs_device *device, int wanted, double memory_limit,
+/* Opens a zeroed device: number `wanted`, or for -1 the first usable one from number `turn` on,
+ * counting round. Close it either way. */
+ranksplit_error rs_device_open(rs_device *device, int wanted, int turn, double memory_limit,
                                ranksplit_message *message);
 
 /* Makes it the thread's device again, after the caller's callbacks have run. */

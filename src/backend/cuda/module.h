@@ -12,8 +12,10 @@ typedef struct rs_cuda_module {
     ranksplit_error (*describe)(ranksplit_message *message);
 
     /* Fails if the problem does not fit its device, or with must_pay if the CPU should be faster.
-     * Else the message names the device. Only the matrix's shape and type are read. */
-    ranksplit_error (*check)(const rs_problem *problem, bool must_pay, ranksplit_message *message);
+     * Else the message names the device, and *kind, above 0, is the same for devices that compute
+     * the same bits. Only the matrix's shape and type are read. */
+    ranksplit_error (*check)(const rs_problem *problem, bool must_pay, int *kind,
+                             ranksplit_message *message);
 
     rs_backend backend;
 } rs_cuda_module;
