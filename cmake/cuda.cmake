@@ -1,6 +1,11 @@
-# The CUDA back end, a module that the library loads from its own folder.
+# The CUDA back end, a module that the library loads from its own folder; and the bench command.
 
 option(RANKSPLIT_WITH_CUDA "Build the CUDA back end, where the toolkit is found" ON)
+
+if(TARGET ranksplit_cli)
+  target_sources(ranksplit_cli PRIVATE
+    src/cli/bench/command.c src/cli/bench/measure.c src/cli/bench/print.c src/cli/bench/synthetic.c)
+endif()
 
 set(cuda_major 0)
 if(RANKSPLIT_WITH_CUDA)
@@ -85,3 +90,4 @@ target_link_libraries(ranksplit_cuda PRIVATE ranksplit_cuda_host
 get_filename_component(cublas_folder "${CUDA_cublas_LIBRARY}" DIRECTORY)
 set_target_properties(ranksplit_cuda PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-cuda
   INSTALL_RPATH "${cublas_folder}" BUILD_WITH_INSTALL_RPATH ON)
+add_dependencies(ranksplit ranksplit_cuda)
