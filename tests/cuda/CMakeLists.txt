@@ -34,7 +34,7 @@ endif()
 enable_language(CXX)
 add_library(cuda_standin_module MODULE)
 ranksplit_add_kernels(cuda_standin_module CXX -I${CMAKE_CURRENT_SOURCE_DIR}/standin
-  -fno-strict-aliasing -Wall -Wextra -Wno-unknown-pragmas "$<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>"
+  -O2 -fno-strict-aliasing -Wall -Wextra -Wno-unknown-pragmas "$<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>"
   ${keep_locals_in_registers})
 target_link_libraries(cuda_standin_module PRIVATE ranksplit_cuda_host cuda_standin)
 set_target_properties(cuda_standin_module PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-cuda
