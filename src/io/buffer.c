@@ -22,7 +22,8 @@ bool buffer_reserve(buffer *block, size_t count, size_t item_size) {
                      : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (bytes == MAP_FAILED)
         return false;
-    (void)madvise(bytes, size, MADV_HUGEPAGE); /* only a hint */
+    if (size > huge_page) /* a small input should not pay for clearing a whole one */
+        (void)madvise(bytes, size, MADV_HUGEPAGE); /* only a hint */
     *block = (buffer){bytes, size};
     return true;
 }
