@@ -22,7 +22,7 @@ static void unpack_sample(const unsigned char *row, size_t index, unsigned bits,
     unsigned value = 0;
     for (size_t bit = index * bits; bit < (index + 1) * bits; bit++)
         value = value << 1 | (row[bit / 8] >> (7 - bit % 8) & 1);
-    if (bits < 8)
+    if (bits > 0 && bits < 8)
         *(uint8_t *)item = (uint8_t)(value * 255 / ((1U << bits) - 1));
     else
         *(uint16_t *)item = (uint16_t)value;
