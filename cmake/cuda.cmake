@@ -37,16 +37,21 @@ if(cuda_major EQUAL 0)
   return()
 endif()
 
-# Set afterwards, or CMake would compile its own probes for each of them.
-if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  set(default_architectures all-major)
-  if(CMAKE_VERSION VERSION_LESS 3.23)
-    set(default_architectures 75-real 80-real 90)
-  endif()
+if(NOT DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES OFF CACHE STRING "CUDA architectures; OFF for all major ones")
 endif()
 enable_language(CUDA)
-if(default_architectures)
-  set(CMAKE_CUDA_ARCHITECTURES "${default_architectures}" CACHE STRING "CUDA architectures" FORCE)
+
+# As all-major, but all from the oldest architecture's PTX, which compiles in half the time.
+if(NOT CMAKE_CUDA_ARCHITECTURES)
+  execute_process(COMMAND "${CMAKE_CUDA_COMPILER}" --list-gpu-code OUTPUT_VARIABLE listed)
+  string(REGEX MATCHALL "sm_[0-9]+" codes "${listed}")
+  list(SORT codes COMPARE NATURAL)
+  list(POP_FRONT codes oldest)
+  list(FILTER codes INCLUDE REGEX "0$")
+  string(REPLACE sm compute ptx ${oldest})
+  list(JOIN codes "," codes)
+  set(major_architectures -arch=${ptx} -code=${ptx},${oldest},${codes})
 endif()
 
 # Adds the kernels to a module, as CUDA or, for the tests, as C++. Further arguments are flags.
@@ -81,7 +86,7 @@ target_link_libraries(ranksplit_cuda_host PUBLIC ranksplit_core_archive rankspli
 target_link_options(ranksplit_cuda_host INTERFACE LINKER:--exclude-libs,ALL)
 
 add_library(ranksplit_cuda MODULE)
-ranksplit_add_kernels(ranksplit_cuda CUDA -Xcompiler=-Wall,-Wextra
+ranksplit_add_kernels(ranksplit_cuda CUDA ${major_architectures} -Xcompiler=-Wall,-Wextra
   -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
   "$<$<BOOL:${RANKSPLIT_WERROR}>:-Werror=all-warnings>")
 target_link_libraries(ranksplit_cuda PRIVATE ranksplit_cuda_host
