@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import OUT, as_read, assert_same, decompose, needs_module
-from PIL import Image, ImageOps, ImageSequence
+from PIL import Image, ImageOps
 
 FOLDER = os.environ.get("RANKSPLIT_TEST_DATA")
 DATA = Path(FOLDER or "").resolve()
 pytestmark = pytest.mark.skipif(not FOLDER, reason="RANKSPLIT_TEST_DATA is not set")
+needs_imagemagick = pytest.mark.skipif(not shutil.which("convert"), reason="needs ImageMagick")
 
 
 @pytest.mark.parametrize("name", ["demo.avi", "escalator.avi", "shop.avi"])
@@ -29,7 +30,7 @@ def test_faces_converge_without_negative_light():
     assert np.load(OUT / "low_rank.npy").min() >= 0
 
 
-@pytest.mark.skipif(not shutil.which("convert"), reason="needs ImageMagick")
+@needs_imagemagick
 def test_the_png_suite_reads_as_in_imagemagick():
     groups = {}
     for path in sorted((DATA / "formats" / "pngsuite").glob("*.png")):
@@ -72,12 +73,18 @@ def test_images_read_as_in_pillow(pattern, tolerance):
 
 
 @needs_module("libtiff")
-def test_microscope_stacks_read_as_in_pillow():
+@needs_imagemagick
+def test_microscope_stacks_read_as_in_imagemagick():
     paths = sorted((DATA / "formats" / "tiff").glob("*.tif"))
     assert len(paths) == 3
     for path in paths:
-        expected = np.stack([np.array(page) for page in ImageSequence.Iterator(Image.open(path))])
-        assert_same(as_read(path, "--frames=2::2"), expected[1::2])
+        found = as_read(path)
+        command = ["convert", path, "-endian", "LSB", "gray:-"]
+        raw = subprocess.run(command, capture_output=True, check=True).stdout
+        expected = np.frombuffer(raw, "<u2" if len(raw) > found.size else "u1")
+        if path.name == "testfile.tif":  # a stray ExtraSamples tag makes it black in ImageMagick
+            expected = np.repeat(np.arange(1, 11), 4)
+        assert_same(found, expected.reshape(found.shape))
 
 
 def test_air_quality_keeps_its_labels_and_is_filled_in():

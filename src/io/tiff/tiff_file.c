@@ -49,7 +49,7 @@ static int grey_channels(TIFF *handle, int samples) {
     const uint16_t *extras = NULL;
     const bool has_alpha = TIFFGetField(handle, TIFFTAG_EXTRASAMPLES, &count, &extras) &&
                            count > 0 && extras[count - 1] != EXTRASAMPLE_UNSPECIFIED;
-    return samples - has_alpha;
+    return samples - (has_alpha && samples > 1);
 }
 
 static bool is_supported(const tiff_layout *layout, int format) {
