@@ -71,6 +71,11 @@ void rs_fill_holes(rs_canvas *canvas, uint8_t *marks) {
     }
 }
 
+static bool is_missing(const rs_canvas *canvas, int64_t pixel) {
+    const float *entries = canvas->frame + pixel * canvas->shape.channels;
+    return isnan(canvas->shape.channels == 1 ? entries[0] : entries[0] + entries[1] + entries[2]);
+}
+
 /* A place where a step from a pixel of an object leads to background. */
 typedef struct crossing {
     int64_t pixel;
@@ -107,36 +112,70 @@ static inline float sum_over_outline(rs_canvas *canvas, const uint8_t *marks, co
     return sum;
 }
 
-/* The true edge is blurred, so the two sides are read some way from the outline. */
-static float ghost_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
-    const int channels = canvas->shape.channels;
+typedef struct sides {
+    int64_t inside;
+    int64_t outside;
+} sides;
+
+/* The true edge is blurred, so its two sides are read some way from the outline. */
+static sides sides_of(const rs_canvas *canvas, const uint8_t *marks, crossing at) {
     const int64_t reach = canvas->shape.radius + 1;
-    const int64_t outside = at.pixel + at.step * rs_min(reach, at.ahead);
     int64_t inside = at.pixel;
     for (int64_t i = rs_min(reach, at.behind); i > 0 && marks[inside - at.step] == RS_OBJECT; i--) {
         inside -= at.step;
     }
+    return (sides){inside, at.pixel + at.step * rs_min(reach, at.ahead)};
+}
+
+static float ghost_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
+    const int channels = canvas->shape.channels;
+    const sides edge = sides_of(canvas, marks, at);
     float sum = 0;
     for (int c = 0; c < channels; c++) {
-        const int64_t a = inside * channels + c;
-        const int64_t b = outside * channels + c;
+        const int64_t a = edge.inside * channels + c;
+        const int64_t b = edge.outside * channels + c;
         sum += fabsf(canvas->background[a] - canvas->background[b]) -
                ratio * fabsf(canvas->frame[a] - canvas->frame[b]);
     }
     return isnan(sum) ? 0 : sum;
 }
 
-void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks) {
+static float glow_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
+    const int channels = canvas->shape.channels;
+    const sides edge = sides_of(canvas, marks, at);
+    float sum = 0;
+    for (int c = 0; c < channels; c++) {
+        const int64_t a = edge.inside * channels + c;
+        const int64_t b = edge.outside * channels + c;
+        const float inside = canvas->frame[a] - canvas->background[a];
+        const float outside = canvas->frame[b] - canvas->background[b];
+        sum += fabsf(inside) - ratio * fabsf(inside - outside);
+    }
+    return isnan(sum) ? 0 : sum;
+}
+
+/* Gives this mark to each object whose evidence sums to more than 0. */
+static inline void judge_objects(rs_canvas *canvas, uint8_t *marks, crossing_fn *evidence,
+                                 float ratio, int mark) {
     const int32_t count = find_runs(canvas, marks, RS_OBJECT);
     rs_run *runs = canvas->runs;
     for (const rs_run *run = runs; run < runs + count; run++) {
-        runs[run->root].tally += sum_over_outline(canvas, marks, run, ghost_evidence, (float)ratio);
+        runs[run->root].tally += sum_over_outline(canvas, marks, run, evidence, ratio);
     }
     for (const rs_run *run = runs; run < runs + count; run++) {
         if (runs[run->root].tally > 0) {
-            paint(marks, run, RS_GHOST);
+            paint(marks, run, mark);
         }
     }
+}
+
+void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks) {
+    judge_objects(canvas, marks, ghost_evidence, (float)ratio, RS_GHOST);
+}
+
+void rs_drop_glows(rs_canvas *canvas, uint8_t *marks) {
+    const float ratio = 2.5F; /* of the misfit to its step at the outline; an object has 1 */
+    judge_objects(canvas, marks, glow_evidence, ratio, RS_BACKGROUND);
 }
 
 /* Clears pixels in beliefs[0], from the outline inwards, up to `share` of the edge's height. */
@@ -151,7 +190,7 @@ static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at,
     }
     for (int64_t i = 0; i < reach && (float)levels[-i * at.step] < share * (float)peak; i++) {
         const int64_t pixel = at.pixel - i * at.step;
-        if (!isnan(canvas->frame[pixel * canvas->shape.channels])) {
+        if (!is_missing(canvas, pixel)) {
             canvas->beliefs[0][pixel] = RS_BACKGROUND;
         }
     }

@@ -14,6 +14,9 @@ void rs_fill_holes(rs_canvas *canvas, uint8_t *marks);
  * in the canvas's background as in its frame. */
 void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks);
 
+/* Drops each object that fades out instead of ending at an edge: that is light or shade. */
+void rs_drop_glows(rs_canvas *canvas, uint8_t *marks);
+
 /* Takes off the pixels of an outline that only the blur of a far stronger neighbour put there. */
 void rs_trim_halos(rs_canvas *canvas, uint8_t *marks);
 

@@ -31,7 +31,7 @@ static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canva
     /* What is marked cannot widen a pixel's spread, so a false mark would confirm itself. */
     const double caution = 0.8;
     rs_find_objects(canvas, study->scene, caution, marks);
-    if (rs_is_mostly_changed(shape, marks)) {
+    if (study->is_changed[frame] || rs_is_mostly_changed(shape, marks)) {
         /* Such as a lamp switched on, which L has learnt and the scene has yet to. */
         const rs_solved *solved = study->solved;
         float *low_rank = canvas->background;
@@ -41,6 +41,7 @@ static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canva
         }
         rs_find_objects(canvas, study->scene, caution, marks);
     }
+    rs_drop_glows(canvas, marks);
     rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
     rs_select_around(canvas, RS_OBJECT, 2 * shape->radius, marks);
     return RANKSPLIT_OK;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernels/prox.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
 #include "src/model/clones.h"
@@ -143,8 +144,8 @@ static void inherit(rs_study *study, const rs_scene *previous, double previous_u
 }
 
 static ranksplit_error find_ghosts(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks) {
-    (void)frame;
     rs_find_objects(canvas, study->scene, 1, marks);
+    study->is_changed[frame] = rs_is_mostly_changed(&canvas->shape, marks);
     rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
     rs_select_around(canvas, RS_GHOST, canvas->shape.radius, marks);
     return RANKSPLIT_OK;
@@ -182,6 +183,28 @@ static void replace_ghosts(rs_study *study, const rs_tile *tile, void *context) 
             study->scene->basis[tile->first_row + i] = tile->scratch[i];
         }
     }
+}
+
+static ranksplit_error fit_tones(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks) {
+    (void)marks;
+    rs_scene_fit(study->scene, canvas->frame, &canvas->ridge);
+    memcpy(study->weights[frame], canvas->ridge.weights, study->scene->rank * sizeof(double));
+    return RANKSPLIT_OK;
+}
+
+/* Exposure is a mere factor only without gamma and clipping, so each frame gets a tone curve: a
+ * constant and a square join the basis. */
+static ranksplit_error add_tone_curve(rs_study *study, double contrast) {
+    rs_scene *scene = study->scene;
+    const int64_t length = scene->shape.length;
+    for (int64_t i = 0; i < length && contrast > 0; i++) {
+        const double tone = rs_clip((scene->basis[i] - scene->dark_level) / contrast, 1);
+        scene->basis[length + i] = (float)contrast;
+        scene->basis[2 * length + i] = (float)(contrast * tone * tone);
+    }
+    scene->rank = 3;
+    rs_scene_prepare(scene, study->workers);
+    return rs_study_frames(study, fit_tones);
 }
 
 RS_CLONED static void square_misfits(const float *misfit, int channels, int64_t pixels,
@@ -251,9 +274,10 @@ ranksplit_error rs_start_scene(rs_study *study, const rs_scene *previous, double
     /* One threshold for all pixels: their own spreads would be swollen by the very ghosts. */
     rs_scene_set_threshold(scene, rs_plain_threshold(study->solved, contrast));
     rs_scene_prepare(scene, study->workers);
-    const ranksplit_error error = rs_study_frames(study, find_ghosts);
+    ranksplit_error error = rs_study_frames(study, find_ghosts);
     rs_study_tiles(study, replace_ghosts, origins);
     set_tolerances(study, contrast);
+    error = error != RANKSPLIT_OK ? error : add_tone_curve(study, contrast);
     rs_study_tiles(study, gather_near, origins);
     rs_update_covariance(study);
     free(origins);

@@ -20,6 +20,7 @@ typedef struct rs_study {
     int workers;
     int64_t columns[RS_STUDY_FRAMES];                    /* of M */
     double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
+    bool is_changed[RS_STUDY_FRAMES]; /* far from the median over much of the frame */
     uint8_t *marks; /* frames x pixels: nonzero where a frame does not show the background */
     float *moments; /* a plane for each, summed over the frames, and one for their count */
     float *tiles;
