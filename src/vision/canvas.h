@@ -24,6 +24,7 @@ typedef struct rs_canvas {
     float *frame;
     float *background;
     uint8_t *levels;
+    uint8_t *spare; /* marks, for the caller */
     int8_t *beliefs[2];
     int16_t *columns; /* a row, with margins */
     int16_t *sums;    /* a row */

@@ -26,7 +26,8 @@ typedef struct components {
     double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK];
 } components;
 
-static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks) {
+static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canvas) {
+    uint8_t *marks = rs_marks_of(study, frame);
     const rs_shape *shape = &canvas->shape;
     /* What is marked cannot widen a pixel's spread, so a false mark would confirm itself. */
     const double caution = 0.8;
@@ -73,7 +74,7 @@ static void fill_and_centre(const rs_study *study, const rs_tile *tile, float *r
         float *filled = tile->scratch + k * RS_TILE_STRIDE;
         rs_scene_render(study->scene, study->weights[k], tile->first_row, tile->rows, filled);
         fill_frame(tile->entries + k * RS_TILE_STRIDE,
-                   study->marks + k * shape->pixels + tile->first_pixel, shape->channels,
+                   rs_marks_of(study, k) + tile->first_pixel, shape->channels,
                    tile->pixels, filled);
         cblas_saxpy((int)tile->rows, share, filled, 1, mean, 1);
     }
@@ -173,7 +174,9 @@ ranksplit_error rs_scene_learn(rs_scene *scene, rs_shape shape, const rs_solved 
     ranksplit_error error = RANKSPLIT_ERROR_MEMORY;
     const int blas_threads = rs_set_blas_threads(1);
     if (rs_study_open(&study, solved, scene) && found != NULL) {
-        error = rs_start_scene(&study, previous, previous_unit);
+        study.previous = previous;
+        study.previous_unit = previous_unit;
+        error = rs_start_scene(&study);
     }
     if (error == RANKSPLIT_OK) {
         error = run_rounds(&study, found);
@@ -193,6 +196,6 @@ uint64_t rs_scene_memory_need(rs_shape shape, bool refine, int threads) {
     if (!refine) {
         return scene + masking + sizeof(double) * RS_PLAIN_CHUNK * shape.length;
     }
-    const uint64_t learning = rs_study_bytes(shape, threads) + shape.pixels + sizeof(components);
+    const uint64_t learning = rs_study_bytes(shape, threads) + sizeof(components);
     return scene + (learning > masking ? learning : masking);
 }

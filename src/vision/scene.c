@@ -197,10 +197,7 @@ RS_CLONED static void colour_levels(const float *frame, const float *background,
         const float r = frame[3 * i] - background[3 * i];
         const float g = frame[3 * i + 1] - background[3 * i + 1];
         const float b = frame[3 * i + 2] - background[3 * i + 2];
-        const float x = w[i] * r;
-        const float y = w[pixels + i] * r + w[2 * pixels + i] * g;
-        const float z = w[3 * pixels + i] * r + w[4 * pixels + i] * g + w[5 * pixels + i] * b;
-        levels[i] = level_of(scale * sqrtf(x * x + y * y + z * z));
+        levels[i] = level_of(scale * sqrtf(rs_squared_distance(w + i, pixels, r, g, b)));
     }
 }
 

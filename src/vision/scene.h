@@ -32,6 +32,14 @@ typedef struct rs_scene {
     double *probe_variance;
 } rs_scene;
 
+/* Of a colour misfit, in deviations. w is the pixel's place in the whitening's first plane. */
+static inline float rs_squared_distance(const float *w, int64_t plane, float r, float g, float b) {
+    const float x = w[0] * r;
+    const float y = w[plane] * r + w[2 * plane] * g;
+    const float z = w[3 * plane] * r + w[4 * plane] * g + w[5 * plane] * b;
+    return x * x + y * y + z * z;
+}
+
 /* False if memory is short; close it either way. The basis and covariance start at 0. The rank may
  * be changed later, up to this one. */
 bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "kernels/prox.h"
-#include "src/base/memory.h"
+#include "src/base/message.h"
 #include "src/base/minmax.h"
 #include "src/model/clones.h"
 #include "src/vision/plain.h"
@@ -112,28 +112,43 @@ static void set_median(rs_study *study, const rs_tile *tile, void *context) {
     take_medians(study, tile, study->scene->basis + tile->first_row);
 }
 
+/* Nonzero around what has clearly arrived in this column since the previous scene. NULL after a
+ * cut, or if the camera has moved. unit is the previous scene's, in the column's units. */
+static const uint8_t *find_by_previous(const rs_study *study, rs_canvas *canvas,
+                                       const rs_view *frames, int64_t column, double unit) {
+    const rs_shape *shape = &canvas->shape;
+    uint8_t *marks = canvas->spare;
+    rs_read_entries(frames, 0, column, shape->length, unit, canvas->frame);
+    rs_scene_fit(study->previous, canvas->frame, &canvas->ridge);
+    rs_scene_render(study->previous, canvas->ridge.weights, 0, shape->length, canvas->background);
+    rs_find_objects(canvas, study->previous, 1, marks);
+    if (rs_is_mostly_changed(shape, marks)) {
+        return NULL;
+    }
+    rs_drop_glows(canvas, marks);
+    rs_mark_ghosts(canvas, 1 / RS_GHOST_RATIO, marks);
+    rs_select_around(canvas, RS_OBJECT, 2 * shape->radius, marks);
+    return marks;
+}
+
 /* Where the median has gained an object since the previous scene, that scene's background stays. */
-static void inherit(rs_study *study, const rs_scene *previous, double previous_unit,
-                    uint8_t *origins) {
+static void inherit(rs_study *study) {
     rs_scene *scene = study->scene;
+    const rs_scene *previous = study->previous;
     const rs_shape *shape = &scene->shape;
     rs_canvas *canvas = &study->canvases[0];
-    const double ratio = previous_unit / study->solved->unit;
+    const double ratio = study->previous_unit / study->solved->unit;
     const rs_view median = {scene->basis, RANKSPLIT_FLOAT, shape->length, 1, 1, shape->length};
-    rs_read_entries(&median, 0, 0, shape->length, ratio, canvas->frame);
-    rs_scene_fit(previous, canvas->frame, &canvas->ridge);
-    rs_scene_render(previous, canvas->ridge.weights, 0, shape->length, canvas->background);
-    rs_find_objects(canvas, previous, 1, origins);
-    if (rs_is_mostly_changed(shape, origins)) { /* a cut, or the camera has moved */
-        memset(origins, FROM_MEDIAN, shape->pixels);
+    const uint8_t *arrived = find_by_previous(study, canvas, &median, 0, ratio);
+    if (arrived == NULL) {
+        study->previous = NULL;
         return;
     }
-    rs_mark_ghosts(canvas, 1 / RS_GHOST_RATIO, origins); /* leaves only what has clearly arrived */
-    rs_select_around(canvas, RS_OBJECT, 2 * shape->radius, origins);
     for (int64_t pixel = 0; pixel < shape->pixels; pixel++) {
-        if (origins[pixel] != FROM_PREVIOUS) {
+        if (!arrived[pixel]) {
             continue;
         }
+        study->origins[pixel] = FROM_PREVIOUS;
         for (int64_t i = pixel * shape->channels; i < (pixel + 1) * shape->channels; i++) {
             scene->basis[i] = (float)(canvas->background[i] * ratio);
         }
@@ -143,7 +158,8 @@ static void inherit(rs_study *study, const rs_scene *previous, double previous_u
     }
 }
 
-static ranksplit_error find_ghosts(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks) {
+static ranksplit_error find_ghosts(rs_study *study, int frame, rs_canvas *canvas) {
+    uint8_t *marks = rs_marks_of(study, frame);
     rs_find_objects(canvas, study->scene, 1, marks);
     study->is_changed[frame] = rs_is_mostly_changed(&canvas->shape, marks);
     rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
@@ -154,7 +170,8 @@ static ranksplit_error find_ghosts(rs_study *study, int frame, rs_canvas *canvas
 /* Where enough frames see a ghost, they are the ones that show the background. */
 static void replace_ghosts(rs_study *study, const rs_tile *tile, void *context) {
     const rs_shape *shape = &study->scene->shape;
-    uint8_t *origins = (uint8_t *)context + tile->first_pixel;
+    (void)context;
+    uint8_t *origins = study->origins + tile->first_pixel;
     const uint8_t *marks = study->marks + tile->first_pixel;
     const int enough = (int)rs_max(2, study->frames / 10);
     uint8_t votes[RS_TILE_PIXELS] = {0};
@@ -185,8 +202,7 @@ static void replace_ghosts(rs_study *study, const rs_tile *tile, void *context) 
     }
 }
 
-static ranksplit_error fit_tones(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks) {
-    (void)marks;
+static ranksplit_error fit_tones(rs_study *study, int frame, rs_canvas *canvas) {
     rs_scene_fit(study->scene, canvas->frame, &canvas->ridge);
     memcpy(study->weights[frame], canvas->ridge.weights, study->scene->rank * sizeof(double));
     return RANKSPLIT_OK;
@@ -207,40 +223,59 @@ static ranksplit_error add_tone_curve(rs_study *study, double contrast) {
     return rs_study_frames(study, fit_tones);
 }
 
-RS_CLONED static void square_misfits(const float *misfit, int channels, int64_t pixels,
-                                     float *restrict out) {
+/* Marks what is known not to be background: all but the ghost frames where those replaced the
+ * median, and the objects that the previous scene sees. */
+static ranksplit_error mark_known(rs_study *study, int frame, rs_canvas *canvas) {
+    uint8_t *marks = rs_marks_of(study, frame);
+    const rs_shape *shape = &canvas->shape;
+    const uint8_t *origins = study->origins;
+    for (int64_t i = 0, pixels = shape->pixels; i < pixels; i++) {
+        marks[i] = (origins[i] == FROM_PREVIOUS) | ((origins[i] == FROM_GHOST_FRAMES) & !marks[i]);
+    }
+    if (study->previous == NULL) {
+        return RANKSPLIT_OK;
+    }
+    const uint8_t *objects = find_by_previous(study, canvas, &study->solved->matrix, study->columns[frame], study->previous_unit);
+    for (int64_t i = 0, pixels = shape->pixels; objects != NULL && i < pixels; i++) {
+        marks[i] |= objects[i];
+    }
+    return RANKSPLIT_OK;
+}
+
+RS_CLONED static void square_distances(const rs_scene *scene, const rs_tile *tile, int64_t frame,
+                                       float *restrict out) {
+    const float *misfit = tile->entries + frame * RS_TILE_STRIDE;
+    const float *whitening = scene->whitening + tile->first_pixel;
+    const int64_t plane = scene->shape.pixels;
+    const int64_t pixels = tile->pixels;
+    const bool is_grey = scene->shape.channels == 1;
     for (int64_t i = 0; i < pixels; i++) {
-        out[i] = channels == 1
-                     ? misfit[i] * misfit[i]
-                     : misfit[3 * i] * misfit[3 * i] + misfit[3 * i + 1] * misfit[3 * i + 1] +
-                           misfit[3 * i + 2] * misfit[3 * i + 2];
+        out[i] = is_grey ? (whitening[i] * misfit[i]) * (whitening[i] * misfit[i])
+                         : rs_squared_distance(whitening + i, plane, misfit[3 * i],
+                                               misfit[3 * i + 1], misfit[3 * i + 2]);
     }
 }
 
-/* The spread of the frames near the background. "Near" is scaled by the nearest fifth, so a pixel
- * may be covered in all the others; 10 times their misfit is 2.5 deviations of Gaussian noise. */
+/* The moments of the frames within `reach` times the distance of a pixel's nearest fifth, so the
+ * pixel may be covered in all the others. */
 static void gather_near(rs_study *study, const rs_tile *tile, void *context) {
-    const rs_shape *shape = &study->scene->shape;
-    const uint8_t *origins = (const uint8_t *)context + tile->first_pixel;
-    const float reach = 10;
-    const float floor = (float)study->scene->noise_floor;
+    (void)context;
+    /* 1.3 deviations of grey noise. The rounds widen a spread that is too narrow, but objects
+     * inside one that is too wide stay unseen. */
+    const float reach = 5;
+    const int channels = study->scene->shape.channels;
     float nearest[RS_TILE_PIXELS];
     rs_subtract_background(study, tile);
     for (int64_t k = 0; k < study->frames; k++) {
-        square_misfits(tile->entries + k * RS_TILE_STRIDE, shape->channels, tile->pixels,
-                       tile->scratch + k * RS_TILE_STRIDE);
+        square_distances(study->scene, tile, k, tile->scratch + k * RS_TILE_STRIDE);
     }
     take_quantiles(tile->scratch, study->frames, tile->pixels, 0.2F, nearest);
     for (int64_t k = 0; k < study->frames; k++) {
-        uint8_t *marks = study->marks + k * shape->pixels + tile->first_pixel;
-        const float *squares = tile->scratch;
-        square_misfits(tile->entries + k * RS_TILE_STRIDE, shape->channels, tile->pixels,
-                       tile->scratch);
-#pragma omp simd
+        float *misfit = tile->entries + k * RS_TILE_STRIDE;
+        square_distances(study->scene, tile, k, tile->scratch);
         for (int64_t i = 0; i < tile->pixels; i++) {
-            const bool is_far = squares[i] > reach * reach * nearest[i] + floor * floor;
-            marks[i] = is_far | (origins[i] == FROM_PREVIOUS) |
-                       ((origins[i] == FROM_GHOST_FRAMES) & (marks[i] == 0));
+            const bool is_far = tile->scratch[i] > reach * reach * nearest[i] + 1;
+            misfit[i * channels] = is_far ? NAN : misfit[i * channels];
         }
     }
     rs_gather_moments(study, tile);
@@ -258,28 +293,24 @@ static void set_tolerances(rs_study *study, double contrast) {
     study->scene->shade_share = 0.06; /* 3 of these are a soft shadow */
 }
 
-ranksplit_error rs_start_scene(rs_study *study, const rs_scene *previous, double previous_unit) {
+ranksplit_error rs_start_scene(rs_study *study) {
     rs_scene *scene = study->scene;
-    uint8_t *origins = rs_allocate_zeros(scene->shape.pixels, 1, 1);
-    if (origins == NULL) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
     scene->rank = 1;
     set_exposures(study);
     rs_study_tiles(study, set_median, NULL);
     const double contrast = rs_scene_measure(scene);
-    if (previous != NULL) {
-        inherit(study, previous, previous_unit, origins);
+    if (study->previous != NULL) {
+        inherit(study);
     }
     /* One threshold for all pixels: their own spreads would be swollen by the very ghosts. */
     rs_scene_set_threshold(scene, rs_plain_threshold(study->solved, contrast));
     rs_scene_prepare(scene, study->workers);
-    ranksplit_error error = rs_study_frames(study, find_ghosts);
-    rs_study_tiles(study, replace_ghosts, origins);
+    RS_TRY(rs_study_frames(study, find_ghosts));
+    rs_study_tiles(study, replace_ghosts, NULL);
     set_tolerances(study, contrast);
-    error = error != RANKSPLIT_OK ? error : add_tone_curve(study, contrast);
-    rs_study_tiles(study, gather_near, origins);
+    RS_TRY(add_tone_curve(study, contrast));
+    RS_TRY(rs_study_frames(study, mark_known));
+    rs_study_tiles(study, gather_near, NULL);
     rs_update_covariance(study);
-    free(origins);
-    return error;
+    return RANKSPLIT_OK;
 }

@@ -3,8 +3,8 @@
 
 #include "src/vision/study.h"
 
-/* Makes the study's scene a first guess that holds no foreground, not even what stood
- * still for most of the frames. previous, whose unit is previous_unit, may be NULL. */
-ranksplit_error rs_start_scene(rs_study *study, const rs_scene *previous, double previous_unit);
+/* Makes the study's scene a first guess that holds no foreground, not even what stood still for
+ * most of the frames. */
+ranksplit_error rs_start_scene(rs_study *study);
 
 #endif

@@ -24,7 +24,8 @@ bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
                         .frames = frames,
                         .workers = workers,
                         .marks = rs_allocate_zeros(frames, shape->pixels, 1),
-                        .moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
+                        .origins = rs_allocate_zeros(shape->pixels, 1, 1),
+.moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
                         .tiles = rs_allocate(workers, TILE_SIZE, 2 * sizeof(float))};
     /* One from each equal stretch, at a varying place, lest they keep step with a flicker. */
     for (int64_t k = 0; k < frames; k++) {
@@ -33,7 +34,7 @@ bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
         const int64_t stretch = (k + 1) * all / frames - start;
         study->columns[k] = start + (int64_t)(place * (double)stretch);
     }
-    bool opened = study->marks != NULL && study->moments != NULL && study->tiles != NULL;
+    bool opened = study->marks != NULL && study->origins != NULL && study->moments != NULL && study->tiles != NULL;
     for (int w = 0; w < workers; w++) {
         opened = opened && rs_canvas_open(&study->canvases[w], scene);
     }
@@ -42,6 +43,7 @@ bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
 
 void rs_study_close(rs_study *study) {
     free(study->marks);
+    free(study->origins);
     free(study->moments);
     free(study->tiles);
     for (int w = 0; w < study->workers; w++) {
@@ -50,7 +52,7 @@ void rs_study_close(rs_study *study) {
 }
 
 uint64_t rs_study_bytes(rs_shape shape, int threads) {
-    return (RS_STUDY_FRAMES + sizeof(float) * (shape.moments + 1)) * shape.pixels +
+    return (RS_STUDY_FRAMES + 1 + sizeof(float) * (shape.moments + 1)) * shape.pixels +
            rs_min(threads, RS_STUDY_WORKERS) *
                (rs_canvas_bytes(shape) + 2 * sizeof(float) * TILE_SIZE);
 }
@@ -86,7 +88,7 @@ ranksplit_error rs_study_frames(rs_study *study, rs_frame_fn *visit) {
         rs_read_entries(&study->solved->matrix, 0, study->columns[k], shape->length,
                         study->solved->unit, canvas->frame);
         rs_scene_render(study->scene, study->weights[k], 0, shape->length, canvas->background);
-        worst = (int)rs_max(worst, visit(study, k, canvas, study->marks + k * shape->pixels));
+        worst = (int)rs_max(worst, visit(study, k, canvas));
     }
     return (ranksplit_error)worst;
 }
@@ -136,7 +138,7 @@ void rs_gather_moments(rs_study *study, const rs_tile *tile) {
     tile_sums sums[7] = {{0}};
     for (int64_t k = 0; k < study->frames; k++) {
         const float *misfit = tile->entries + k * RS_TILE_STRIDE;
-        const uint8_t *marks = study->marks + k * shape->pixels + tile->first_pixel;
+        const uint8_t *marks = rs_marks_of(study, k) + tile->first_pixel;
         if (shape->channels == 1) {
             add_grey(misfit, marks, tile->pixels, sums);
         } else {

@@ -16,12 +16,15 @@ enum {
 typedef struct rs_study {
     const rs_solved *solved;
     rs_scene *scene;
+    const rs_scene *previous; /* of the window before, or NULL */
+    double previous_unit;
     int frames;
     int workers;
     int64_t columns[RS_STUDY_FRAMES];                    /* of M */
     double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
     bool is_changed[RS_STUDY_FRAMES]; /* far from the median over much of the frame */
     uint8_t *marks; /* frames x pixels: nonzero where a frame does not show the background */
+    uint8_t *origins; /* pixels: where the first background came from */
     float *moments; /* a plane for each, summed over the frames, and one for their count */
     float *tiles;
     rs_canvas canvases[RS_STUDY_WORKERS];
@@ -40,8 +43,12 @@ typedef struct rs_tile {
 
 typedef void rs_tile_fn(rs_study *study, const rs_tile *tile, void *context);
 
-/* The canvas holds the frame and its background. marks are the frame's own. */
-typedef ranksplit_error rs_frame_fn(rs_study *study, int frame, rs_canvas *canvas, uint8_t *marks);
+/* The canvas holds the frame and its background. */
+typedef ranksplit_error rs_frame_fn(rs_study *study, int frame, rs_canvas *canvas);
+
+static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
+    return study->marks + frame * study->scene->shape.pixels;
+}
 
 /* False if memory is short; close it either way. */
 bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene);
