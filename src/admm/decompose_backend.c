@@ -10,6 +10,19 @@
 #include "src/base/lapack.h"
 #include "src/base/message.h"
 
+enum {
+    /* Jacobi's single steps swing so much that a penalty steered by them runs away. */
+    JACOBI_PERIOD = 40,
+    /* Acceleration halves its iterations, but triples its memory. */
+    JACOBI_MEMORY = 5,
+    MOST_ACCELERATED_ENTRIES = 1 << 18
+};
+
+static int memory_for(const rs_problem *problem, ranksplit_scheme scheme) {
+    const bool small = problem->matrix.rows * problem->matrix.cols <= MOST_ACCELERATED_ENTRIES;
+    return scheme == RANKSPLIT_SCHEME_JACOBI && small ? JACOBI_MEMORY : 0;
+}
+
 typedef struct state {
     const rs_problem *problem;
     ranksplit_scheme scheme;
@@ -98,6 +111,7 @@ static ranksplit_error start(state *e, const rs_step *step) {
                                               .penalty = step->penalty,
                                               .dual_step =
                                                   step->dual_step != 1 ? step->dual_step : 0,
+                                              .acceleration = memory_for(e->problem, e->scheme),
                                               .tol = 1};
     return rs_admm_start(e->admm, &settings, 0, NULL);
 }
@@ -106,8 +120,9 @@ static double entry_of(const double *array, int64_t i) {
     return array != NULL ? array[i] : 0;
 }
 
-/* With dual_point, writes Y + W there; without, notes the blocks for the next update's moves. */
-static void measure(state *e, const rs_step *step, rs_sums *sums, double *dual_point) {
+/* If steering, sums the moves since it last was. Writes Y + W to dual_point, unless it is NULL. */
+static void measure(state *e, const rs_step *step, bool steering, rs_sums *sums,
+                    double *dual_point) {
     const rs_constants k = rs_make_constants(&e->problem->model, step);
     const double *subgradient = e->admm->blocks[0]->subgradient;
     *sums = (rs_sums){{0}};
@@ -125,11 +140,15 @@ static void measure(state *e, const rs_step *step, rs_sums *sums, double *dual_p
         rs_measure(&k, m, e->l[i], out, sums->of, 1);
         if (dual_point != NULL) {
             dual_point[i] = rs_dual_point(m, out);
-        } else {
+        }
+        if (steering) {
             e->last_fit[i] = fit;
             e->last_c[i] = c;
             e->last_multiplier[i] = multiplier;
         }
+    }
+    if (!steering) { /* the driver then holds the penalty */
+        sums->of[RS_SUM_DUAL_MOVE] = sums->of[RS_SUM_PRIMAL_MOVE] = 0;
     }
 }
 
@@ -138,8 +157,9 @@ static ranksplit_error update(void *self, const rs_step *step, rs_sums *sums) {
     if (step->first) {
         RS_TRY(start(e, step));
     }
-    measure(e, step, sums, NULL);
-    e->admm->info.penalty = step->next_penalty;
+    const int period = e->scheme == RANKSPLIT_SCHEME_JACOBI ? JACOBI_PERIOD : 1;
+    measure(e, step, e->admm->info.iterations % period == 0, sums, NULL);
+    rs_control_set_penalty(e->admm, step->next_penalty);
     return RANKSPLIT_OK;
 }
 
@@ -157,7 +177,7 @@ static ranksplit_error certify(void *self, const rs_step *step, rs_sums *sums, d
     state *e = self;
     const rs_view *matrix = &e->problem->matrix;
     const rs_block *l = e->admm->blocks[0]; /* whose workspace is idle between steps */
-    measure(e, step, sums, l->work);
+    measure(e, step, false, sums, l->work);
     RS_TRY(rs_svd(matrix->rows, matrix->cols, l->work, NULL, l->spare, NULL));
     *dual_norm = l->spare[0];
     return RANKSPLIT_OK;
@@ -186,19 +206,31 @@ static void destroy(void *self) {
     }
 }
 
-static double footprint(const rs_problem *problem, int64_t rank) {
-    (void)rank;
+static double footprint(const rs_problem *problem, int memory) {
     const double cols = (double)problem->matrix.cols;
-    /* Five of its own, five a block, four a constraint, two for the SVD and one for Z's term. */
-    const double matrices = 5 + 3 * 5 + 4 + 2 + 1 + (problem->model.nonneg ? 5 + 4 : 0);
+    const int blocks = 3 + problem->model.nonneg;
+    const int constraints = 1 + problem->model.nonneg;
+    const int recalled = memory > 0 ? (4 + 2 * memory) * (blocks + constraints) : 0;
+    const int own = 5 + 2 + 1; /* in the state, for the SVD, and for Z's term */
+    const double matrices = own + 5 * blocks + 4 * constraints + recalled;
     return (matrices * (double)problem->matrix.rows + 8 * (cols + 128)) * cols * sizeof(double);
 }
 
+static double footprint_jacobi(const rs_problem *problem, int64_t rank) {
+    (void)rank;
+    return footprint(problem, memory_for(problem, RANKSPLIT_SCHEME_JACOBI));
+}
+
+static double footprint_proximal(const rs_problem *problem, int64_t rank) {
+    (void)rank;
+    return footprint(problem, 0);
+}
+
 const rs_backend *rs_engine_backend(ranksplit_scheme scheme) {
-    static const rs_backend jacobi = {create_jacobi, update,  shrink,   certify,
-                                      finish,        destroy, footprint};
-    static const rs_backend proximal = {create_proximal, update,  shrink,   certify,
-                                        finish,          destroy, footprint};
+    static const rs_backend jacobi = {create_jacobi, update,  shrink,          certify,
+                                      finish,        destroy, footprint_jacobi};
+    static const rs_backend proximal = {create_proximal,   update, shrink, certify, finish, destroy,
+                                        footprint_proximal};
     return scheme == RANKSPLIT_SCHEME_JACOBI     ? &jacobi
            : scheme == RANKSPLIT_SCHEME_PROXIMAL ? &proximal
                                                  : NULL;

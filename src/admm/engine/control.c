@@ -44,14 +44,20 @@ void rs_control_halt(ranksplit_admm *admm, ranksplit_status status) {
     admm->info.status = status;
 }
 
+void rs_control_set_penalty(ranksplit_admm *admm, double penalty) {
+    if (penalty != admm->info.penalty) {
+        admm->info.penalty = penalty;
+        forget(admm);
+    }
+}
+
 static void balance_penalty(ranksplit_admm *admm) {
     rs_control *control = &admm->control;
     rs_admm_measure(admm);
     const double factor = sqrt(admm->scales.imbalance);
     if (factor > tolerated_bias || factor < 1 / tolerated_bias) {
-        admm->info.penalty *= fmin(fmax(factor, 0.1), 10);
+        rs_control_set_penalty(admm, admm->info.penalty * fmin(fmax(factor, 0.1), 10));
         control->penalty_changes++;
-        forget(admm);
     }
     control->next_balance = admm->info.iterations + 5 + 5 * (int64_t)control->penalty_changes;
 }

@@ -33,6 +33,8 @@ void rs_control_start(ranksplit_admm *admm);
 /* After each iteration. movement is how far it took E x and y / penalty. */
 ranksplit_error rs_control_watch(ranksplit_admm *admm, double movement);
 
+void rs_control_set_penalty(ranksplit_admm *admm, double penalty);
+
 void rs_control_halt(ranksplit_admm *admm, ranksplit_status status);
 
 #endif

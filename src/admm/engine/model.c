@@ -29,20 +29,31 @@ static ranksplit_error check_size(int64_t size, ranksplit_message *message) {
     return size <= INT_MAX ? RANKSPLIT_OK : RANKSPLIT_ERROR_TOO_LARGE;
 }
 
+/* A copy of a list of pointers with a free place, or NULL. It frees the list only on success. */
+static void *widen(void *list, int count, int place) {
+    const size_t size = sizeof(void *);
+    char *wider = rs_allocate(count + 1LL, 1, size);
+    if (wider != NULL && list != NULL) {
+        memcpy(wider, list, place * size);
+        memcpy(wider + (place + 1U) * size, (char *)list + place * size, (count - place) * size);
+        free(list);
+    }
+    return wider;
+}
+
 static ranksplit_error insert_block(ranksplit_admm *admm, int number, int64_t size) {
     RS_TRY(check_size(size, &admm->message));
-    rs_block **blocks = realloc(admm->blocks, (admm->block_count + 1U) * sizeof(rs_block *));
-    if (blocks == NULL) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    admm->blocks = blocks;
     rs_block *block = rs_block_create(size);
     if (block == NULL) {
         return RANKSPLIT_ERROR_MEMORY;
     }
-    memmove(blocks + number + 1, blocks + number,
-            (admm->block_count - number) * sizeof(rs_block *));
+    rs_block **blocks = widen(admm->blocks, admm->block_count, number);
+    if (blocks == NULL) {
+        rs_block_free(block);
+        return RANKSPLIT_ERROR_MEMORY;
+    }
     blocks[number] = block;
+    admm->blocks = blocks;
     admm->block_count++;
     return RANKSPLIT_OK;
 }
@@ -131,7 +142,7 @@ static ranksplit_error add_constraint(ranksplit_admm *admm, int64_t rows,
     RS_TRY(check_size(rows, message));
     RS_REQUIRE((unsigned)relation <= RANKSPLIT_AT_LEAST, "relation %d is unknown", relation);
     rs_constraint **constraints =
-        realloc(admm->constraints, (admm->constraint_count + 1U) * sizeof(rs_constraint *));
+        widen(admm->constraints, admm->constraint_count, admm->constraint_count);
     admm->constraints = constraints != NULL ? constraints : admm->constraints;
     rs_constraint *constraint = rs_allocate(1, 1, sizeof *constraint);
     double *arrays = rs_allocate_zeros(rows, 4, sizeof(double));
