@@ -4,12 +4,15 @@ project(ranksplit VERSION 0.1.0 LANGUAGES C
 
 option(RANKSPLIT_BUILD_PROGRAM "Build the ranksplit program" ${PROJECT_IS_TOP_LEVEL})
 option(RANKSPLIT_BUILD_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
+option(RANKSPLIT_INSTALL "Add the rules to install and to pack" ${PROJECT_IS_TOP_LEVEL})
 option(RANKSPLIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(RANKSPLIT_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
+# The solver is optimised even within a project that chooses no build type.
+add_compile_options($<$<CONFIG:>:-O3>)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -39,11 +42,16 @@ include(cmake/admm.cmake OPTIONAL)
 include(cmake/vision.cmake OPTIONAL)
 include(cmake/cuda.cmake OPTIONAL)
 
+if(RANKSPLIT_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
 if(RANKSPLIT_BUILD_TESTS)
   pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
   if(CMOCKA_FOUND)
     enable_testing()
     add_subdirectory(tests)
+    add_subdirectory(tests/install)
   else()
     message(STATUS "The tests are left out: cmocka (libcmocka-dev) is not installed")
   endif()
