@@ -1,0 +1,38 @@
+"""Fast robust PCA, with a proof that it converged.
+
+`decompose` splits a matrix or a stack of frames into low-rank, sparse and noise parts.
+`RobustPCA` does the same as a scikit-learn estimator.
+"""
+
+from typing import TYPE_CHECKING
+
+from ._decompose import Progress, decompose
+from ._errors import ConvergenceWarning, RanksplitError, UnavailableError
+from ._library import VERSION
+from ._model import Model, Split
+from ._result import Factors, Result
+
+__version__ = VERSION
+# RobustPCA is left out, so that `import *` works without scikit-learn.
+__all__ = [
+    "ConvergenceWarning",
+    "Factors",
+    "Model",
+    "Progress",
+    "RanksplitError",
+    "Result",
+    "Split",
+    "UnavailableError",
+    "decompose",
+]
+
+if TYPE_CHECKING:
+    from ._estimator import RobustPCA as RobustPCA
+else:
+
+    def __getattr__(name: str) -> type:
+        if name != "RobustPCA":
+            raise AttributeError(f"module 'ranksplit' has no attribute {name!r}")
+        from ._estimator import RobustPCA
+
+        return RobustPCA

@@ -1,0 +1,10 @@
+class RanksplitError(RuntimeError):
+    """A factorisation or the GPU failed. Bad arguments raise ValueError or TypeError instead."""
+
+
+class UnavailableError(RanksplitError):
+    """This build or machine lacks what was asked for."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A solve stopped before it had proven the tolerance."""

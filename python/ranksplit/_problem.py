@@ -1,0 +1,53 @@
+"""The matrix that is solved, and the way from its parts back to the caller's shape and units."""
+
+import zlib
+
+import numpy as np
+
+from ._library import call, lib
+from ._samples import Reals, Samples
+
+
+def _column_scales(table: Samples) -> Reals:
+    medians, spreads = np.empty((2, table.shape[1]))
+    call(lib.ranksplit_column_spreads, table.matrix(), medians.ctypes.data, spreads.ctypes.data)
+    choices = [spreads, np.abs(medians)]
+    return np.select([choice >= np.finfo(float).tiny for choice in choices], choices, 1.0)
+
+
+class Problem:
+    def __init__(
+        self, given: Samples, *, standardize: bool, sensitivity: float, refine: bool
+    ) -> None:
+        if given.are_frames and standardize:
+            raise ValueError("standardize needs a matrix, but the data is frames; leave it out")
+        if not given.are_frames and (sensitivity != 1 or not refine):
+            raise ValueError(
+                "sensitivity and refine need frames, but the data is a matrix; leave them out, or "
+                "arrange it as (frames, height, width)"
+            )
+        if not 0 < sensitivity < np.inf:
+            raise ValueError(f"sensitivity is {sensitivity}; it must be above 0 and finite")
+        self.sensitivity, self.refine = sensitivity, bool(refine)
+        self.count, *self._sample_shape = given.shape
+        self.column_scales = _column_scales(given) if standardize else None
+        self.solved = given if self.column_scales is None else given.divided(self.column_scales)
+        self._step = max(1, (1 << 18) // given.lines.shape[1])  # lines to a checksum
+        starts = range(0, self.count if self.solved.borrowed else 0, self._step)
+        self._checksums = {start: self._checksum(start) for start in starts}
+
+    def _checksum(self, start: int) -> int:
+        return zlib.crc32(self.solved.lines[start : start + self._step].ravel("K").data)
+
+    def require_unchanged(self, lines: range) -> None:
+        for start, checksum in self._checksums.items():
+            if lines.start - self._step < start < lines.stop and self._checksum(start) != checksum:
+                raise RuntimeError(
+                    "the input has changed since decompose, and this part is read off it; read "
+                    "the part before you change the input, or pass decompose a copy"
+                )
+
+    def restore(self, part: str, lines: Reals, wanted: range) -> Reals:
+        if self.column_scales is not None:
+            lines *= self.column_scales
+        return lines.reshape(len(lines), *self._sample_shape)

@@ -1,0 +1,93 @@
+"""Turns the caller's array into a matrix that the library can read."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _structs as c
+
+Reals = NDArray[np.floating[Any]]
+
+# By ranksplit_type and ranksplit_order.
+TYPES: list[np.dtype[Any]] = [np.dtype(name) for name in ("u1", "u2", "f4", "f8")]
+COLUMN_MAJOR, ROW_MAJOR = 0, 1
+
+
+def real_array(data: ArrayLike) -> NDArray[Any]:
+    """The values of data, without a mask, in their own type."""
+    if hasattr(data, "toarray"):
+        raise TypeError("a sparse matrix is not supported, as L is dense; pass data.toarray()")
+    array = np.asarray(data)
+    if array.dtype == object:
+        to_numpy = getattr(data, "to_numpy", None)  # pandas has its own mark for a missing entry
+        array = (to_numpy(na_value=np.nan) if to_numpy else array).astype(np.float64)
+    if array.dtype.kind not in "buif":
+        raise TypeError(f"the data must be real numbers, not {array.dtype}")
+    return array
+
+
+def _held_type(given: np.dtype[Any], has_gaps: bool) -> DTypeLike:
+    """The smallest of the library's types that holds the values, as in the program."""
+    choices = TYPES[2:] if has_gaps else TYPES
+    return next((kind for kind in choices if np.can_cast(given, kind)), TYPES[-1])
+
+
+def _is_row_major(lines: NDArray[Any]) -> bool:
+    (count, length), (stride, step), size = lines.shape, lines.strides, lines.itemsize
+    return (length == 1 or step == size) and (
+        count == 1 or (stride >= length * size and stride % size == 0)
+    )
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A table's rows or a stack's frames, one to a line; NaN is missing."""
+
+    lines: NDArray[Any]
+    shape: tuple[int, ...]  # the caller's
+    unsigned: bool  # whether the caller's type was
+    borrowed: bool  # whether lines is the caller's memory
+
+    @classmethod
+    def take(cls, data: ArrayLike) -> "Samples":
+        """Copies only where the library cannot read the type or the layout."""
+        array = real_array(data)
+        if not (array.ndim in (2, 3) or (array.ndim == 4 and array.shape[3] in (1, 3))):
+            raise ValueError(
+                f"the data has shape {array.shape}; arrange it as (rows, columns), "
+                "(frames, height, width) or (frames, height, width, 3)"
+            )
+        if array.size == 0:
+            raise ValueError(f"the data has shape {array.shape}, so it is empty")
+        gaps = data.mask if isinstance(data, np.ma.MaskedArray) and data.mask.any() else None
+        held = array.astype(_held_type(array.dtype, gaps is not None), copy=gaps is not None)
+        if gaps is not None:
+            held[gaps] = np.nan
+        lines = held.reshape(len(held), math.prod(held.shape[1:]))
+        if not (lines.flags.aligned and (_is_row_major(lines) or _is_row_major(lines.T))):
+            lines = lines.copy()
+        return cls(lines, array.shape, array.dtype.kind in "bu", np.may_share_memory(lines, array))
+
+    @property
+    def are_frames(self) -> bool:
+        return len(self.shape) > 2
+
+    def matrix(self, first: int = 0, last: int | None = None) -> c.Matrix:
+        """Some samples as M: frames are its columns, and a table's rows its rows."""
+        view = self.lines[first:last].T if self.are_frames else self.lines[first:last]
+        by_rows = _is_row_major(view)
+        runs = view if by_rows else view.T
+        return c.Matrix(
+            data=view.ctypes.data,
+            type=TYPES.index(view.dtype),
+            order=ROW_MAJOR if by_rows else COLUMN_MAJOR,
+            rows=view.shape[0],
+            cols=view.shape[1],
+            stride=runs.strides[0] // runs.itemsize if len(runs) > 1 else 0,
+        )
+
+    def divided(self, column_scales: Reals) -> "Samples":
+        return replace(self, lines=self.lines / column_scales.astype(np.float64), borrowed=False)

@@ -1,0 +1,122 @@
+"""The structs of the C headers, field for field. A test compares them with the compiler's."""
+
+import ctypes
+from ctypes import c_char, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
+from typing import Any, ClassVar
+
+ProgressFunction = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
+
+
+def _all(kind: type, names: str) -> list[tuple[str, Any]]:
+    return [(name, kind) for name in names.split()]
+
+
+class Sized(ctypes.Structure):
+    """A struct that the caller fills, and that starts with its own size."""
+
+    _fields_: ClassVar[Any] = (("struct_size", c_size_t),)
+
+    def __init__(self, **fields: object) -> None:
+        super().__init__(struct_size=ctypes.sizeof(self), **fields)
+
+    def assign(self, **fields: object) -> None:
+        """Passes over None, and refuses an integer that ctypes would silently cut short."""
+        for name, value in fields.items():
+            if value is None:
+                continue
+            is_whole = isinstance(getattr(self, name), int)
+            try:
+                setattr(self, name, value)
+            except TypeError:
+                kind = "a whole number" if is_whole else "a number"
+                raise TypeError(f"{name} is {value!r}; it must be {kind}") from None
+            if is_whole and getattr(self, name) != value:
+                raise ValueError(f"{name} is {value}, which is out of range")
+
+
+class Message(ctypes.Structure):
+    _fields_ = (("text", c_char * 512),)
+
+
+class Matrix(Sized):
+    _fields_ = (
+        ("data", c_void_p),
+        *_all(c_int, "type order"),
+        *_all(c_int64, "rows cols stride"),
+    )
+
+
+class Progress(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int64, "iteration rank"),
+        *_all(c_double, "objective gap residual penalty seconds"),
+        ("gap_is_certified", c_int),
+    )
+
+
+class Settings(Sized):
+    _fields_ = (
+        *_all(c_double, "sparse_weight noise noise_weight penalty dual_step tol"),
+        ("max_iter", c_int64),
+        *_all(c_int, "nonneg threads scheme backend precision instruction_set"),
+        *_all(c_int, "full_spectrum certify_every_iteration"),
+        ("progress", ProgressFunction),
+        ("progress_context", c_void_p),
+        ("memory_limit", c_uint64),
+        ("team", c_void_p),
+        ("device", c_int),
+        ("device_memory_limit", c_uint64),
+        ("start", c_void_p),
+    )
+
+
+class Info(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int, "status nonneg"),
+        *_all(c_int64, "rows cols missing iterations rank"),
+        *_all(c_double, "objective lower_bound gap residual negativity sparse_share"),
+        *_all(c_double, "sparse_weight noise_weight noise penalty seconds"),
+        *_all(c_int, "noise_was_estimated threads scheme backend precision instruction_set"),
+        *_all(c_char_p, "backend_reason device_name"),
+        *_all(c_double, "iterate_seconds transfer_seconds flops bytes"),
+    )
+
+
+class Block(Sized):
+    _fields_ = (
+        ("data", c_void_p),
+        *_all(c_int, "type order"),
+        *_all(c_int64, "first_row first_col rows cols stride"),
+    )
+
+
+class ModelSettings(Sized):
+    _fields_ = (
+        *_all(c_int64, "width height"),
+        *_all(c_int, "channels refine"),
+        ("previous", c_void_p),
+    )
+
+
+class ModelInfo(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int64, "length rank width height"),
+        *_all(c_int, "channels refined nonneg"),
+    )
+
+
+class Array(Sized):
+    _fields_ = (
+        ("name", c_char_p),
+        ("data", c_void_p),
+        *_all(c_int, "type dimensions"),
+        ("shape", c_int64 * 4),
+    )
+
+
+class SplitSettings(Sized):
+    _fields_ = (("sensitivity", c_double), ("threads", c_int))
+
+
+class Parts(Sized):
+    _fields_ = (("type", c_int), *_all(c_void_p, "low_rank sparse noise mask"))
