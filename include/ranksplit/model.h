@@ -80,6 +80,13 @@ RANKSPLIT_API ranksplit_error ranksplit_model_create(const ranksplit_result *res
                                                      ranksplit_model **model,
                                                      ranksplit_message *message);
 
+#define RANKSPLIT_MOST_MODEL_FRAMES 64 /* it will not grow */
+
+/* Lists, ascending from 0, the only frames of M that a model reads of a result of so many frames,
+ * and returns their number. picked has room for RANKSPLIT_MOST_MODEL_FRAMES. An excerpt of these
+ * frames gives the same refined model as the whole result. */
+RANKSPLIT_API int64_t ranksplit_model_frames(int64_t frames, int64_t *picked);
+
 RANKSPLIT_API const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model);
 
 /* The model's arrays, from index 0; NULL after the last. They live as long as the model. */

@@ -6,6 +6,7 @@
 #include "src/base/memory.h"
 #include "src/base/structs.h"
 #include "src/vision/learn.h"
+#include "src/vision/study.h"
 
 static const ranksplit_model_settings defaults = {
     .struct_size = sizeof defaults, .channels = 1, .refine = 1};
@@ -103,6 +104,10 @@ ranksplit_error ranksplit_model_create(const ranksplit_result *result,
     const ranksplit_error error =
         s.width > 0 ? fill_frames(made, &solved, &s, message) : fill_table(made, &solved);
     return rs_model_deliver(made, error, model, message);
+}
+
+int64_t ranksplit_model_frames(int64_t frames, int64_t *picked) {
+    return frames > 0 && picked != NULL ? rs_pick_frames(frames, false, picked) : 0;
 }
 
 const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model) {

@@ -32,7 +32,8 @@ rs_solved rs_solved_from(const ranksplit_result *result) {
                        .u = transposed ? right : left,
                        .v = transposed ? left : right,
                        .unit = ldexp(1, ilogb(size)),
-                       .threads = result->problem.threads};
+                       .threads = result->problem.threads,
+                       .is_excerpt = result->is_excerpt};
 }
 
 double rs_solved_value(const rs_solved *solved, int64_t index) {

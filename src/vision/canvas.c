@@ -16,15 +16,15 @@ bool rs_canvas_open(rs_canvas *canvas, const rs_scene *scene) {
         .background = rs_allocate(shape.length, 1, sizeof(float)),
         .levels = rs_allocate(shape.pixels, 1, 1),
         .spare = rs_allocate(shape.pixels, 1, 1),
-.beliefs = {rs_allocate(shape.pixels, 1, 1), rs_allocate(shape.pixels, 1, 1)},
+        .beliefs = {rs_allocate(shape.pixels, 1, 1), rs_allocate(shape.pixels, 1, 1)},
         .columns = rs_allocate(shape.width + (int64_t)4 * shape.radius, 1, sizeof(int16_t)),
         .sums = rs_allocate(shape.width, 1, sizeof(int16_t)),
         /* Not in huge pages: all but the start is hardly ever touched. */
         .runs = calloc(most_runs(shape), sizeof(rs_run))};
     return rs_ridge_open(&canvas->ridge, RS_MOST_SCENE_RANK, scene->probes, NULL) &&
-           canvas->frame != NULL && canvas->background != NULL && canvas->levels != NULL && canvas->spare != NULL &&
-           canvas->beliefs[0] != NULL && canvas->beliefs[1] != NULL && canvas->columns != NULL &&
-           canvas->sums != NULL && canvas->runs != NULL;
+           canvas->frame != NULL && canvas->background != NULL && canvas->levels != NULL &&
+           canvas->spare != NULL && canvas->beliefs[0] != NULL && canvas->beliefs[1] != NULL &&
+           canvas->columns != NULL && canvas->sums != NULL && canvas->runs != NULL;
 }
 
 void rs_canvas_close(rs_canvas *canvas) {

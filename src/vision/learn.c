@@ -73,9 +73,8 @@ static void fill_and_centre(const rs_study *study, const rs_tile *tile, float *r
     for (int64_t k = 0; k < study->frames; k++) {
         float *filled = tile->scratch + k * RS_TILE_STRIDE;
         rs_scene_render(study->scene, study->weights[k], tile->first_row, tile->rows, filled);
-        fill_frame(tile->entries + k * RS_TILE_STRIDE,
-                   rs_marks_of(study, k) + tile->first_pixel, shape->channels,
-                   tile->pixels, filled);
+        fill_frame(tile->entries + k * RS_TILE_STRIDE, rs_marks_of(study, k) + tile->first_pixel,
+                   shape->channels, tile->pixels, filled);
         cblas_saxpy((int)tile->rows, share, filled, 1, mean, 1);
     }
     for (int64_t k = 0; k < study->frames; k++) {

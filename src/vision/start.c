@@ -235,7 +235,8 @@ static ranksplit_error mark_known(rs_study *study, int frame, rs_canvas *canvas)
     if (study->previous == NULL) {
         return RANKSPLIT_OK;
     }
-    const uint8_t *objects = find_by_previous(study, canvas, &study->solved->matrix, study->columns[frame], study->previous_unit);
+    const uint8_t *objects = find_by_previous(study, canvas, &study->solved->matrix,
+                                              study->columns[frame], study->previous_unit);
     for (int64_t i = 0, pixels = shape->pixels; objects != NULL && i < pixels; i++) {
         marks[i] |= objects[i];
     }

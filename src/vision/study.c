@@ -12,12 +12,24 @@ enum {
     TILE_SIZE = RS_STUDY_FRAMES * RS_TILE_STRIDE
 };
 
+int rs_pick_frames(int64_t all, bool are_picked, int64_t *picked) {
+    /* A short clip is solved quickly, so its study is kept short too. */
+    const int64_t wanted = are_picked ? all : rs_max(RS_STUDY_FRAMES / 2, all / 2);
+    const int64_t frames = rs_min(rs_min(all, RS_STUDY_FRAMES), wanted);
+    /* One from each equal stretch, at a varying place, lest they keep step with a flicker. */
+    for (int64_t k = 0, start = 0; k < frames; k++) {
+        const int64_t end = all / frames * (k + 1) + all % frames * (k + 1) / frames;
+        const double place = fmod(0.5 + 0.618034 * (double)k, 1);
+        picked[k] = start + (int64_t)(place * (double)(end - start));
+        start = end;
+    }
+    return (int)frames;
+}
+
 bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
     const rs_shape *shape = &scene->shape;
-    const int64_t all = solved->matrix.cols;
-    /* A short clip is solved quickly, so its study is kept short too. */
-    const int frames =
-        (int)rs_min(rs_min(all, RS_STUDY_FRAMES), rs_max(RS_STUDY_FRAMES / 2, all / 2));
+    int64_t columns[RS_STUDY_FRAMES];
+    const int frames = rs_pick_frames(solved->matrix.cols, solved->is_excerpt, columns);
     const int workers = (int)rs_min(solved->threads, RS_STUDY_WORKERS);
     *study = (rs_study){.solved = solved,
                         .scene = scene,
@@ -25,16 +37,11 @@ bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
                         .workers = workers,
                         .marks = rs_allocate_zeros(frames, shape->pixels, 1),
                         .origins = rs_allocate_zeros(shape->pixels, 1, 1),
-.moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
+                        .moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
                         .tiles = rs_allocate(workers, TILE_SIZE, 2 * sizeof(float))};
-    /* One from each equal stretch, at a varying place, lest they keep step with a flicker. */
-    for (int64_t k = 0; k < frames; k++) {
-        const int64_t start = k * all / frames;
-        const double place = fmod(0.5 + 0.618034 * (double)k, 1);
-        const int64_t stretch = (k + 1) * all / frames - start;
-        study->columns[k] = start + (int64_t)(place * (double)stretch);
-    }
-    bool opened = study->marks != NULL && study->origins != NULL && study->moments != NULL && study->tiles != NULL;
+    memcpy(study->columns, columns, frames * sizeof *columns);
+    bool opened = study->marks != NULL && study->origins != NULL && study->moments != NULL &&
+                  study->tiles != NULL;
     for (int w = 0; w < workers; w++) {
         opened = opened && rs_canvas_open(&study->canvases[w], scene);
     }

@@ -2,11 +2,12 @@
 #ifndef RANKSPLIT_VISION_STUDY_H
 #define RANKSPLIT_VISION_STUDY_H
 
+#include "ranksplit/model.h"
 #include "src/model/solved.h"
 #include "src/vision/segment.h"
 
 enum {
-    RS_STUDY_FRAMES = 64,
+    RS_STUDY_FRAMES = RANKSPLIT_MOST_MODEL_FRAMES,
     RS_STUDY_WORKERS = 8, /* each has a canvas, so more would cost more memory than the scene */
     RS_STUDY_SLOTS = 16,  /* tiles are summed in this many fixed groups, whatever the threads */
     RS_TILE_PIXELS = 256,
@@ -23,9 +24,9 @@ typedef struct rs_study {
     int64_t columns[RS_STUDY_FRAMES];                    /* of M */
     double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
     bool is_changed[RS_STUDY_FRAMES]; /* far from the median over much of the frame */
-    uint8_t *marks; /* frames x pixels: nonzero where a frame does not show the background */
+    uint8_t *marks;   /* frames x pixels: nonzero where a frame does not show the background */
     uint8_t *origins; /* pixels: where the first background came from */
-    float *moments; /* a plane for each, summed over the frames, and one for their count */
+    float *moments;   /* a plane for each, summed over the frames, and one for their count */
     float *tiles;
     rs_canvas canvases[RS_STUDY_WORKERS];
 } rs_study;
@@ -49,6 +50,9 @@ typedef ranksplit_error rs_frame_fn(rs_study *study, int frame, rs_canvas *canva
 static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
     return study->marks + frame * study->scene->shape.pixels;
 }
+
+/* Lists the study's frames among so many, and returns their number. */
+int rs_pick_frames(int64_t all, bool are_picked, int64_t *picked);
 
 /* False if memory is short; close it either way. */
 bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene);

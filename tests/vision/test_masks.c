@@ -134,6 +134,31 @@ TEST(threads_chunks_and_layout_change_no_mask) {
     ranksplit_model_free(model);
 }
 
+TEST(a_model_reads_only_the_frames_that_it_lists) {
+    static uint8_t masks[FRAMES * PIXELS];
+    const script story = {.ripples = 10, .lamp_from = 30};
+    clip *movie = draw(story);
+    ranksplit_model_free(learn(movie, 1));
+    memcpy(masks, movie->masks, sizeof masks);
+    ranksplit_result *result = solve_frames(&movie->matrix, 1);
+    int64_t picked[RANKSPLIT_MOST_MODEL_FRAMES];
+    const int64_t count = ranksplit_model_frames(FRAMES, picked);
+    assert_in_range(count, 1, FRAMES - 1);
+    for (int64_t frame = 0, next = 0; frame < FRAMES; frame++) {
+        if (next < count && picked[next] == frame) {
+            next++;
+        } else {
+            memset((uint8_t *)movie->data + frame * PIXELS, 255, PIXELS);
+        }
+    }
+    ranksplit_model *model = NULL;
+    assert_int_equal(ranksplit_model_create(result, &movie->settings, &model, NULL), RANKSPLIT_OK);
+    split(model, &draw(story)->matrix, 1, (ranksplit_parts){.mask = movie->masks});
+    assert_memory_equal(masks, movie->masks, sizeof masks);
+    ranksplit_model_free(model);
+    ranksplit_result_free(result);
+}
+
 TEST(still_clips_of_any_size_have_no_foreground) {
     const int64_t sizes[][3] = {{1, 1, 1},  {1, 9, 2},   {9, 1, 3},
                                 {2, 2, 40}, {20, 15, 1}, {7, 5, 70}};
@@ -167,6 +192,7 @@ int main(void) {
         cmocka_unit_test(a_figure_that_has_left_since_the_fit_leaves_no_ghost),
         cmocka_unit_test(more_sensitivity_finds_more),
         cmocka_unit_test(threads_chunks_and_layout_change_no_mask),
+        cmocka_unit_test(a_model_reads_only_the_frames_that_it_lists),
         cmocka_unit_test(still_clips_of_any_size_have_no_foreground)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
