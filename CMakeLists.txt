@@ -35,7 +35,6 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 
 include(cmake/library.cmake)
-target_sources(ranksplit_core PRIVATE src/solver/column_spreads.c)
 if(RANKSPLIT_BUILD_PROGRAM)
   include(cmake/program.cmake)
 endif()

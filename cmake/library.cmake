@@ -15,7 +15,7 @@ add_library(ranksplit_core OBJECT
   src/base/lapack.c src/base/memory.c src/base/message.c src/base/spectral_bound.c src/base/structs.c src/base/team.c src/base/view.c
   src/backend/backend.c src/backend/reference.c src/backend/subspace.c
   src/backend/cpu/cpu.c src/backend/cpu/dense.c src/backend/cpu/dispatch.c
-  src/solver/arguments.c src/solver/baseline.c src/solver/choose.c src/solver/decompose.c src/solver/driver.c
+  src/solver/arguments.c src/solver/baseline.c src/solver/choose.c src/solver/column_spreads.c src/solver/decompose.c src/solver/driver.c
   src/solver/gap.c src/solver/names.c src/solver/noise.c src/solver/penalty.c src/solver/result.c
   src/solver/excerpt.c src/solver/footprint.c src/solver/sample.c src/solver/spread.c src/solver/survey.c)
 target_link_libraries(ranksplit_core PRIVATE ranksplit_internal)

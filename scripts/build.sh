@@ -4,4 +4,4 @@ set -eu
 cd "$(dirname "$0")/.."
 scripts/packages.sh build
 cmake -S . -B build --log-level=WARNING "$@"
-cmake --build build --parallel "$(nproc)" --target ranksplit_program
+cmake --build build --parallel "$(nproc)" --target ranksplit_product
