@@ -51,8 +51,14 @@ def as_matrix(frames: Bytes) -> ctypes.Structure:
 class Library:
     """Frames are (frames, height, width, channels). Models and splitters live until the exit."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, most_solved: int) -> None:
         self.library = ctypes.CDLL(str(path.resolve()))
+        self.most_solved = most_solved
+
+    def pick(self, count: int) -> list[int]:
+        """Which of so many frames are solved."""
+        solved = min(count, self.most_solved)
+        return [i * count // solved for i in range(solved)]
 
     def call(self, name: str, *arguments: object) -> None:
         message = ctypes.create_string_buffer(512)
@@ -96,6 +102,7 @@ class Library:
         return masks
 
     def fit(self, frames: Bytes, previous: int | None = None) -> c_void_p:
+        frames = frames[self.pick(len(frames))]
         result = self.solve(frames)
         model = self.model(result, frames, previous=previous)
         self.library.ranksplit_result_free(result)
@@ -113,21 +120,26 @@ def masks_in_windows(library: Library, frames: Bytes, count: int) -> Bytes:
 
 def score_sequence(library: Library, sequence: Path) -> dict[str, float]:
     frames, truth = read_frames(sequence), read_truth(sequence)
+    picked = library.pick(len(frames))
+    some = frames[picked]
     start = time.perf_counter()
-    result = library.solve(frames)
+    result = library.solve(some)
     solved = time.perf_counter()
-    masks = library.result_masks(result, library.model(result, frames), frames)
-    seconds = f"solve {solved - start:.1f} s, refinement {time.perf_counter() - solved:.1f} s"
-    print(f"{sequence.name}: {seconds}", file=sys.stderr)
-    plain = library.result_masks(result, library.model(result, frames, refine=False), frames)
+    model = library.model(result, some)
+    library.result_masks(result, model, some)
+    seconds = f"solve {solved - start:.2f} s, refinement {time.perf_counter() - solved:.2f} s"
+    print(f"{sequence.name}, {len(some)} frames: {seconds}", file=sys.stderr)
+    plain = library.result_masks(result, library.model(result, some, refine=False), some)
+    plain_truth = {i: truth[frame] for i, frame in enumerate(picked) if frame in truth}
     library.library.ranksplit_result_free(result)
+    masks = library.split(library.splitter(model), frames)
     half = len(frames) // 2
     applied = library.split(library.splitter(library.fit(frames[:half])), frames[half:])
     return {
         "refined": f_measure(masks, truth),
-        "not refined": f_measure(plain, truth),
+        "not refined, on the solved frames": f_measure(plain, plain_truth),
         "in three windows": f_measure(masks_in_windows(library, frames, 3), truth),
-        "second half, by the full solve": f_measure(masks[half:], truth, half),
+        "second half, by the whole clip's model": f_measure(masks[half:], truth, half),
         "second half, by the first half's model": f_measure(applied, truth, half),
     }
 
@@ -161,8 +173,9 @@ def main() -> None:
     parser.add_argument("input", type=Path, help="the folder of the sequences, or a video")
     parser.add_argument("--sequences", nargs="+", default=SEQUENCES)
     parser.add_argument("--library", type=Path, default=Path("build/libranksplit.so"))
+    parser.add_argument("--solve", type=int, default=sys.maxsize, help="at most so many frames")
     options = parser.parse_args()
-    library = Library(options.library)
+    library = Library(options.library, options.solve)
     if options.measure == "speed":
         compare_speed(library, options.input)
         return
