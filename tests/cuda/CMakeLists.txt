@@ -8,6 +8,7 @@ function(add_program_test name script)
   endif()
 endfunction()
 
+add_program_test(program.run.bench test_bench.py)
 if(NOT TARGET ranksplit_cuda)
   return()
 endif()

@@ -1,5 +1,6 @@
 """The real program, with a copy of its library beside the stand-in's module and driver."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -73,3 +74,9 @@ def test_without_a_driver():
 def test_the_real_module_loads_and_its_runtime_rejects_the_stand_in():
     shutil.copy(BUILD / MODULE, "lib")
     assert "driver is too old for this build" in launch("info").stdout
+
+
+def test_bench_has_the_figures_of_a_gpu():
+    gpu = json.loads(launch("bench", "in.npy", "--json").stdout)["cuda"]
+    assert gpu["device"] == "stand-in 0" and gpu["difference"] < 1e-2
+    assert 0 < gpu["transfer_seconds"] < gpu["seconds"]
