@@ -20,12 +20,12 @@ from cdnet import SEQUENCES, Bytes, f_measure, print_table, read_frames, read_tr
 
 
 def clean_up(mask: Any) -> Bytes:  # noqa: ANN401 (OpenCV's array type)
-    """A 5x5 median, a closing, and holes filled."""
+    """A 5x5 median, a closing, and holes filled, of a mask of 0 and 1."""
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (7, 7))
     closed = cv2.morphologyEx(cv2.medianBlur(mask, 5), cv2.MORPH_CLOSE, disc)
     flooded: Any = np.pad(closed, 1)
-    cv2.floodFill(flooded, np.zeros(np.add(flooded.shape, 2), np.uint8), (0, 0), (1,))
-    return np.asarray(flooded[1:-1, 1:-1] != 1, np.uint8)
+    cv2.floodFill(flooded, np.zeros(np.add(flooded.shape, 2), np.uint8), (0, 0), (2,))
+    return np.asarray(flooded[1:-1, 1:-1] != 2, np.uint8)
 
 
 def subtract(subtractor: cv2.BackgroundSubtractor, frames: Bytes) -> Iterator[Bytes]:
