@@ -19,7 +19,6 @@ string(CONCAT CPACK_DEBIAN_RANKSPLIT_DESCRIPTION
     "Splits a video, a set of images or a table into low-rank, sparse and noise\n"
     "parts. This package has the program, the C library and its headers.")
 set(CPACK_DEBIAN_RANKSPLIT_PACKAGE_SHLIBDEPS ON)
-get_target_property(soversion ranksplit SOVERSION)
 file(WRITE ${generated}/shlibs "libranksplit ${soversion} ranksplit (>= ${PROJECT_VERSION})\n")
 set(CPACK_DEBIAN_RANKSPLIT_PACKAGE_CONTROL_EXTRA ${generated}/shlibs)
 

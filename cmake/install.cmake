@@ -5,6 +5,7 @@ include(CMakePackageConfigHelpers)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME ranksplit)
 set(generated ${PROJECT_BINARY_DIR}/generated)
+get_target_property(soversion ranksplit SOVERSION)
 
 # All that is installed, without the tests.
 add_custom_target(ranksplit_product)
@@ -15,6 +16,8 @@ function(ranksplit_install_binaries)
   add_dependencies(ranksplit_product ${binaries_TARGETS})
   # Keeps dependencies in reach that lie where the dynamic linker does not look.
   set_target_properties(${binaries_TARGETS} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  # To change a search path later, CMake pads it with empty entries: the working directory.
+  set_target_properties(${binaries_TARGETS} PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 endfunction()
 
 ranksplit_install_binaries(TARGETS ranksplit EXPORT ranksplit DESTINATION ${CMAKE_INSTALL_LIBDIR})
@@ -49,7 +52,10 @@ if(RANKSPLIT_BUILD_PROGRAM)
   endforeach()
   list(REMOVE_DUPLICATES binaries)
   ranksplit_install_binaries(TARGETS ${binaries} DESTINATION ${CMAKE_INSTALL_LIBDIR}/ranksplit)
-  set_property(TARGET ${binaries} APPEND PROPERTY INSTALL_RPATH "$ORIGIN/..")
+  set_property(TARGET ${binaries} APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
+  set(soname libranksplit.so.${soversion})
+  file(CREATE_LINK ../${soname} ${generated}/${soname} SYMBOLIC)
+  install(FILES ${generated}/${soname} DESTINATION ${CMAKE_INSTALL_LIBDIR}/ranksplit)
   file(RELATIVE_PATH program_from_bin
        ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/ranksplit/ranksplit)
   file(CREATE_LINK ${program_from_bin} ${generated}/ranksplit SYMBOLIC)

@@ -9,6 +9,7 @@ import pytest
 from outside import BUILD, CONSUMER, PROGRAM, ROOT, call, run_main_job
 
 HEADERS = sorted((ROOT / "include" / "ranksplit").iterdir())
+STANDIN = BUILD / "tests" / "cuda" / "standin" / "libcuda.so.1"  # a driver that needs no GPU
 COMMANDS = re.findall(r"^  (\w+)  ", call(PROGRAM, "--help").split("Flags:")[0], re.MULTILINE)
 
 
@@ -50,6 +51,12 @@ def test_no_search_path_or_package_file_names_the_build(prefix, library):
     texts += [path.read_text() for path in (*prefix.rglob("*.cmake"), *prefix.rglob("*.pc"))]
     for place in (BUILD, ROOT, prefix.with_name("first")):
         assert not any(re.search(f"{re.escape(str(place))}[/:\\]]", text) for text in texts)
+
+
+def test_no_search_path_leads_to_the_working_directory(prefix):
+    for path in (PROGRAM, *BUILD.glob("*.so"), prefix / "bin" / "ranksplit", *prefix.rglob("*.so")):
+        for folders in re.findall(r"R(?:UN)?PATH.*\[(.*)\]", call("readelf", "--dynamic", path)):
+            assert all(folder.startswith(("/", "$ORIGIN")) for folder in folders.split(":")), path
 
 
 def test_the_library_exports_the_public_api_alone(library):
@@ -135,3 +142,11 @@ def test_completion_has_every_command_and_flag(prefix):
 )
 def test_completion_of_values(prefix, words, offers):
     assert complete(prefix, "decompose", *words) == set(offers.split())
+
+
+@pytest.mark.skipif(not STANDIN.exists(), reason="needs a build with CUDA")
+def test_the_library_loads_the_installed_cuda_module(prefix, library):
+    shutil.copy(STANDIN, ".")
+    said = call(prefix / "bin" / "ranksplit", "info", LD_LIBRARY_PATH=Path.cwd(), LD_DEBUG="libs")
+    assert re.search(f"calling init: {re.escape(str(library.parent))}/ranksplit-cuda.so", said)
+    assert "module does not load" not in said
