@@ -21,8 +21,9 @@ enum {
 };
 
 enum {
-    CHECK_PERIOD = 3, /* iterations between certificates, at first */
-    MEMORY = 5        /* of Anderson acceleration */
+    LEAST_THREADED = 400, /* variables; for fewer, waking threads costs more than it saves */
+    FIRST_CHECK = 6,      /* iterations */
+    MEMORY = 5            /* of Anderson acceleration */
 };
 
 static const double first_penalty = 0.3;
@@ -128,9 +129,21 @@ static ranksplit_error certify(run *r) {
     return RANKSPLIT_OK;
 }
 
+/* A certificate costs half an iteration, so the next one waits for most of the way that is left,
+ * at the pace since the last. */
+static int64_t wait_for_gap(const run *r, int64_t last_check, double last_gap) {
+    const ranksplit_admm_info *info = &r->out->info;
+    const double pace = log(last_gap / info->gap) / (double)(info->iterations - last_check);
+    const double left = log(info->gap / r->settings.tol) / pace;
+    const int64_t longest = FIRST_CHECK + info->iterations / 10;
+    return pace > 0 && left >= 0 ? (int64_t)fmin(fmax(1, 0.9 * left), (double)longest) : longest;
+}
+
 static ranksplit_error iterate(run *r) {
     ranksplit_admm_info *info = &r->out->info;
-    int64_t next_check = CHECK_PERIOD;
+    int64_t next_check = FIRST_CHECK;
+    int64_t last_check = 0;
+    double last_gap = 1;
     for (bool over = false; !over;) {
         RS_TRY(rs_admm_advance(r->admm));
         const int64_t iteration = r->admm->info.iterations;
@@ -140,7 +153,11 @@ static ranksplit_error iterate(run *r) {
             continue;
         }
         RS_TRY(certify(r));
-        next_check = due ? iteration + CHECK_PERIOD + iteration / 20 : next_check;
+        if (due) {
+            next_check = iteration + wait_for_gap(r, last_check, last_gap);
+            last_check = iteration;
+            last_gap = fmin(info->gap, 1);
+        }
         if (due && info->gap <= r->settings.tol) {
             info->status = RANKSPLIT_CONVERGED;
             over = true;
@@ -194,6 +211,9 @@ static ranksplit_error solve(run *r, const ranksplit_graph_problem *problem,
     r->deviations = arrays + 4 * p * p;
     RS_TRY(rs_correlate(&data, problem->is_covariance != 0, arrays, r->deviations, message));
     RS_TRY(set_weights(r, problem, data.rows, message));
+    if (p < LEAST_THREADED) {
+        rs_set_blas_threads(1);
+    }
     r->admm = split(&r->model);
     RS_TRY(rs_admm_start(r->admm, &r->settings, first_penalty, message));
     RS_TRY(iterate(r));

@@ -15,9 +15,10 @@
 #include "src/base/structs.h"
 
 enum {
-    FIRST_SET = 100,  /* columns */
-    CHECK_PERIOD = 5, /* iterations between the working set's certificates, at first */
-    MEMORY = 10       /* of Anderson acceleration */
+    LEAST_THREADED = 1 << 20, /* entries of A; for fewer, waking threads costs more than it saves */
+    FIRST_SET = 100,          /* columns */
+    CHECK_PERIOD = 5,         /* iterations between the working set's certificates, at first */
+    MEMORY = 10               /* of Anderson acceleration */
 };
 
 static const double round_gain = 0.1; /* a round aims at this share of the whole problem's gap */
@@ -106,6 +107,10 @@ static bool choose_set(run *r) {
     }
     /* The set always grows, so that the rounds end. */
     r->set_size = rs_max(rs_max(FIRST_SET, 2 * support), r->set_size + r->set_size / 8);
+    /* A tall set's Gram matrix is most of a round's cost, so one that is near all takes all. */
+    if (r->design.a.rows >= norm->cols && 3 * r->set_size >= norm->cols) {
+        r->set_size = norm->cols;
+    }
     qsort(r->candidates, count, sizeof(candidate), by_falling_excess);
     int64_t taken = 0;
     for (int64_t i = 0; i < count; i++) {
@@ -246,6 +251,9 @@ static ranksplit_error solve(run *r, const ranksplit_lasso_problem *problem, sol
     const rs_design *d = &r->design;
     RS_TRY(rs_design_open(problem, &r->design, message));
     const int64_t cols = d->norm.cols;
+    if (d->a.rows * cols < LEAST_THREADED) {
+        rs_set_blas_threads(1);
+    }
     r->x = rs_new_vector(cols);
     r->pull = rs_new_vector(cols);
     r->marked = rs_allocate_zeros(d->norm.groups, 1, sizeof(bool));
