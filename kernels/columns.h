@@ -23,6 +23,7 @@ RS_ENTRYWISE double rs_gain(rs_column_gain gain, double value, double level) {
 /* The gist of the descending singular values. */
 typedef struct rs_summary {
     double largest;
+    double least;
     double shrunk_sum;
     int64_t above_level;
     int64_t above_rounding;
@@ -31,7 +32,7 @@ typedef struct rs_summary {
 /* With negated_squares, values holds -sigma^2 and is turned into sigma. rounding is relative. */
 RS_ENTRYWISE rs_summary rs_summarise(double *values, int64_t count, bool negated_squares,
                                      double level, double rounding) {
-    rs_summary summary = {0, 0, 0, 0};
+    rs_summary summary = {0, 0, 0, 0, 0};
     for (int64_t j = 0; j < count; j++) {
         if (negated_squares) {
             values[j] = sqrt(rs_larger(-values[j], 0));
@@ -41,12 +42,15 @@ RS_ENTRYWISE rs_summary rs_summarise(double *values, int64_t count, bool negated
         summary.above_rounding += values[j] > rs_smaller(level, rounding * values[0]);
     }
     summary.largest = values[0];
+    summary.least = values[count - 1];
     return summary;
 }
 
-/* A diagonal entry of P'P, raised so that a dependent or empty column of P can be factored. */
+/* A diagonal entry of P'P, raised so that a dependent or empty column of P can be factored.
+ * The second term is far below the rounding of the scaled data, but outweighs squares that
+ * underflow. */
 RS_ENTRYWISE double rs_shifted_diagonal(double value, double shift) {
-    return value * (1 + shift) + 1e-200;
+    return value * (1 + shift) + 1e-6 * shift * shift;
 }
 
 #endif

@@ -35,13 +35,14 @@ rs_subspace rs_subspace_start(const rs_problem *problem, const rs_dense *dense, 
 }
 
 int64_t rs_subspace_size(int64_t cols, int64_t capacity) {
-    return capacity * (3 * cols + 3 * capacity + 1);
+    return capacity * (4 * cols + 3 * capacity + 1);
 }
 
 void rs_subspace_place(rs_subspace *s, double *memory, int64_t capacity) {
     const int64_t tall = s->problem->matrix.cols * capacity;
     s->basis = memory;
-    s->mixing = s->basis + tall;
+    s->right = s->basis + tall;
+    s->mixing = s->right + tall;
     s->cross = s->mixing + tall;
     s->gram = s->cross + tall;
     s->rotation = s->gram + capacity * capacity;
@@ -58,6 +59,7 @@ ranksplit_error rs_subspace_fill(rs_subspace *s) {
     if (s->known == 0) {
         /* The baseline's direction, which in images drowns all others. */
         RS_TRY(s->dense->randomise(s->context, n, 0, 1 / sqrt((double)n), 0, s->basis));
+        RS_TRY(s->dense->randomise(s->context, n, 0, 1 / sqrt((double)n), 0, s->right));
     }
     const int64_t known = rs_max(s->known, 1);
     const int64_t fresh = s->width - known;
@@ -70,9 +72,9 @@ ranksplit_error rs_subspace_fill(rs_subspace *s) {
     /* Without the known directions, whose singular values would drown the new ones. */
     double *overlap = s->gram;
     RS_TRY(multiply(
-        s, (rs_product){known, fresh, n, 1, s->basis, n, true, added, n, false, 0, overlap}));
+        s, (rs_product){known, fresh, n, 1, s->right, n, true, added, n, false, 0, overlap}));
     return multiply(
-        s, (rs_product){n, fresh, known, -1, s->basis, n, false, overlap, known, false, 1, added});
+        s, (rs_product){n, fresh, known, -1, s->right, n, false, overlap, known, false, 1, added});
 }
 
 /* P'P = R'R. A shift biases the singular values of its columns, so those that carried L are
@@ -88,7 +90,7 @@ static ranksplit_error factor_gram(const rs_subspace *s) {
     return error;
 }
 
-/* cross = basis diag(values) rotation'. The eigenproblem is several times faster than the SVD,
+/* cross = right diag(values) rotation'. The eigenproblem is several times faster than the SVD,
  * but squares the condition number, so it is used only where that stays far within tol. */
 static ranksplit_error decompose_cross(rs_subspace *s, double level, rs_summary *summary) {
     const rs_dense *dense = s->dense;
@@ -96,7 +98,7 @@ static ranksplit_error decompose_cross(rs_subspace *s, double level, rs_summary 
     const int64_t k = s->width;
     const double condition = s->largest / level;
     if (DBL_EPSILON * condition * condition > 1e-3 * fmin(s->problem->tol, 1e-3)) {
-        RS_TRY(dense->svd(s->context, n, k, s->cross, s->basis, s->values, s->rotation));
+        RS_TRY(dense->svd(s->context, n, k, s->cross, s->right, s->values, s->rotation));
         return dense->summarise(s->context, s->values, k, false, level, 1e-14, summary);
     }
     /* Negated, so that ascending eigenvalues are descending singular values. */
@@ -105,9 +107,23 @@ static ranksplit_error decompose_cross(rs_subspace *s, double level, rs_summary 
     RS_TRY(dense->eigen(s->context, k, s->rotation, s->values));
     RS_TRY(dense->summarise(s->context, s->values, k, true, level, 1e-7, summary));
     RS_TRY(multiply(
-        s, (rs_product){n, k, k, 1, s->cross, n, false, s->rotation, k, false, 0, s->basis}));
-    return dense->scale_columns(s->context, n, k, s->basis, RS_GAIN_NORMALISE, s->values, 0,
-                                s->basis);
+        s, (rs_product){n, k, k, 1, s->cross, n, false, s->rotation, k, false, 0, s->right}));
+    return dense->scale_columns(s->context, n, k, s->right, RS_GAIN_NORMALISE, s->values, 0,
+                                s->right);
+}
+
+/* The next V spans (X'X - shift I) V. The shift centres the squared singular values below `edge` on
+ * 0, and about halves the steps that those near the threshold take to stand out. */
+static ranksplit_error advance_basis(const rs_subspace *s, double edge) {
+    const int64_t n = s->problem->matrix.cols;
+    const int64_t k = s->width;
+    const double shift = 0.6 * edge * edge;
+    RS_TRY(s->dense->scale_columns(s->context, n, k, s->right, RS_GAIN_SHRINK, s->values, 0,
+                                   s->cross));
+    RS_TRY(multiply(
+        s, (rs_product){n, k, k, -shift, s->basis, n, false, s->rotation, k, false, 1, s->cross}));
+    return s->dense->scale_columns(s->context, n, k, s->cross, RS_GAIN_NORMALISE, s->values, 0,
+                                   s->basis);
 }
 
 ranksplit_error rs_subspace_shrink(rs_subspace *s, double level, rs_spectrum *spectrum) {
@@ -127,14 +143,16 @@ ranksplit_error rs_subspace_shrink(rs_subspace *s, double level, rs_spectrum *sp
     RS_TRY(dense->scale_columns(s->context, k, depth, s->rotation, RS_GAIN_SHRINK, s->values, level,
                                 shrunk));
     RS_TRY(multiply(
-        s, (rs_product){k, n, depth, 1, shrunk, k, false, s->basis, n, true, 0, s->mixing}));
+        s, (rs_product){k, n, depth, 1, shrunk, k, false, s->right, n, true, 0, s->mixing}));
+    RS_TRY(advance_basis(s, fmin(level, summary.least)));
 
+    const bool growing = summary.above_level > s->rank && s->used_width > 0;
     s->used_width = k;
     s->rank = summary.above_level;
     s->known = summary.above_rounding;
     s->largest = summary.largest;
     s->level = level;
-    s->width = next_width(s);
+    s->width = rs_max(next_width(s), growing ? k : 0);
     *spectrum = (rs_spectrum){s->rank, summary.shrunk_sum, summary.largest};
     return RANKSPLIT_OK;
 }

@@ -21,7 +21,8 @@ typedef struct rs_subspace {
     uint64_t draws;
 
     /* In the back end's memory, packed; n is the matrix's columns. */
-    double *basis;    /* V: n x width; its first `rank` columns are L's right singular vectors */
+    double *basis;    /* V: n x width */
+    double *right;    /* X's right singular vectors: n x used_width; the first `rank` are L's */
     double *cross;    /* X'P: n x width, filled by the pass */
     double *gram;     /* P'P: width x width, upper triangle, filled by the pass */
     double *mixing;   /* used_width x n: L = P mixing */
@@ -38,8 +39,8 @@ int64_t rs_subspace_width(const rs_problem *problem, int64_t rank);
 /* Doubles needed for widths up to capacity. */
 int64_t rs_subspace_size(int64_t cols, int64_t capacity);
 
-/* Points the arrays into memory of that size. If it is new memory, the caller copies basis and
- * mixing, the only ones that last from one step to the next. */
+/* Points the arrays into memory of that size. If it is new memory, the caller copies basis,
+ * right and mixing, the only ones that last from one step to the next. */
 void rs_subspace_place(rs_subspace *subspace, double *memory, int64_t capacity);
 
 /* Completes V to `width` columns, ahead of a pass. */

@@ -45,8 +45,10 @@ bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
            (!problem->model.nonneg || bounds->residual <= problem->tol);
 }
 
+static const double usual_excess_rate = 0.02; /* video and tables show 0.01 to 0.1 */
+
 rs_forecast rs_forecast_start(void) {
-    return (rs_forecast){.pace = 1, .excess_rate = 0.02}; /* video and tables show 0.01 to 0.1 */
+    return (rs_forecast){.pace = 1, .excess_rate = usual_excess_rate};
 }
 
 rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem,
@@ -55,6 +57,9 @@ rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem,
     const double nuclear_norm = sums->of[RS_SUM_NUCLEAR]; /* from the same rows as the other sums */
     forecast->pace = clipped < forecast->clipped ? fmax(0.5, clipped / forecast->clipped) : 1;
     forecast->clipped = clipped;
+    if (forecast->excess_rate > usual_excess_rate) {
+        forecast->excess_rate *= 0.8; /* a direction that the subspace had missed is soon found */
+    }
     return rs_bound_optimum(problem, nuclear_norm, sums, 1 + forecast->excess_rate * clipped);
 }
 

@@ -35,9 +35,11 @@ rs_forecast rs_forecast_start(void);
 rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem, const rs_sums *sums);
 
 /* From the sums of a certificate. */
-void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums, double dual_norm);
+void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums,
+                       double dual_norm);
 
 /* bounds are the forecast ones, of the L before the current one. */
-bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem, rs_bounds bounds, int64_t iteration);
+bool rs_worth_certifying(const rs_forecast *forecast, const rs_problem *problem, rs_bounds bounds,
+                         int64_t iteration);
 
 #endif

@@ -5,14 +5,14 @@
 
 #include "src/solver/gap.h"
 
-static const double first_share = 0.3; /* of rho / mean |M - L| */
+static const double first_share = 0.3;  /* of rho / mean |M - L| */
 static const double lowest_share = 0.1; /* of the same */
 static const double fastest_growth = 3;
-static const double balance = 1.25;      /* aimed-at penalty x primal move over dual move */
-static const double gain_decay = 0.7;    /* at each reversal, so that the value settles */
-static const double settled_tols = 10;   /* a primal gap that needs no larger penalty, in tols */
+static const double balance = 1.25;       /* aimed-at penalty x primal move over dual move */
+static const double gain_decay = 0.7;     /* at each reversal, so that the value settles */
+static const double settled_tols = 10;    /* a primal gap that needs no larger penalty, in tols */
 static const double clipping_cost = 0.05; /* to the gap, of the dual point's distance from G */
-static const double rounding_margin = 8; /* of the threshold over the rounding of the data */
+static const double rounding_margin = 8;  /* of the threshold over the rounding of the data */
 
 /* The penalty at which a typical misfit moves a multiplier to its bound in one step. */
 static double natural_penalty(const rs_model *model, double mean_misfit) {
@@ -25,7 +25,9 @@ static double highest_penalty(const rs_problem *problem) {
 }
 
 rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit) {
-    const double value = mean_misfit > 0 ? first_share * natural_penalty(&problem->model, mean_misfit) : 1.25 / problem->norm;
+    const double value = mean_misfit > 0
+                             ? first_share * natural_penalty(&problem->model, mean_misfit)
+                             : 1.25 / problem->norm;
     return (rs_penalty){.value = fmin(value, highest_penalty(problem)), .gain = 0.7};
 }
 
@@ -48,7 +50,8 @@ static double useful_rise(const rs_problem *problem, const rs_sums *sums) {
     return fmax(1, primal_side / (dual_side + settled_tols * problem->tol));
 }
 
-void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step, const rs_sums *sums) {
+void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
+                      const rs_sums *sums) {
     const double ratio = fmin(imbalance(step, sums), useful_rise(problem, sums));
     const int direction = (ratio > 1) - (ratio < 1);
     if (direction != 0) {

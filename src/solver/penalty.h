@@ -6,8 +6,8 @@
 
 typedef struct rs_penalty {
     double value;
-    double gain;     /* the power of the imbalance by which the value moves */
-    int direction;   /* of the last move: -1, 0 or 1 */
+    double gain;   /* the power of the imbalance by which the value moves */
+    int direction; /* of the last move: -1, 0 or 1 */
 } rs_penalty;
 
 /* mean_misfit is that of the baseline. */
@@ -17,6 +17,7 @@ rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit);
 double rs_first_gain(const rs_problem *problem, double mean_misfit);
 
 /* After an update with this step. */
-void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step, const rs_sums *sums);
+void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
+                      const rs_sums *sums);
 
 #endif

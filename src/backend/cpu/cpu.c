@@ -115,6 +115,7 @@ static ranksplit_error reserve_width(cpu *c) {
     rs_subspace_place(&c->subspace, memory, width);
     if (old.used_width > 0) {
         memcpy(c->subspace.basis, old.basis, cols * old.used_width * sizeof(double));
+        memcpy(c->subspace.right, old.right, cols * old.used_width * sizeof(double));
         memcpy(c->subspace.mixing, old.mixing, cols * old.used_width * sizeof(double));
     }
     free(c->subspace_memory);
@@ -284,7 +285,7 @@ static ranksplit_error finish(void *state, rs_factors *factors, rs_effort *effor
     for (int64_t j = 0; j < s->rank; j++) {
         factors->values[j] = rs_gain(RS_GAIN_SHRINK, s->values[j], s->level);
     }
-    memcpy(factors->right, s->basis, c->problem->matrix.cols * s->rank * sizeof(double));
+    memcpy(factors->right, s->right, c->problem->matrix.cols * s->rank * sizeof(double));
     return RANKSPLIT_OK;
 }
 

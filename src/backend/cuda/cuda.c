@@ -150,7 +150,7 @@ static ranksplit_error download(const gpu *g, rs_factors *factors) {
     const size_t bytes = s->rank * sizeof(double);
     RS_TRY(rs_device_enter(&g->device));
     RS_TRY(rs_device_copy(&g->device, factors->values, s->values, bytes, cudaMemcpyDeviceToHost));
-    RS_TRY(rs_device_copy(&g->device, factors->right, s->basis, g->problem->matrix.cols * bytes,
+    RS_TRY(rs_device_copy(&g->device, factors->right, s->right, g->problem->matrix.cols * bytes,
                           cudaMemcpyDeviceToHost));
     RS_TRY(rs_download_left(&g->passes, s->rotation, s->used_width, s->rank, factors->left));
     for (int64_t j = 0; j < s->rank; j++) {
