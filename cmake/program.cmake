@@ -18,18 +18,15 @@ target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
                                    PRIVATE PkgConfig::CODECS ${CMAKE_DL_LIBS})
 set_source_files_properties(src/io/buffer.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
-add_library(ranksplit_vision STATIC src/vision/levels.c src/vision/mask.c)
-target_link_libraries(ranksplit_vision PUBLIC ranksplit_io)
-# GCC vectorises a loop that compares floats only if no trap is to be kept.
-target_compile_options(ranksplit_vision PRIVATE -fno-trapping-math)
-
 add_library(ranksplit_cli STATIC
   src/cli/decompose/advice.c src/cli/decompose/command.c src/cli/decompose/flags.c
-  src/cli/decompose/outcome.c
+  src/cli/decompose/outcome.c src/cli/decompose/plan.c src/cli/decompose/stages.c
   src/cli/forecast.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/option_types.c
-  src/cli/options.c src/cli/outputs.c src/cli/painter.c src/cli/parts.c src/cli/pictures.c
+  src/cli/options.c src/cli/outputs.c
   src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/solve.c)
-target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_vision PRIVATE PkgConfig::CJSON)
+target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_io PRIVATE PkgConfig::CJSON)
+
+include(cmake/results.cmake)
 
 add_executable(ranksplit_program src/cli/main.c)
 target_link_libraries(ranksplit_program PRIVATE ranksplit_cli)
@@ -59,7 +56,8 @@ endfunction()
 
 add_codec_module(video FFMPEG DEBIAN "libavformat-dev with libswscale-dev"
                  PACKAGES libavformat>=59 libavcodec libavutil libswscale
-                 SOURCES src/io/ffmpeg/decoder.c src/io/ffmpeg/video_source.c)
+                 SOURCES src/io/ffmpeg/decoder.c src/io/ffmpeg/encoder.c
+                         src/io/ffmpeg/video_source.c)
 add_codec_module(tiff TIFF DEBIAN libtiff-dev PACKAGES libtiff-4>=4.5
                  SOURCES src/io/tiff/pages.c src/io/tiff/pixels.c src/io/tiff/tiff_file.c)
 add_codec_module(mat MATIO DEBIAN libmatio-dev PACKAGES matio SOURCES src/io/matio/mat_file.c)

@@ -1,8 +1,7 @@
 #include "cli/problem.h"
 
-#include "cli/parts.h"
+#include "cli/outputs.h"
 
-#include <math.h>
 #include <omp.h>
 
 ranksplit_type solver_type(sample_type type) {
@@ -23,21 +22,8 @@ ranksplit_matrix problem_matrix(const dataset *data) {
         .cols = data->cols};
 }
 
-double problem_memory_beside_solver(const dataset *data) {
-    const double program = 24 << 20; /* code, stacks and the buffers of BLAS */
-    return program + dataset_memory(data);
-}
-
-double problem_memory(const dataset *data, const ranksplit_settings *settings) {
-    const ranksplit_matrix shape = problem_matrix(data);
-    uint64_t solving = 0;
-    /* Sizes that the solver refuses get its own message later, if they fit in memory. */
-    (void)ranksplit_memory_need(&shape, settings, 0, &solving);
-    const double frames_per_painter = 8;
-    const double painters = data->is_frames ? omp_get_max_threads() * frames_per_painter *
-                                                  (double)frame_bytes(data->frame)
-                                            : 0;
-    const double factors = (double)solving / 4; /* what the result keeps, roughly */
-    return problem_memory_beside_solver(data) +
-           fmax((double)solving, factors + slab_memory(data) + painters);
+double program_memory(const input *in, int outputs) {
+    const double mebibyte = 1 << 20;
+    const bool loads_ffmpeg = in->kind == INPUT_VIDEO || has_output(outputs, OUTPUT_VIDEO);
+    return (22 + omp_get_max_threads() + (loads_ffmpeg ? 40 : 0)) * mebibyte;
 }

@@ -12,8 +12,7 @@ ranksplit_type solver_type(sample_type type);
 /* The dataset need not have its samples yet. */
 ranksplit_matrix problem_matrix(const dataset *data);
 
-/* In bytes: all that a run takes, and the part of it that is not the solver's. */
-double problem_memory(const dataset *data, const ranksplit_settings *settings);
-double problem_memory_beside_solver(const dataset *data);
+/* The bytes that the program itself takes: code, stacks and the buffers of BLAS. */
+double program_memory(const input *in, int outputs);
 
 #endif

@@ -23,11 +23,22 @@ static void replace_invalid_utf8(char *text) {
     iconv_close(checker);
 }
 
-static cJSON *new_text(const char *text) {
+cJSON *json_text(const char *text) {
     cJSON *item = cJSON_CreateString(text);
     if (item)
         replace_invalid_utf8(item->valuestring);
     return item;
+}
+
+cJSON *json_list(cJSON *const *items, int count) {
+    cJSON *list = cJSON_CreateArray();
+    for (int i = 0; i < count; i++)
+        if (!cJSON_AddItemToArray(list, items[i])) {
+            cJSON_Delete(items[i]);
+            cJSON_Delete(list);
+            list = NULL;
+        }
+    return list;
 }
 
 /* Returns the item, or NULL if it could not be added. */
@@ -41,7 +52,7 @@ static cJSON *add(report *self, const char *key, cJSON *item) {
 
 report report_new(const char *command_name) {
     cJSON *root = cJSON_CreateObject();
-    report self = {root, root, false};
+    report self = {root, .group = root};
     report_text(&self, "version", ranksplit_version());
     report_text(&self, "command", command_name);
     return self;
@@ -50,6 +61,16 @@ report report_new(const char *command_name) {
 void report_group(report *self, const char *key) {
     self->group = self->root;
     self->group = add(self, key, cJSON_CreateObject());
+}
+
+void report_list(report *self, const char *key) {
+    self->group = self->root;
+    self->list = add(self, key, cJSON_CreateArray());
+}
+
+void report_item(report *self) {
+    self->group = self->list ? cJSON_CreateObject() : NULL;
+    self->incomplete |= !cJSON_AddItemToArray(self->list, self->group);
 }
 
 void report_number(report *self, const char *key, double value) {
@@ -61,13 +82,13 @@ void report_flag(report *self, const char *key, bool value) {
 }
 
 void report_text(report *self, const char *key, const char *text) {
-    add(self, key, text ? new_text(text) : cJSON_CreateNull());
+    add(self, key, text ? json_text(text) : cJSON_CreateNull());
 }
 
 void report_texts(report *self, const char *key, const name_list *texts) {
     cJSON *array = add(self, key, cJSON_CreateArray());
     for (size_t i = 0; array && i < texts->count; i++)
-        if (!cJSON_AddItemToArray(array, new_text(texts->items[i])))
+        if (!cJSON_AddItemToArray(array, json_text(texts->items[i])))
             self->incomplete = true;
 }
 
@@ -83,4 +104,13 @@ bool report_write(report *self, const char *folder, failure *why) {
         fprintf(file.stream, "%s\n", text);
     cJSON_free(text);
     return opened && output_close(&file, why);
+}
+
+bool warn(name_list *warnings, const char *warning, failure *why) {
+    for (size_t i = 0; i < warnings->count; i++)
+        if (strcmp(warnings->items[i], warning) == 0)
+            return true;
+    if (*warning)
+        fprintf(stderr, "ranksplit: warning: %s\n", warning);
+    return !*warning || name_list_add(warnings, warning, why);
 }

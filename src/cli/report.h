@@ -9,6 +9,7 @@
 typedef struct report {
     struct cJSON *root;
     struct cJSON *group; /* where values go */
+    struct cJSON *list;  /* where report_item adds */
     bool incomplete;
 } report;
 
@@ -18,6 +19,10 @@ report report_new(const char *command_name);
 /* Further values go into a new object of this name at the top level. */
 void report_group(report *self, const char *key);
 
+/* Starts a list at the top level. After each report_item, values go into a new object in it. */
+void report_list(report *self, const char *key);
+void report_item(report *self);
+
 void report_number(report *self, const char *key, double value); /* null unless finite */
 void report_flag(report *self, const char *key, bool value);
 void report_text(report *self, const char *key, const char *text); /* null for NULL */
@@ -25,5 +30,13 @@ void report_texts(report *self, const char *key, const name_list *texts);
 
 /* Writes the report into the folder, and frees it either way. */
 bool report_write(report *self, const char *folder, failure *why);
+
+/* Prints a warning and keeps it for the report, unless it is empty or kept already. */
+bool warn(name_list *warnings, const char *warning, failure *why);
+
+/* Both are NULL if memory is short. Bytes that are not UTF-8 become '?'. A list takes over its
+ * items, and fails if one is NULL. */
+struct cJSON *json_text(const char *text);
+struct cJSON *json_list(struct cJSON *const *items, int count);
 
 #endif

@@ -8,7 +8,7 @@
 #include <math.h>
 
 typedef struct watcher {
-    FILE *trace;
+    solve_log *record;
     progress *bar;
     forecast remaining;
     double done; /* the share shown; it never goes back */
@@ -16,10 +16,13 @@ typedef struct watcher {
 
 static int after_iteration(const ranksplit_progress *state, void *context) {
     watcher *watch = context;
-    if (watch->trace)
-        fprintf(watch->trace, "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f\n",
+    solve_log *record = watch->record;
+    if (record->page)
+        page_add_iteration(record->page, state);
+    if (record->trace)
+        fprintf(record->trace, "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f,%" PRId64 "\n",
                 state->iteration, state->rank, state->objective, state->gap, state->residual,
-                state->penalty, state->seconds);
+                state->penalty, state->seconds, record->window);
     const double left = forecast_update(&watch->remaining, state->gap, state->seconds);
     const double gap_share = state->gap > 0 ? log(state->gap) / log(watch->remaining.tol) : 0;
     const double step_share = (double)state->iteration / (double)watch->remaining.max_iter;
@@ -45,16 +48,17 @@ static const char *advice_for(ranksplit_error error, const dataset *data) {
     }
 }
 
-bool solve(const dataset *data, ranksplit_settings settings, FILE *trace, progress *bar,
+bool solve(const dataset *data, ranksplit_settings settings, solve_log *record, progress *bar,
            ranksplit_result **result, failure *why) {
     const ranksplit_matrix matrix = problem_matrix(data);
-    watcher watch = {trace, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
+    solve_log nothing = {0};
+    record = record ? record : &nothing;
+    watcher watch = {record, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
     settings.progress = after_iteration;
     settings.progress_context = &watch;
-    settings.certify_every_iteration = trace != NULL;
-    if (trace)
-        fputs("iteration,rank,objective,gap,residual,penalty,seconds\n", trace);
+    settings.certify_every_iteration = record->trace != NULL;
     ranksplit_message message = {""};
     const ranksplit_error error = ranksplit_decompose(&matrix, &settings, result, &message);
+    record->error = error;
     return error == RANKSPLIT_OK || FAIL(why, "%s%s", message.text, advice_for(error, data));
 }

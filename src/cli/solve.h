@@ -2,13 +2,24 @@
 #ifndef RANKSPLIT_CLI_SOLVE_H
 #define RANKSPLIT_CLI_SOLVE_H
 
+#include "cli/page/page.h"
 #include "cli/progress.h"
 #include "io/dataset.h"
 
 #include <ranksplit/ranksplit.h>
 
-/* trace, unless NULL, gets a CSV header and a line for each iteration. */
-bool solve(const dataset *data, ranksplit_settings settings, FILE *trace, progress *bar,
+#define TRACE_HEADER "iteration,rank,objective,gap,residual,penalty,seconds,window\n"
+
+/* What is kept of a solve's course. */
+typedef struct solve_log {
+    FILE *trace;           /* unless NULL, gets a line for each iteration */
+    int64_t window;        /* for those lines */
+    page *page;            /* unless NULL, gets the convergence curve */
+    ranksplit_error error; /* set by the solve */
+} solve_log;
+
+/* record may be NULL. */
+bool solve(const dataset *data, ranksplit_settings settings, solve_log *record, progress *bar,
            ranksplit_result **result, failure *why);
 
 #endif

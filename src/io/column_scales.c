@@ -34,23 +34,27 @@ static double column_scale(const dataset *data, int64_t column, int64_t wanted, 
 }
 
 bool standardize_columns(dataset *data, failure *why) {
-    const size_t count = (size_t)(data->rows * data->cols);
     double *column = calloc((size_t)data->rows, sizeof *column);
     double *scales = data->column_scales = calloc((size_t)data->cols, sizeof *scales);
-    const bool ok = column && scales && buffer_reserve(&data->samples, count, sizeof(double));
+    const bool ok = column && scales;
     for (int64_t j = 0; ok && j < data->cols; j++) {
         double median = 0;
         const double scale = column_scale(data, j, data->rows, column, &median);
         scales[j] = isnormal(scale) ? scale : isnormal(median) ? fabs(median) : 1;
     }
     free(column);
-    if (!ok)
+    return ok ? divide_by_column_scales(data, why) : FAIL_MEMORY(why);
+}
+
+bool divide_by_column_scales(dataset *data, failure *why) {
+    const size_t count = (size_t)(data->rows * data->cols);
+    if (!buffer_reserve(&data->samples, count, sizeof(double)))
         return FAIL_MEMORY(why);
     for (size_t k = count; k-- > 0;) { /* from the end, since a double may be larger */
         double value = 0;
         samples_to_double(data->type, data->samples.bytes + k * sample_size(data->type), 1, &value);
         ((double *)data->samples.bytes)[k] =
-            value / scales[data->column_major ? k / data->rows : k % data->cols];
+            value / data->column_scales[data->column_major ? k / data->rows : k % data->cols];
     }
     data->type = SAMPLE_DOUBLE;
     return true;

@@ -9,6 +9,9 @@
  * Columns are not centred, which would add to the rank and void L >= 0. */
 bool standardize_columns(dataset *data, failure *why);
 
+/* The second half of that, for a dataset that has been given its scales. */
+bool divide_by_column_scales(dataset *data, failure *why);
+
 typedef struct scale_spread {
     double ratio;  /* of the greatest scale to the least; 1 if fewer than two columns vary */
     int64_t least; /* their columns, from 0 */

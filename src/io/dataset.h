@@ -1,4 +1,4 @@
-/* A whole input in memory, as a matrix. */
+/* An input, or a part of one, in memory, as a matrix. */
 #ifndef RANKSPLIT_IO_DATASET_H
 #define RANKSPLIT_IO_DATASET_H
 
@@ -33,6 +33,27 @@ typedef bool (*reading_progress)(int64_t done, int64_t expected, void *context);
  * fails. */
 bool dataset_read(dataset *data, input *in, const frame_request *request, reading_progress progress,
                   void *context, failure *why);
+
+/* Rows of an input that is a matrix in an array; in Fortran order, all of them. */
+bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, failure *why);
+
+/* Takes over the table's memory. */
+void dataset_take_table(dataset *data, const table *found);
+
+/* A view, which shares data's memory and is not to be freed. */
+dataset dataset_first_frames(const dataset *data, int64_t count);
+
+/* Removes the first frames. */
+void dataset_drop_frames(dataset *data, int64_t count);
+
+/* A slice is a frame, or a row of a matrix. */
+static inline int64_t dataset_slices(const dataset *data) {
+    return data->is_frames ? data->cols : data->rows;
+}
+
+static inline int64_t dataset_slice_length(const dataset *data) {
+    return data->is_frames ? data->rows : data->cols;
+}
 
 const void *dataset_frame(const dataset *data, int64_t index);
 

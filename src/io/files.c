@@ -20,7 +20,7 @@ static bool is_folder_and_no_link(const char *path) {
     return lstat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
-bool folder_list(const char *folder, name_list *names, failure *why) {
+static bool visit_entries(const char *folder, name_visitor visit, void *context, failure *why) {
     DIR *stream = opendir(folder);
     if (!stream)
         return FAIL_SYSTEM(why, "open the folder", folder);
@@ -33,30 +33,47 @@ bool folder_list(const char *folder, name_list *names, failure *why) {
             break;
         }
         if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
-            ok = name_list_add(names, entry->d_name, why);
+            ok = visit(entry->d_name, context, why);
     }
     closedir(stream);
+    return ok;
+}
+
+static bool add_name(const char *name, void *list, failure *why) {
+    return name_list_add(list, name, why);
+}
+
+bool folder_list(const char *folder, name_list *names, failure *why) {
+    const bool ok = visit_entries(folder, add_name, names, why);
     name_list_sort(names);
     return ok;
 }
 
-/* Adds the files below root/inner, relative to root. */
-static bool add_files(const char *root, const char *inner, name_list *files, failure *why) {
-    file_path full;
+typedef struct walk {
+    const char *root;
+    const char *inner; /* the folder at hand, relative to root */
+    name_visitor visit;
+    void *context;
+} walk;
+
+static bool walk_entry(const char *name, void *context, failure *why) {
+    walk below = *(const walk *)context;
     file_path relative;
-    name_list names = {0};
-    bool ok = path_join(&full, root, inner, why) && folder_list(full.text, &names, why);
-    for (size_t i = 0; ok && i < names.count; i++)
-        ok = path_join(&relative, inner, names.items[i], why) &&
-             path_join(&full, root, relative.text, why) &&
-             (is_folder_and_no_link(full.text) ? add_files(root, relative.text, files, why)
-                                               : name_list_add(files, relative.text, why));
-    name_list_free(&names);
-    return ok;
+    file_path full;
+    if (!path_join(&relative, below.inner, name, why) ||
+        !path_join(&full, below.root, relative.text, why))
+        return false;
+    below.inner = relative.text;
+    return is_folder_and_no_link(full.text) ? visit_entries(full.text, walk_entry, &below, why)
+                                            : below.visit(relative.text, below.context, why);
+}
+
+bool folder_walk(const char *folder, name_visitor visit, void *context, failure *why) {
+    return visit_entries(folder, walk_entry, &(walk){folder, "", visit, context}, why);
 }
 
 bool folder_list_deep(const char *folder, name_list *files, failure *why) {
-    const bool ok = add_files(folder, "", files, why);
+    const bool ok = folder_walk(folder, add_name, files, why);
     name_list_sort(files);
     return ok;
 }

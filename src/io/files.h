@@ -12,7 +12,12 @@ bool path_is_folder(const char *path);
 /* Adds the names in a folder, without "." and "..", and sorts the list. */
 bool folder_list(const char *folder, name_list *names, failure *why);
 
-/* Adds every file below a folder, relative to it, and sorts the list. Links count as files. */
+typedef bool (*name_visitor)(const char *name, void *context, failure *why);
+
+/* Visits every file below a folder, relative to it, in constant memory. Links count as files. */
+bool folder_walk(const char *folder, name_visitor visit, void *context, failure *why);
+
+/* Adds those files, and sorts the list. */
 bool folder_list_deep(const char *folder, name_list *files, failure *why);
 
 /* Creates the folders above path, where they are missing. */

@@ -43,6 +43,7 @@ struct frame_source {
     frame_shape shape;      /* the type of all frames, the most channels, the first one's size */
     int64_t expected_count; /* in the range; only a hint, and 0 if unknown */
     double memory;          /* the bytes that decoding will take, roughly */
+    double frame_rate;      /* a second; 0 if there is none */
     bool is_signed;         /* whether the file's type can hold negative numbers */
     failure warning;        /* empty, or what the user should know once all is read */
 };

@@ -6,15 +6,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool write_name(const char *name, void *stream, failure *why) {
+    (void)why;
+    if (strcmp(name, MANIFEST_NAME) != 0)
+        fwrite(name, 1, strlen(name) + 1, stream);
+    return true;
+}
+
 bool manifest_write(const char *folder, failure *why) {
-    name_list files = {0};
     output_file manifest;
-    const bool ok =
-        folder_list_deep(folder, &files, why) && output_open(&manifest, folder, MANIFEST_NAME, why);
-    for (size_t i = 0; ok && i < files.count; i++)
-        fwrite(files.items[i], 1, strlen(files.items[i]) + 1, manifest.stream);
-    name_list_free(&files);
-    return ok && output_close(&manifest, why);
+    const bool ok = output_open(&manifest, folder, MANIFEST_NAME, why) &&
+                    folder_walk(folder, write_name, manifest.stream, why) &&
+                    output_close(&manifest, why);
+    output_abandon(&manifest);
+    return ok;
 }
 
 bool manifest_read(const char *folder, name_list *files, failure *why) {

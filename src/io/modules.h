@@ -7,6 +7,7 @@
 #include "io/frame_source.h"
 #include "io/image_page.h"
 #include "io/names.h"
+#include "io/video_sink.h"
 
 typedef enum module_kind {
     MODULE_VIDEO,
@@ -21,6 +22,8 @@ typedef struct codec_module {
 
     /* NULL on failure. */
     frame_source *(*open_video)(const char *path, const frame_request *request, failure *why);
+    video_sink *(*create_video)(const char *path, frame_shape frames, double frame_rate,
+                                failure *why);
 
     /* As image_list_pages and image_read_page, for TIFF. */
     bool (*list_pages)(const char *path, page_list *pages, failure *warning, failure *why);

@@ -9,8 +9,7 @@ static const char magic[] = "\x93NUMPY";
 
 enum {
     MAGIC_SIZE = sizeof magic - 1,
-    MAX_TEXT = 10000, /* NumPy's own limit */
-    ALIGNMENT = 64
+    MAX_TEXT = 10000 /* NumPy's own limit */
 };
 
 static bool fail_damaged(const char *path, failure *why) {
@@ -54,6 +53,13 @@ static bool parse_type(const char *value, const char *path, npy_header *header, 
                 path, (int)strcspn(value, ",\n"), value);
 }
 
+static bool fail_dimensions(const char *path, int dimensions, failure *why) {
+    return FAIL(why,
+                "the array in '%s' is %d-dimensional; reshape it to (rows, columns), "
+                "(frames, height, width) or (frames, height, width, 3)",
+                path, dimensions);
+}
+
 /* value is like (3, 4). */
 static bool parse_shape(const char *value, const char *path, npy_header *header, failure *why) {
     if (*value != '(')
@@ -65,9 +71,7 @@ static bool parse_shape(const char *value, const char *path, npy_header *header,
             return fail_damaged(path, why);
         char *end = NULL;
         const int64_t size = strtoll(value, &end, 10);
-        if (size == 0)
-            return FAIL(why, "the array in '%s' is empty; check how it was made", path);
-        if (size > INT64_MAX / 8 / header->count)
+        if (header->count > 0 && size > INT64_MAX / 8 / header->count)
             return fail_damaged(path, why);
         header->count *= size;
         if (dimensions < NPY_MAX_DIMENSIONS)
@@ -78,15 +82,10 @@ static bool parse_shape(const char *value, const char *path, npy_header *header,
         value = skip_spaces(value + (*value == ','));
     }
     header->shape.dimensions = dimensions;
-    if (dimensions < 1 || dimensions > NPY_MAX_DIMENSIONS)
-        return FAIL(why,
-                    "the array in '%s' is %d-dimensional; reshape it to (rows, columns), "
-                    "(frames, height, width) or (frames, height, width, 3)",
-                    path, dimensions);
-    return true;
+    return dimensions <= NPY_MAX_DIMENSIONS || fail_dimensions(path, dimensions, why);
 }
 
-bool npy_header_read(FILE *file, const char *path, npy_header *header, failure *why) {
+bool npy_header_read_any(FILE *file, const char *path, npy_header *header, failure *why) {
     unsigned char start[MAGIC_SIZE + 2];
     if (fread(start, sizeof start, 1, file) != 1 || memcmp(start, magic, MAGIC_SIZE) != 0)
         return FAIL(why, "'%s' is not a NumPy .npy file; write it with numpy.save", path);
@@ -110,16 +109,31 @@ bool npy_header_read(FILE *file, const char *path, npy_header *header, failure *
            parse_shape(find_value(text, "shape"), path, header, why);
 }
 
-void npy_header_write(FILE *file, sample_type type, const array_shape *shape) {
-    char text[256];
-    int length = snprintf(text, sizeof text, "{'descr': '%c%c%zu', 'fortran_order': False, ",
-                          host_is_big_endian() ? '>' : '<', sample_is_integer(type) ? 'u' : 'f',
-                          sample_size(type));
+bool npy_header_read(FILE *file, const char *path, npy_header *header, failure *why) {
+    return npy_header_read_any(file, path, header, why) &&
+           (header->count > 0 ||
+            FAIL(why, "the array in '%s' is empty; check how it was made", path)) &&
+           (header->shape.dimensions > 0 || fail_dimensions(path, 0, why));
+}
+
+/* The sizes fit, as their product has 19 digits at most. */
+npy_header_bytes npy_header_format(sample_type type, const array_shape *shape) {
+    npy_header_bytes header;
+    char *text = header.bytes;
+    const int room = sizeof header.bytes;
+    int length =
+        snprintf(text, room, "%s%c%c%c%c{'descr': '%c%c%zu', 'fortran_order': False, 'shape': (",
+                 magic, 1, 0, room - MAGIC_SIZE - 4, 0, host_is_big_endian() ? '>' : '<',
+                 sample_is_integer(type) ? 'u' : 'f', sample_size(type));
     for (int i = 0; i < shape->dimensions; i++)
-        length += snprintf(text + length, sizeof text - length, "%s%" PRId64 "%s",
-                           i == 0 ? "'shape': (" : "", shape->sizes[i],
-                           i + 1 < shape->dimensions ? ", " : ",), }");
-    const int before = MAGIC_SIZE + 4;
-    const int padded = (before + length + ALIGNMENT) / ALIGNMENT * ALIGNMENT - before;
-    fprintf(file, "%s%c%c%c%c%-*s\n", magic, 1, 0, padded & 0xff, padded >> 8, padded - 1, text);
+        length += snprintf(text + length, room - length, "%" PRId64 ", ", shape->sizes[i]);
+    length += snprintf(text + length, room - length, "), }");
+    memset(text + length, ' ', room - length);
+    text[room - 1] = '\n';
+    return header;
+}
+
+void npy_header_write(FILE *file, sample_type type, const array_shape *shape) {
+    const npy_header_bytes header = npy_header_format(type, shape);
+    fwrite(header.bytes, 1, sizeof header.bytes, file);
 }

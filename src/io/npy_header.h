@@ -29,7 +29,16 @@ typedef struct npy_header {
 /* Reads versions 1 to 3 and leaves the file at the data. path is for messages. */
 bool npy_header_read(FILE *file, const char *path, npy_header *header, failure *why);
 
-/* Starts a version 1 file in C order and this machine's byte order. */
+/* The same, but it also takes a scalar or an empty array. */
+bool npy_header_read_any(FILE *file, const char *path, npy_header *header, failure *why);
+
+/* Of one length for any shape, so that it can be written again once the shape is known. */
+typedef struct npy_header_bytes {
+    char bytes[128];
+} npy_header_bytes;
+
+/* Both start a version 1 file in C order and this machine's byte order. */
+npy_header_bytes npy_header_format(sample_type type, const array_shape *shape);
 void npy_header_write(FILE *file, sample_type type, const array_shape *shape);
 
 #endif

@@ -68,8 +68,7 @@ static void write_chunk(FILE *file, const char *type, const void *data, size_t s
     fwrite(checksum, 1, 4, file);
 }
 
-bool png_write(png_writer *writer, const void *pixels, const char *folder, const char *name,
-               failure *why) {
+void png_write_to(png_writer *writer, const void *pixels, FILE *stream) {
     filter_rows(writer, pixels);
     const size_t size =
         libdeflate_zlib_compress(writer->compressor, writer->filtered, writer->filtered_size,
@@ -80,13 +79,18 @@ bool png_write(png_writer *writer, const void *pixels, const char *folder, const
     header[8] = (uint8_t)(8 * sample_size(writer->shape.type));
     header[9] = writer->shape.channels == 3 ? 2 : 0; /* colour type */
 
+    fputs("\x89PNG\r\n\x1a\n", stream);
+    write_chunk(stream, "IHDR", header, sizeof header);
+    write_chunk(stream, "IDAT", writer->compressed, size);
+    write_chunk(stream, "IEND", "", 0);
+}
+
+bool png_write(png_writer *writer, const void *pixels, const char *folder, const char *name,
+               failure *why) {
     output_file file;
     if (!output_open(&file, folder, name, why))
         return false;
-    fputs("\x89PNG\r\n\x1a\n", file.stream);
-    write_chunk(file.stream, "IHDR", header, sizeof header);
-    write_chunk(file.stream, "IDAT", writer->compressed, size);
-    write_chunk(file.stream, "IEND", "", 0);
+    png_write_to(writer, pixels, file.stream);
     return output_close(&file, why);
 }
 

@@ -4,11 +4,14 @@
 
 #include "io/frame.h"
 
+#include <stdio.h>
+
 typedef struct png_writer png_writer;
 
 /* NULL if out of memory. */
 png_writer *png_writer_new(frame_shape shape);
 
+void png_write_to(png_writer *writer, const void *pixels, FILE *stream);
 bool png_write(png_writer *writer, const void *pixels, const char *folder, const char *name,
                failure *why);
 

@@ -1,6 +1,6 @@
 #include "io/samples.h"
 
-#include <stdint.h>
+#include <math.h>
 
 size_t sample_size(sample_type type) {
     static const size_t sizes[] = {1, 2, sizeof(float), sizeof(double)};
@@ -58,6 +58,14 @@ void samples_from_double(sample_type type, const double *values, size_t count, v
     else
         for (size_t i = 0; i < count; i++)
             ((double *)samples)[i] = values[i];
+}
+
+int64_t find_infinity(sample_type type, const void *samples, int64_t count) {
+    for (int64_t i = 0; !sample_is_integer(type) && i < count; i++)
+        if (type == SAMPLE_FLOAT ? isinf(((const float *)samples)[i])
+                                 : isinf(((const double *)samples)[i]))
+            return i;
+    return -1;
 }
 
 void swap_bytes(void *items, size_t item_size, size_t count) {

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef enum sample_type {
     SAMPLE_UINT8,
@@ -22,6 +23,9 @@ void samples_to_float(sample_type type, const void *samples, size_t count, float
 
 /* Rounds for the integer types, whose range the values must lie in. */
 void samples_from_double(sample_type type, const double *values, size_t count, void *samples);
+
+/* The index of the first one, or -1. */
+int64_t find_infinity(sample_type type, const void *samples, int64_t count);
 
 /* Reverses the bytes of each of count items, in place. */
 void swap_bytes(void *items, size_t item_size, size_t count);

@@ -1,4 +1,4 @@
-foreach(unit names frame npy matrix_file memory_limit vision options forecast results_swap)
+foreach(unit names frame npy matrix_file memory_limit levels options forecast results_swap)
   add_executable(test_program_${unit} test_${unit}.c)
   target_link_libraries(test_program_${unit} PRIVATE ranksplit_cli PkgConfig::CMOCKA)
   add_test(NAME program.${unit} COMMAND test_program_${unit})

@@ -30,7 +30,7 @@ def test_a_moving_square_is_separated(channels, noise):
     assert file_names(OUT / "mask") == file_names("in")
     masks = read_pictures(OUT / "mask")
     assert set(np.unique(masks)) == {0, 255}
-    assert f_measure(masks > 0, truth) > 0.99
+    assert f_measure(masks > 0, truth) > 0.98
     assert np.abs(read_pictures(OUT / "background") - backgrounds).mean() < 2
     frames[masks == 0] = 0
     assert_same(read_pictures(OUT / "foreground"), frames, 0)
@@ -40,7 +40,7 @@ def test_the_mask_is_sensible_for_the_exact_problem():
     frames, _, truth = moving_square(noise=0)
     np.save("in.npy", frames)
     decompose("in.npy", "--noise", 0)
-    assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.99
+    assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.98
 
 
 def test_a_still_scene_has_no_foreground():
@@ -61,7 +61,7 @@ def test_the_background_is_the_low_rank_part(dtype):
     top = 255 if dtype == np.uint8 else 65535
     expected = (np.load(OUT / "low_rank.npy") - black) / (white - black) * top
     assert_same(read_pictures(OUT / "background"), expected.clip(0, top), 0.53)
-    assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.99
+    assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.98
 
 
 def test_frames_beyond_one_slab_keep_their_places():

@@ -27,11 +27,10 @@ def test_the_need_of_a_tall_matrix_is_linear_and_known_before_reading():
     assert stated_need("m.npy") == pytest.approx(10 * need, rel=0.1)
 
 
-def test_frames_that_pass_the_limit_are_refused_with_the_way_out():
+def test_a_limit_that_no_window_fits_is_refused_with_the_way_out():
     empty_array((300, 200, 300, 3), "u1")
-    message = refusal("m.npy", "--memory-limit=100M")
-    assert "300 frames of 300x200" in message and "--gray, --resize or --frames" in message
-    assert decompose("m.npy", "--memory-limit=100M", "--frames=1:3", "--threads=2")["cols"] == 3
+    message = refusal("m.npy", "--memory-limit=40M")
+    assert "windows of 16 frames of 300x200" in message and "--gray or --resize" in message
 
 
 def test_what_no_machine_has_is_refused_without_a_flag():
@@ -54,7 +53,13 @@ def make_images():
     save_pictures(frames[:1], "in/a.ppm")
     save_pictures(frames[1:], "in/{}.tif" if has_module("libtiff") else "in/{}.png")
     save_pictures([frames[0, :, :, 0]], "roi.png")
-    return ["in", "--roi=roi.png", "--resize=4x3", "--write=mask,low_rank,trace"]
+    return [
+        "in",
+        "--roi=roi.png",
+        "--resize=4x3",
+        "--window=2",
+        "--write=mask,low_rank,model,trace",
+    ]
 
 
 def make_array():
@@ -63,7 +68,7 @@ def make_array():
 
 
 def contents(folder):
-    timed = ("report.json", "trace.csv")
+    timed = ("report.json", "report.html", "trace.csv")
     files = (path for path in folder.rglob("*") if path.is_file() and path.name not in timed)
     return {path.relative_to(folder): path.read_bytes() for path in files}
 

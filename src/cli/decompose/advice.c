@@ -5,13 +5,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-bool warn(decompose_job *job, const char *warning, failure *why) {
-    if (!*warning)
-        return true;
-    fprintf(stderr, "ranksplit: warning: %s\n", warning);
-    return name_list_add(&job->warnings, warning, why);
-}
-
 typedef struct place_name {
     char text[80];
 } place_name;
@@ -35,15 +28,17 @@ static bool is_all_missing(const dataset *data) {
 }
 
 bool advise_on_input(decompose_job *job, failure *why) {
-    const dataset *data = &job->data;
+    const dataset *data = &job->window;
     if (is_all_missing(data))
         return FAIL(why, "every entry of '%s' is missing; check how it was made",
                     job->flags.inputs.items[0]);
     if (data->is_frames)
         return data->cols > 1 ||
-               warn(job, "one frame alone does not show what moves; give a sequence", why);
+               warn(&job->warnings, "one frame alone does not show what moves; give a sequence",
+                    why);
     if (data->rows == 1 || data->cols == 1)
-        return warn(job, "one row or column alone has no low-rank pattern; give several", why);
+        return warn(&job->warnings, "one row or column alone has no low-rank pattern; give several",
+                    why);
     const int64_t rows_for_a_scale = 8;
     if (job->flags.standardize || data->rows < rows_for_a_scale)
         return true;
@@ -55,11 +50,11 @@ bool advise_on_input(decompose_job *job, failure *why) {
                     "it; if their units differ, add --standardize",
                     name_place(&data->labels.columns, 1, spread.greatest).text, spread.ratio,
                     name_place(&data->labels.columns, 1, spread.least).text);
-    return warn(job, warning.text, why);
+    return warn(&job->warnings, warning.text, why);
 }
 
 static bool warn_of_empty_lines(decompose_job *job, bool of_rows, failure *why) {
-    const dataset *data = &job->data;
+    const dataset *data = &job->window;
     const int64_t length = of_rows ? data->cols : data->rows;
     int64_t count = 0;
     int64_t first = 0;
@@ -77,13 +72,13 @@ static bool warn_of_empty_lines(decompose_job *job, bool of_rows, failure *why) 
                                        : "column";
     const place_name name = of_rows
                                 ? name_place(&data->labels.rows, data->labels.label_columns, first)
-                                : name_place(&data->labels.columns, 1, first);
+                                : name_place(&data->labels.columns, 1, job->first_frame + first);
     failure warning;
     failure_set(&warning,
                 "%" PRId64
                 " %s%s all missing, first %s %s; nothing can fill that in, so L is 0 there",
                 count, unit, count == 1 ? " is" : "s are", unit, name.text);
-    return warn(job, warning.text, why);
+    return warn(&job->warnings, warning.text, why);
 }
 
 static void describe_trivial_split(const ranksplit_info *info, failure *warning) {
@@ -104,20 +99,36 @@ static void describe_trivial_split(const ranksplit_info *info, failure *warning)
                     info->noise > 0 ? ", or lower --noise" : "");
 }
 
-bool advise_on_result(decompose_job *job, failure *why) {
+/* One window's advice stands for all. */
+bool advise_on_window(decompose_job *job, failure *why) {
+    if (job->was_advised)
+        return true;
     const ranksplit_info *info = ranksplit_result_info(job->result);
-    failure unfinished = {""};
+    const size_t warnings_before = job->warnings.count;
     failure trivial = {""};
+    describe_trivial_split(info, &trivial);
+    const bool ok = warn(&job->warnings, trivial.text, why) &&
+                    (info->missing == 0 ||
+                     (warn_of_empty_lines(job, true, why) && warn_of_empty_lines(job, false, why)));
+    job->was_advised = job->warnings.count > warnings_before;
+    return ok;
+}
+
+bool advise_on_outcome(decompose_job *job, failure *why) {
+    const ranksplit_info *info = &job->total;
+    const ranksplit_settings *settings = &job->flags.settings;
+    failure unfinished = {""};
     if (info->status == RANKSPLIT_MAX_ITERATIONS)
         failure_set(&unfinished,
                     "not converged after %" PRId64
-                    " iterations (gap %.1e, --tol %g); raise --max-iter or --tol",
-                    info->iterations, info->gap, job->flags.settings.tol);
-    if (info->status == RANKSPLIT_INTERRUPTED)
+                    " iterations%s (gap %.1e, --tol %g); raise --max-iter or --tol",
+                    settings->max_iter, job->window_count > 1 ? " in some windows" : "", info->gap,
+                    settings->tol);
+    if (info->status == RANKSPLIT_INTERRUPTED && !is_last_window(job))
+        failure_set(&unfinished, "interrupted; only the first %" PRId64 " frames are written",
+                    info->cols);
+    else if (info->status == RANKSPLIT_INTERRUPTED)
         failure_set(&unfinished, "interrupted at a gap of %.1e; the result so far is written",
                     info->gap);
-    describe_trivial_split(info, &trivial);
-    return warn(job, unfinished.text, why) && warn(job, trivial.text, why) &&
-           (info->missing == 0 ||
-            (warn_of_empty_lines(job, true, why) && warn_of_empty_lines(job, false, why)));
+    return warn(&job->warnings, unfinished.text, why);
 }

@@ -1,14 +1,10 @@
 #include "cli/command.h"
 #include "cli/decompose/job.h"
 #include "cli/interrupt.h"
-#include "cli/outputs.h"
-#include "cli/report.h"
-#include "cli/solve.h"
-#include "io/column_scales.h"
-#include "io/files.h"
+#include "cli/model_file.h"
 
-#include <math.h>
 #include <omp.h>
+#include <stdlib.h>
 
 /* Before a long read, not after it. */
 static bool check_backend(ranksplit_backend backend, failure *why) {
@@ -20,99 +16,32 @@ static bool check_backend(ranksplit_backend backend, failure *why) {
                 ranksplit_backend_name(backend), message.text);
 }
 
-static bool open_results(decompose_job *job, failure *why) {
-    name_list entries = {0};
-    name_list inputs = {0};
-    bool ok = name_list_add(&entries, REPORT_NAME, why);
-    for (output kind = 0; ok && kind < OUTPUT_COUNT; kind++)
-        if (has_output(job->flags.outputs, kind))
-            ok = name_list_add(&entries, output_entry(kind, job->in.kind == INPUT_TABLE), why);
-    const results_request request = {job->flags.folder, job->flags.force, &entries, &inputs};
-    for (size_t i = 0; ok && i < job->in.files.count; i++)
-        ok = name_list_add(&inputs, job->in.files.items[i], why);
-    ok = ok && (!job->flags.roi || name_list_add(&inputs, job->flags.roi, why)) &&
-         results_open(&job->results, &request, why);
-    name_list_free(&inputs);
-    name_list_free(&entries);
-    return ok;
+static bool run_windows(decompose_job *job, failure *why) {
+    do {
+        if (!read_stage(job, why) || !solve_stage(job, why) || !learn_stage(job, why) ||
+            !write_stage(job, why))
+            return false;
+        if (is_last_window(job))
+            return true;
+        if (was_interrupted()) {
+            job->total.status = RANKSPLIT_INTERRUPTED;
+            return true;
+        }
+    } while (leave_window(job, why));
+    return false;
 }
 
-static bool after_frame(int64_t done, int64_t expected, void *bar) {
-    progress_count(bar, "frame", done, expected);
-    return !was_interrupted();
-}
-
-static double job_memory(const dataset *data, const void *context) {
-    const decompose_flags *flags = context;
-    ranksplit_settings settings = flags->settings;
-    dataset solved = *data;
-    solved.type = flags->standardize ? SAMPLE_DOUBLE : data->type;
-    fit_settings_to_data(&settings, &solved);
-    return problem_memory(&solved, &settings);
-}
-
-static bool read_stage(decompose_job *job, failure *why) {
-    const decompose_flags *flags = &job->flags;
-    const frame_request request = {flags->frames.first ? flags->frames : ALL_FRAMES, flags->gray,
-                                   flags->resize, flags->roi};
-    const char *const work_folders[] = {job->results.fresh.text, job->results.work.text, NULL};
-    job->in.job_memory = job_memory;
-    job->in.job = flags;
-    progress_begin(&job->bar, "reading");
-    quit_on_interrupt(work_folders);
-    bool ok = dataset_read(&job->data, &job->in, &request, after_frame, &job->bar, why) &&
-              (!flags->standardize || standardize_columns(&job->data, why));
-    quit_on_interrupt(NULL);
-    job->read_seconds = progress_end(&job->bar);
-    ok = ok && warn(job, job->in.warning.text, why);
-    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
-        ok = warn(job, job->data.warnings.items[i], why);
-    return ok && advise_on_input(job, why);
-}
-
-static bool solve_stage(decompose_job *job, failure *why) {
-    output_file trace = {0};
-    if (has_output(job->flags.outputs, OUTPUT_TRACE) &&
-        !output_open(&trace, job->results.fresh.text, output_entries[OUTPUT_TRACE], why))
-        return false;
-    fit_settings_to_data(&job->flags.settings, &job->data);
-    const double spare =
-        (double)job->in.request.memory.bytes - problem_memory_beside_solver(&job->data);
-    job->flags.settings.memory_limit = (uint64_t)fmax(spare, 1);
-    failure cause;
-    progress_begin(&job->bar, "solving");
-    bool ok =
-        solve(&job->data, job->flags.settings, trace.stream, &job->bar, &job->result, &cause) ||
-        FAIL(why, "cannot decompose '%s': %s", job->flags.inputs.items[0], cause.text);
-    job->solve_seconds = progress_end(&job->bar);
-    ok = ok && (!trace.stream || output_close(&trace, why));
-    output_abandon(&trace);
-    return ok && advise_on_result(job, why);
-}
-
-static bool write_stage(decompose_job *job, failure *why) {
-    static const ranksplit_part parts[] = {[OUTPUT_LOW_RANK] = RANKSPLIT_LOW_RANK,
-                                           [OUTPUT_SPARSE] = RANKSPLIT_SPARSE,
-                                           [OUTPUT_NOISE] = RANKSPLIT_NOISE};
-    const char *folder = job->results.fresh.text;
-    const int outputs = job->flags.outputs;
-    bool ok = true;
-    progress_begin(&job->bar, "writing");
-    if (outputs & PICTURE_OUTPUTS) {
-        const double noise = ranksplit_result_info(job->result)->noise;
-        job->style = choose_picture_style(&job->data, noise, outputs);
-        ok = write_pictures(job->result, &job->data, &job->style, folder, &job->bar, why);
-    }
-    job->write_seconds = progress_end(&job->bar);
-    for (output kind = OUTPUT_LOW_RANK; ok && kind <= OUTPUT_NOISE; kind++) {
-        if (!has_output(outputs, kind))
-            continue;
-        progress_begin(&job->bar, "writing");
-        ok = write_part(job->result, &job->data, parts[kind], folder,
-                        output_entry(kind, job->in.kind == INPUT_TABLE), &job->bar, why);
-        job->write_seconds += progress_end(&job->bar);
-    }
-    return ok && write_decompose_report(job, why) && results_commit(&job->results, why);
+static bool finish(decompose_job *job, failure *why) {
+    const double started = seconds_now();
+    const bool ok = writer_close(&job->out, why) &&
+                    (!job->trace.stream || output_close(&job->trace, why)) &&
+                    (!has_output(job->flags.outputs, OUTPUT_MODEL) ||
+                     model_file_write(job->results.fresh.text, job->model, &job->data,
+                                      job->out.settings.levels, why));
+    job->write_seconds += seconds_now() - started - job->out.mask_seconds;
+    job->refine_seconds += job->out.mask_seconds;
+    return ok && advise_on_outcome(job, why) && write_decompose_report(job, why) &&
+           results_commit(&job->results, why);
 }
 
 static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
@@ -129,13 +58,15 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     omp_set_num_threads(threads > 0 ? threads : ranksplit_default_threads());
     job->bar = progress_new(flags->quiet);
     catch_interrupts();
-    if (!check_backend(flags->settings.backend, why) || !open_results(job, why) ||
-        !read_stage(job, why) || !solve_stage(job, why) || !write_stage(job, why))
+    if (!check_backend(flags->settings.backend, why) ||
+        !open_outputs(&job->results, flags->folder, flags->force, flags->outputs, &job->in,
+                      flags->roi, why) ||
+        !run_windows(job, why) || !finish(job, why))
         return was_interrupted() ? STATUS_INTERRUPTED : STATUS_FAILED;
 
     if (!flags->quiet)
         print_decompose_summary(job);
-    const ranksplit_status status = ranksplit_result_info(job->result)->status;
+    const ranksplit_status status = job->total.status;
     if (status == RANKSPLIT_INTERRUPTED)
         return STATUS_INTERRUPTED;
     return status == RANKSPLIT_CONVERGED ? STATUS_DONE : STATUS_NOT_CONVERGED;
@@ -144,7 +75,13 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
 static exit_status run_decompose(char **arguments, failure *why) {
     decompose_job job = {0};
     const exit_status status = run_job(&job, arguments, why);
+    writer_free(&job.out);
+    output_abandon(&job.trace);
+    ranksplit_model_free(job.model);
     ranksplit_result_free(job.result);
+    free(job.seam);
+    buffer_free(&job.windows);
+    frame_reader_close(&job.frames);
     dataset_free(&job.data);
     results_close(&job.results);
     input_close(&job.in);

@@ -1,6 +1,5 @@
 #include "cli/decompose/job.h"
 #include "cli/matrix_options.h"
-#include "cli/outputs.h"
 
 /* In the order of the library's enums. */
 static const char *const schemes[] = {"grouped", "gauss-seidel", NULL};
@@ -15,7 +14,7 @@ const option decompose_options[] = {
      .short_name = "-o", .heading = "Results (defaults are in brackets)"},
     {"--write", "LIST", &choice_set_value, FIELD(outputs),
      "what to write beside report.json; none, or any of",
-     "background,foreground,mask for frames; low_rank,sparse,noise for a matrix",
+     "html,model, with background,foreground,mask for frames or low_rank,sparse,noise for a matrix",
      .choices = output_names},
     {"--force", NULL, &switch_on, FIELD(force), .help = "replace an earlier result in DIR"},
     {"--quiet", NULL, &switch_on, FIELD(quiet), .help = "print only warnings and errors"},
@@ -27,6 +26,14 @@ const option decompose_options[] = {
      "use these frames, counted from 1, both ends included", .default_text = "all"},
     {"--roi", "IMAGE", &path_value, FIELD(roi),
      .help = "solve only the pixels that are white in this image"},
+    {"--window", "N", &count_value, FIELD(window), "solve at most N frames at a time",
+     .default_text = "as many as fit in memory"},
+    {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
+     "of the masks; above 1 finds fainter objects", .default_text = "1"},
+    {"--no-refine", NULL, &switch_off, FIELD(refine),
+     .help = "skip the refinement stage; a mask is then a threshold on M - L"},
+    {"--fps", "X", &positive_value, FIELD(frame_rate), "frames a second of --write video",
+     .default_text = "the source's, else 25"},
 
     MATRIX_OPTIONS(offsetof(decompose_flags, reading)),
 
@@ -74,7 +81,7 @@ const option decompose_options[] = {
     {0}};
 
 bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *why) {
-    *flags = (decompose_flags){.outputs = NOT_GIVEN};
+    *flags = (decompose_flags){.outputs = NOT_GIVEN, .sensitivity = 1, .refine = 1};
     ranksplit_settings *settings = &flags->settings;
     ranksplit_default_settings(settings, sizeof *settings);
     settings->tol = NOT_GIVEN;
@@ -85,6 +92,8 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
         return FAIL(why, "no input given; name a video, a folder of images, a table or an array");
     if (!flags->folder)
         return FAIL(why, "no folder for the results given; add -o DIR");
+    if (flags->window == 1)
+        return FAIL(why, "--window needs at least 2 frames; tens or hundreds work best");
     if (settings->noise >= 0 && settings->noise_weight > 0)
         return FAIL(why, "--noise and --noise-weight set the same thing; give only one");
     return true;
@@ -93,35 +102,20 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
 bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why) {
     const bool is_matrix = input_is_matrix(in);
     if (flags->outputs == NOT_GIVEN)
-        flags->outputs = is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS;
-    const char *misfit = flags->gray           ? "--gray"
-                         : flags->resize.width ? "--resize"
-                         : flags->frames.first ? "--frames"
-                         : flags->roi          ? "--roi"
-                         : flags->outputs & PICTURE_OUTPUTS
-                             ? "--write background, foreground or mask"
-                             : NULL;
-    if (is_matrix && misfit)
-        return FAIL(why,
-                    "%s needs frames, but '%s' is a matrix; leave that out, or save the array as "
-                    "(frames, height, width)",
-                    misfit, in->files.items[0]);
+        flags->outputs = default_outputs(is_matrix);
+    const char *misfit = flags->gray               ? "--gray"
+                         : flags->resize.width     ? "--resize"
+                         : flags->frames.first     ? "--frames"
+                         : flags->roi              ? "--roi"
+                         : flags->window           ? "--window"
+                         : flags->sensitivity != 1 ? "--sensitivity"
+                         : !flags->refine          ? "--no-refine"
+                         : flags->frame_rate > 0   ? "--fps"
+                                                   : NULL;
     if (!is_matrix && flags->standardize)
         return FAIL(why, "--standardize needs a matrix, but '%s' holds frames; leave it out",
                     flags->inputs.items[0]);
-    const matrix_request *reading = &flags->reading;
-    const bool has_table_flags = reading->header != HEADER_AUTO || reading->label_columns.given ||
-                                 reading->skipped_lines.given || reading->delimiter ||
-                                 reading->decimal || reading->encoding || reading->missing;
-    if (has_table_flags && in->kind != INPUT_TABLE)
-        return FAIL(why,
-                    "'%s' is not read as a table; leave out the flags for tables, like --missing "
-                    "and --header",
-                    flags->inputs.items[0]);
-    if (reading->variable && !in->array.load)
-        return FAIL(why, "--variable needs a .mat file, not '%s'; leave it out",
-                    flags->inputs.items[0]);
-    return true;
+    return check_flags_for_input(in, misfit, flags->outputs, why);
 }
 
 void fit_settings_to_data(ranksplit_settings *settings, const dataset *data) {

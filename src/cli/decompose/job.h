@@ -3,8 +3,9 @@
 #define RANKSPLIT_CLI_DECOMPOSE_JOB_H
 
 #include "cli/options.h"
-#include "cli/pictures.h"
-#include "io/results_folder.h"
+#include "cli/outputs.h"
+#include "cli/write/writer.h"
+#include "io/frame_reader.h"
 
 #define NOT_GIVEN (-1)
 
@@ -18,23 +19,48 @@ typedef struct decompose_flags {
     frame_size resize;
     frame_range frames; /* all zero if not given */
     const char *roi;
+    double sensitivity;
+    int refine;
+    int64_t window;    /* frames; 0 if not given */
+    double frame_rate; /* 0 if not given */
     matrix_request reading;
     int standardize;
     uint64_t memory_limit;       /* 0 if not given */
     ranksplit_settings settings; /* tol and nonneg may be NOT_GIVEN */
 } decompose_flags;
 
+typedef struct window_record {
+    int64_t first;       /* of the frames that were taken, from 1 */
+    ranksplit_info info; /* without its texts */
+} window_record;
+
 typedef struct decompose_job {
     decompose_flags flags;
     input in;
     results_folder results;
-    dataset data;
-    ranksplit_result *result;
-    picture_style style; /* if pictures are written */
+    frame_request request;
+    frame_reader frames;
+    dataset data;        /* what is in memory */
+    int64_t first_frame; /* of those, from 0 */
+    int64_t longest_window;
+
+    dataset window;           /* a view of the start of data, or of all */
+    ranksplit_result *result; /* of the window */
+    ranksplit_model *model;
+    double *seam; /* after the first window: the last one's final L, then as in a stretch */
+    output_file trace;
+    writer out;
+
+    buffer windows; /* a window_record for each that is written */
+    int64_t window_count;
+    ranksplit_info total; /* of those; its texts live as long as result */
+    bool was_advised;     /* on a window */
     progress bar;
+    char stage[48];
     name_list warnings;
     double read_seconds;
     double solve_seconds;
+    double refine_seconds; /* on models; the writer counts those on masks */
     double write_seconds;
 } decompose_job;
 
@@ -45,13 +71,34 @@ bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *wh
 bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why);
 void fit_settings_to_data(ranksplit_settings *settings, const dataset *data);
 
+/* plan.c; memory is in bytes */
+writer_settings plan_writing(const decompose_job *job, const dataset *data);
+bool needs_model(const decompose_flags *flags, bool is_frames);
+double matrix_memory(const dataset *data, const void *job);
+double memory_beside_solver(const decompose_job *job, const dataset *held, bool windowed);
+bool fits_whole(const decompose_job *job);
+/* The length of the window that starts at first_frame. Refuses a limit that no window fits. */
+bool plan_window(const decompose_job *job, int64_t *length, failure *why);
+/* While the input's length is unknown, so that the last window is never short. */
+int64_t frames_to_read_ahead(const decompose_job *job, int64_t window);
+
+/* stages.c, in their order */
+bool read_stage(decompose_job *job, failure *why);
+bool solve_stage(decompose_job *job, failure *why);
+bool learn_stage(decompose_job *job, failure *why);
+bool write_stage(decompose_job *job, failure *why);
+bool is_last_window(const decompose_job *job);
+/* Keeps the window's last frame, with which the next one starts. */
+bool leave_window(decompose_job *job, failure *why);
+
 /* advice.c */
-/* Prints a warning, unless it is empty, and keeps it for the report. */
-bool warn(decompose_job *job, const char *warning, failure *why);
 bool advise_on_input(decompose_job *job, failure *why);
-bool advise_on_result(decompose_job *job, failure *why);
+bool advise_on_window(decompose_job *job, failure *why);
+bool advise_on_outcome(decompose_job *job, failure *why);
 
 /* outcome.c */
+/* Adds the window's result to windows and total. */
+bool record_window(decompose_job *job, failure *why);
 bool write_decompose_report(const decompose_job *job, failure *why);
 void print_decompose_summary(const decompose_job *job);
 

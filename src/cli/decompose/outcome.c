@@ -1,9 +1,63 @@
 /* What a run tells of itself: report.json and the summary. */
 #include "cli/decompose/job.h"
-#include "cli/outputs.h"
-#include "cli/report.h"
 
 #include <inttypes.h>
+#include <math.h>
+
+/* Counts and costs add up, a measure of fault is the worst one, and the rest is the last window's.
+ */
+static void add_to_total(ranksplit_info *total, const ranksplit_info *info) {
+    const ranksplit_info before = *total;
+    *total = *info;
+    total->status = before.status > info->status ? before.status : info->status;
+    total->cols += before.cols - 1;
+    total->missing += before.missing;
+    total->iterations += before.iterations;
+    total->rank = before.rank > info->rank ? before.rank : info->rank;
+    total->objective += before.objective;
+    total->lower_bound += before.lower_bound;
+    total->gap = fmax(before.gap, info->gap);
+    total->residual = fmax(before.residual, info->residual);
+    total->negativity = fmax(before.negativity, info->negativity);
+    total->sparse_share += (before.sparse_share - info->sparse_share) * (double)(before.cols - 1) /
+                           (double)total->cols;
+    total->noise_was_estimated = before.noise_was_estimated;
+    total->seconds += before.seconds;
+    total->iterate_seconds += before.iterate_seconds;
+    total->transfer_seconds += before.transfer_seconds;
+    total->flops += before.flops;
+    total->bytes += before.bytes;
+}
+
+bool record_window(decompose_job *job, failure *why) {
+    const ranksplit_info *info = ranksplit_result_info(job->result);
+    if (!buffer_reserve(&job->windows, (size_t)job->window_count + 1, sizeof(window_record)))
+        return FAIL_MEMORY(why);
+    ((window_record *)job->windows.bytes)[job->window_count] =
+        (window_record){job->first_frame + 1, *info};
+    if (job->window_count++ == 0)
+        job->total = *info;
+    else
+        add_to_total(&job->total, info);
+    return true;
+}
+
+static void report_windows(report *out, const decompose_job *job) {
+    report_list(out, "windows");
+    for (int64_t i = 0; i < job->window_count; i++) {
+        const window_record *window = (const window_record *)job->windows.bytes + i;
+        report_item(out);
+        report_number(out, "first", (double)window->first);
+        report_number(out, "last", (double)(window->first + window->info.cols - 1));
+        report_text(out, "status", ranksplit_status_name(window->info.status));
+        report_number(out, "iterations", (double)window->info.iterations);
+        report_number(out, "rank", (double)window->info.rank);
+        report_number(out, "objective", window->info.objective);
+        report_number(out, "gap", window->info.gap);
+        report_number(out, "noise", window->info.noise);
+        report_number(out, "seconds", window->info.seconds);
+    }
+}
 
 static void report_solution(report *out, const ranksplit_info *info) {
     report_text(out, "status", ranksplit_status_name(info->status));
@@ -48,7 +102,7 @@ static void report_method(report *out, const ranksplit_info *info,
 }
 
 bool write_decompose_report(const decompose_job *job, failure *why) {
-    const ranksplit_info *info = ranksplit_result_info(job->result);
+    const ranksplit_info *info = &job->total;
     report out = report_new("decompose");
     report_solution(&out, info);
     report_problem(&out, info);
@@ -57,37 +111,24 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
     report_text(&out, "roi", job->flags.roi);
     report_texts(&out, "inputs", &job->flags.inputs);
     report_texts(&out, "warnings", &job->warnings);
-    if (job->data.is_frames) {
-        report_group(&out, "frames");
-        report_number(&out, "count", (double)job->data.cols);
-        report_number(&out, "width", (double)job->data.frame.width);
-        report_number(&out, "height", (double)job->data.frame.height);
-        report_number(&out, "channels", job->data.frame.channels);
-    }
-    if (job->in.kind == INPUT_TABLE) {
-        report_group(&out, "table");
-        report_flag(&out, "header", job->data.labels.columns.count > 0);
-        report_number(&out, "label_columns", (double)job->data.labels.label_columns);
-    }
-    if (job->flags.outputs & PICTURE_OUTPUTS) {
-        report_group(&out, "pictures");
-        report_number(&out, "black", job->style.levels.black);
-        report_number(&out, "white", job->style.levels.white);
-        report_number(&out, "mask_threshold", job->style.mask_threshold);
-    }
+    report_flag(&out, "windowed", job->window_count > 1 || !is_last_window(job));
+    if (job->data.is_frames)
+        report_windows(&out, job);
+    writer_report(&job->out, &job->data, job->flags.refine, &out);
     report_group(&out, "seconds");
     report_number(&out, "read", job->read_seconds);
     report_number(&out, "solve", job->solve_seconds);
     report_number(&out, "iterate", info->iterate_seconds);
     report_number(&out, "transfer", info->transfer_seconds);
+    report_number(&out, "refine", job->refine_seconds);
     report_number(&out, "write", job->write_seconds);
-    return report_write(&out, job->results.fresh.text, why);
+    return writer_write_reports(&job->out, &out, why);
 }
 
-static void print_input(const dataset *data) {
+static void print_input(const dataset *data, int64_t frames) {
     if (data->is_frames)
-        fprintf(stderr, "input    %" PRId64 " frame%s of %" PRId64 "x%" PRId64 ", %s", data->cols,
-                data->cols == 1 ? "" : "s", data->frame.width, data->frame.height,
+        fprintf(stderr, "input    %" PRId64 " frame%s of %" PRId64 "x%" PRId64 ", %s", frames,
+                frames == 1 ? "" : "s", data->frame.width, data->frame.height,
                 data->frame.channels == 3 ? "colour" : "grey");
     else
         fprintf(stderr, "input    a matrix of %" PRId64 " x %" PRId64, data->rows, data->cols);
@@ -102,8 +143,11 @@ static void print_input(const dataset *data) {
 }
 
 void print_decompose_summary(const decompose_job *job) {
-    const ranksplit_info *info = ranksplit_result_info(job->result);
-    print_input(&job->data);
+    const ranksplit_info *info = &job->total;
+    print_input(&job->data, info->cols);
+    if (job->window_count > 1)
+        fprintf(stderr, "windows  %" PRId64 ", to keep to %s\n", job->window_count,
+                job->flags.window ? "--window" : "the memory limit");
     fprintf(stderr, "status   %s after %" PRId64 " iteration%s, gap %.1e\n",
             ranksplit_status_name(info->status), info->iterations, info->iterations == 1 ? "" : "s",
             info->gap);
@@ -113,12 +157,7 @@ void print_decompose_summary(const decompose_job *job) {
             ranksplit_backend_name(info->backend), *info->device_name ? " on " : "",
             info->device_name, ranksplit_precision_name(info->precision), info->threads,
             info->threads == 1 ? "" : "s");
-    fprintf(stderr, "seconds  read %.2f, solve %.2f, write %.2f\n", job->read_seconds,
-            job->solve_seconds, job->write_seconds);
-    fprintf(stderr, "results  %s:", job->results.target.text);
-    for (output kind = 0; kind < OUTPUT_COUNT; kind++)
-        if (has_output(job->flags.outputs, kind))
-            fprintf(stderr, " %s%s", output_entry(kind, job->in.kind == INPUT_TABLE),
-                    has_output(PICTURE_OUTPUTS, kind) ? "/" : "");
-    fprintf(stderr, " " REPORT_NAME "\n");
+    fprintf(stderr, "seconds  read %.2f, solve %.2f, refine %.2f, write %.2f\n", job->read_seconds,
+            job->solve_seconds, job->refine_seconds, job->write_seconds);
+    print_outputs(&job->results, job->flags.outputs, &job->in);
 }

@@ -1,5 +1,6 @@
 /* The video module: a decoder's pictures as grey or RGB frames. */
 #include "io/ffmpeg/decoder.h"
+#include "io/ffmpeg/encoder.h"
 #include "io/modules.h"
 
 #include <libavutil/imgutils.h>
@@ -150,6 +151,10 @@ static bool start_video(video_source *self, const char *path, bool gray, failure
         return FAIL(why, "no frame of '%s' can be decoded; check that it is a video and plays",
                     path);
     self->base.expected_count = frame_range_count(self->range, self->decoder.stream->nb_frames);
+    const AVStream *stream = self->decoder.stream;
+    const AVRational rate =
+        stream->avg_frame_rate.num > 0 ? stream->avg_frame_rate : stream->r_frame_rate;
+    self->base.frame_rate = rate.den > 0 ? av_q2d(rate) : 0;
     return prepare_frames(self, gray, why);
 }
 
@@ -175,4 +180,5 @@ static const char *library_version(void) {
     return text;
 }
 
-const codec_module ranksplit_module = {PROGRAM_VERSION, library_version, .open_video = open_video};
+const codec_module ranksplit_module = {PROGRAM_VERSION, library_version, .open_video = open_video,
+                                       .create_video = encoder_open};

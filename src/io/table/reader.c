@@ -1,7 +1,7 @@
 #include "io/table/dialect.h"
 #include "io/table/layout.h"
 #include "io/table/number.h"
-#include "io/table/table.h"
+#include "io/table/stream.h"
 #include "io/table/text.h"
 
 #include <inttypes.h>
@@ -13,6 +13,7 @@ typedef struct table_reader {
     const matrix_request *request;
     table_layout layout;
     char decimal;
+    bool is_first_piece;
     table *out;
     failure *why;
 } table_reader;
@@ -48,7 +49,7 @@ static bool read_header(const table_reader *self) {
 static const char *advice_for(const table_reader *self, cell bad, int64_t row, int64_t column) {
     if (cell_classify(bad, NULL) == CELL_NUMBER)
         return "other cells use the other decimal mark; correct it, or set --decimal";
-    if (row == 0 && !self->layout.has_header)
+    if (row == 0 && self->is_first_piece && !self->layout.has_header)
         return "correct it, or add --header yes if this row holds names, or --skip-lines N";
     if (column == self->layout.label_columns)
         return "correct it, list it in --missing, or set --labels N if this column holds names";
@@ -104,8 +105,8 @@ static bool read_row(const table_reader *self, scanner *scan, int64_t row) {
                 scan->delimiter);
 }
 
-static bool read_cells(const table_reader *self, size_t text_size) {
-    const table_layout *layout = &self->layout;
+static bool read_cells(table_reader *self, size_t text_size) {
+    table_layout *layout = &self->layout;
     table *out = self->out;
     out->cols = layout->width - layout->label_columns;
     out->labels.label_columns = layout->label_columns;
@@ -114,12 +115,12 @@ static bool read_cells(const table_reader *self, size_t text_size) {
     const double cells = fmin((double)layout->rows * (double)layout->width, (double)text_size + 1);
     if (!memory_check(self->request->memory, (double)text_size + cells * sizeof(double), "read",
                       self->path, "save it as .npy, or use a part of it", self->why) ||
-        (layout->has_header && !read_header(self)))
+        (layout->has_header && self->is_first_piece && !read_header(self)))
         return false;
-    for (scanner scan = layout->body; scanner_next_row(&scan); out->rows++) {
+    for (; scanner_next_row(&layout->body); out->rows++) {
         if (!buffer_reserve(&out->values, (size_t)((out->rows + 1) * out->cols), sizeof(double)))
             return FAIL_MEMORY(self->why);
-        if (!read_row(self, &scan, out->rows))
+        if (!read_row(self, &layout->body, out->rows))
             return false;
     }
     return true;
@@ -138,16 +139,34 @@ static bool warn_of_totals(const table_reader *self, name_list *warnings) {
                                 self->path, last);
 }
 
+static bool find_form(table_reader *self, const char *text, name_list *warnings) {
+    table_layout *layout = &self->layout;
+    if (!self->is_first_piece) {
+        layout->body = (scanner){text, layout->body.delimiter, .line = layout->body.line};
+        return true;
+    }
+    return find_layout(start_scanning(text, self->request), self->path, self->request, layout,
+                       warnings, self->why) &&
+           (self->decimal || find_decimal_mark(layout, self->path, &self->decimal, self->why));
+}
+
 bool table_read(FILE *file, const char *path, const matrix_request *request, table *out,
                 name_list *warnings, failure *why) {
+    return table_read_piece(file, path, request, &(table_form){0}, out, warnings, why);
+}
+
+bool table_read_piece(FILE *file, const char *path, const matrix_request *request, table_form *form,
+                      table *out, name_list *warnings, failure *why) {
     *out = (table){0};
-    table_reader self = {path, request, .decimal = request->decimal, out, why};
+    table_reader self = {path, request, form->layout, form->decimal, form->layout.width == 0,
+                         out,  why};
+    if (self.is_first_piece)
+        self.decimal = request->decimal;
     text_file text;
     bool ok = text_read(file, path, request, &text, why) &&
-              find_layout(start_scanning(text.start, request), path, request, &self.layout,
-                          warnings, why) &&
-              (self.decimal || find_decimal_mark(&self.layout, path, &self.decimal, why)) &&
-              read_cells(&self, text.size) && warn_of_totals(&self, warnings);
+              find_form(&self, text.start, warnings) && read_cells(&self, text.size) &&
+              warn_of_totals(&self, warnings);
+    *form = (table_form){self.layout, self.decimal};
     out->labels.needs_mark = !text.is_plain_utf8;
     if (ok && text.code_page_is_assumed)
         ok = name_list_add_format(warnings, why,

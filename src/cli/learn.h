@@ -1,0 +1,18 @@
+/* Makes the model of a solved dataset; for frames, that is the refinement stage. */
+#ifndef RANKSPLIT_CLI_LEARN_H
+#define RANKSPLIT_CLI_LEARN_H
+
+#include "io/dataset.h"
+
+#include <ranksplit/model.h>
+
+/* previous is the model of the window before, or NULL. With a region, data->roi.fill must be set.
+ */
+bool learn_model(const dataset *data, const ranksplit_result *result, bool refine,
+                 const ranksplit_model *previous, ranksplit_model **model, failure *why);
+
+/* The bytes that making and using one take, and those that one keeps, at most. */
+double learning_memory(const dataset *data, bool refine);
+double model_memory(const dataset *data, bool refine);
+
+#endif

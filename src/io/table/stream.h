@@ -1,0 +1,35 @@
+/* Reads a table in pieces of whole rows. The first piece settles its form. */
+#ifndef RANKSPLIT_IO_TABLE_STREAM_H
+#define RANKSPLIT_IO_TABLE_STREAM_H
+
+#include "io/table/layout.h"
+
+/* What a piece tells of those after it. All zero comes before the first. */
+typedef struct table_form {
+    table_layout layout; /* of body, only the delimiter and the next line's number hold */
+    char decimal;
+} table_form;
+
+/* As table_read, for the next piece. */
+bool table_read_piece(FILE *file, const char *path, const matrix_request *request, table_form *form,
+                      table *out, name_list *warnings, failure *why);
+
+/* Set the first four fields and the rest to zero. Free bytes at the end. */
+typedef struct table_stream {
+    FILE *file;
+    const char *path;
+    const matrix_request *request;
+    size_t piece_bytes; /* roughly; UTF-16 and UTF-32 text comes in one piece */
+    buffer bytes;
+    size_t held;
+    table_form form;
+} table_stream;
+
+/* Free values and labels even if this fails. */
+bool table_stream_next(table_stream *self, table *out, name_list *warnings, failure *why);
+
+static inline bool table_stream_ended(const table_stream *self) {
+    return feof(self->file) && self->held == 0;
+}
+
+#endif
