@@ -20,12 +20,12 @@ ranksplit_error rs_svd(int64_t rows, int64_t cols, double *a, double *u, double 
 ranksplit_error rs_orthonormalise(int64_t rows, int64_t cols, double *a);
 
 /* The `count` eigenvalues above level, ascending, and their vectors, of the symmetric matrix in a's
- * upper triangle. Destroys a. values and vectors need room for all n. */
-ranksplit_error rs_eigen_above(int64_t n, double *a, double level, double *values, double *vectors,
-                               int64_t *count);
+ * upper triangle. Destroys a. values and vectors need room for all. */
+ranksplit_error rs_eigen_above(int64_t size, double *a, double level, double *values,
+                               double *vectors, int64_t *count);
 
 /* Replaces a's upper triangle with the R of a = R'R. Fails unless a is positive definite. */
-ranksplit_error rs_cholesky(int64_t n, double *a);
+ranksplit_error rs_cholesky(int64_t size, double *a);
 
 /* Replaces v with the solution of R'R x = v. */
 void rs_cholesky_solve(int64_t n, const double *r, double *v);
