@@ -1,5 +1,5 @@
 /* A table is refused by name, or is whole and can be written. The first byte picks the flags. */
-#include "io/table/table.h"
+#include "io/table/stream.h"
 #include "target.h"
 
 #include <math.h>
@@ -15,6 +15,25 @@ const sample_file samples[] = {
            "4\0"),
     SAMPLE("\0# a b\n 1  2 x\n3\t4 y\n"),
     {0}};
+
+/* In pieces, the reading ends too, and all pieces are as wide as the first. */
+static void read_in_pieces(FILE *file, const matrix_request *request) {
+    table_stream stream = {file, "t.csv", request, .piece_bytes = 16};
+    name_list warnings = {0};
+    failure why = {""};
+    int64_t cols = 0;
+    for (bool ok = true; ok && !table_stream_ended(&stream);) {
+        table piece;
+        ok = table_stream_next(&stream, &piece, &warnings, &why);
+        cols = cols > 0 ? cols : piece.cols;
+        REQUIRE(ok ? piece.cols == cols : strstr(why.text, "'t.csv'") != NULL);
+        REQUIRE(!ok || (int64_t)piece.labels.rows.count == piece.rows * piece.labels.label_columns);
+        buffer_free(&piece.values);
+        table_labels_free(&piece.labels);
+    }
+    buffer_free(&stream.bytes);
+    name_list_free(&warnings);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (size < 2)
@@ -49,6 +68,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     buffer_free(&found.values);
     table_labels_free(&found.labels);
     name_list_free(&warnings);
+    rewind(file);
+    read_in_pieces(file, &request);
     fclose(file);
     return 0;
 }

@@ -40,7 +40,7 @@ if(NOT RANKSPLIT_TEST_PYTHON)
 endif()
 
 foreach(topic usage matrices degenerate tables mat images image_files tiff video results memory
-              sample public_data)
+              windows apply showing sample public_data)
   add_test(NAME program.run.${topic}
            COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
                    "${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py")

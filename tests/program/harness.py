@@ -48,9 +48,14 @@ def decompose(*arguments, status=0):
     return read_report()
 
 
+@functools.cache
+def is_sanitized():
+    return b"__asan_init" in Path(PROGRAM).read_bytes()
+
+
 def cap_memory_and_time():
     resource.setrlimit(resource.RLIMIT_CPU, (3, 3))
-    if b"__asan_init" not in Path(PROGRAM).read_bytes():  # which reserves terabytes
+    if not is_sanitized():  # the sanitizer reserves terabytes
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
 

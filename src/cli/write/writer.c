@@ -35,7 +35,7 @@ double writer_memory_added(const writer_settings *settings, const dataset *data)
 }
 
 bool writer_open(writer *self, const writer_settings *settings, failure *why) {
-    *self = (writer){.settings = *settings};
+    self->settings = *settings;
     file_path path;
     for (output kind = 0; kind <= OUTPUT_MASK; kind++)
         if (has_output(settings->outputs, kind) &&

@@ -41,7 +41,7 @@ typedef struct writer {
 double writer_memory_kept(const writer_settings *settings, const dataset *data);
 double writer_memory_added(const writer_settings *settings, const dataset *data);
 
-/* Free it even if this fails. */
+/* For a closed writer, whose page may have a curve already. Free it even if this fails. */
 bool writer_open(writer *self, const writer_settings *settings, failure *why);
 
 bool writer_add(writer *self, const stretch *next, failure *why);
