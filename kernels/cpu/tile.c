@@ -235,7 +235,7 @@ static void run_pass(const rs_tile_job *job, rs_visit_kind kind, int64_t first, 
             } else {
                 form_low_rank(job, memory.sketch, b, &ahead);
             }
-            visit_block(job, kind, is_measured(job, tile), b, &work->sums);
+            visit_block(job, kind, is_measured(job, job->first_tile + tile), b, &work->sums);
             if (kind != RS_CERTIFY) {
                 const real *basis = (const real *)job->basis + j;
                 multiply((product){b.values, basis, cols, b.cols, next_sketch, j > 0}, TILE, count,

@@ -18,6 +18,7 @@ typedef struct rs_tile_job {
     const rs_step *step;
     const double *baseline;
     bool complete;         /* no entry is missing */
+    int64_t first_tile;    /* among those of the whole team */
     int64_t measure_every; /* an update measures one tile in so many, and weights it */
     void *state;           /* [tile][plane][cols] columns */
     void *const *sketch;   /* P = X V as [panel][tile][RS_PANEL_COLS] columns */

@@ -35,6 +35,10 @@ static void print_info(void) {
     print_module("video", MODULE_VIDEO);
     print_module("TIFF", MODULE_TIFF);
     print_module("MATLAB", MODULE_MAT);
+    failure why;
+    const bool has_mpi = module_symbol(MODULE_MPI, &why) != NULL;
+    printf("MPI              %s%s\n",
+           has_mpi ? "available" : "unavailable: ", has_mpi ? "" : why.text);
 }
 
 static exit_status run_info(char **arguments, failure *why) {

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    REGION_FRAMES = 64 /* as many as the refinement studies */
+    REGION_FRAMES = RANKSPLIT_MOST_MODEL_FRAMES /* as many as the refinement studies */
 };
 
 static ranksplit_model_settings model_settings(const dataset *data, bool refine) {
@@ -35,6 +35,15 @@ static ranksplit_matrix region_sample(const dataset *data, ranksplit_settings *s
     return sample;
 }
 
+int64_t frames_to_learn_from(const dataset *data, int64_t *picked) {
+    if (!data->roi.inside)
+        return ranksplit_model_frames(data->cols, picked);
+    const int64_t count = data->cols < REGION_FRAMES ? data->cols : REGION_FRAMES;
+    for (int64_t j = 0; j < count; j++)
+        picked[j] = j * data->cols / count;
+    return count;
+}
+
 static ranksplit_error learn_from_region(const dataset *data, const ranksplit_info *solved,
                                          const ranksplit_model_settings *wanted,
                                          ranksplit_model **model, ranksplit_message *message) {
@@ -46,8 +55,10 @@ static ranksplit_error learn_from_region(const dataset *data, const ranksplit_in
     buffer frames = {0};
     if (!buffer_reserve(&frames, (size_t)sample.cols, size))
         return RANKSPLIT_ERROR_MEMORY;
-    for (int64_t j = 0; j < sample.cols; j++)
-        memcpy(frames.bytes + j * size, dataset_frame(data, j * data->cols / sample.cols), size);
+    int64_t picked[REGION_FRAMES];
+    const int64_t count = frames_to_learn_from(data, picked);
+    for (int64_t j = 0; j < count; j++)
+        memcpy(frames.bytes + j * size, dataset_frame(data, picked[j]), size);
     region_flatten_outside(&data->roi, data->frame, frames.bytes, sample.cols);
     sample.data = frames.bytes;
     ranksplit_result *result = NULL;

@@ -11,6 +11,9 @@
 bool learn_model(const dataset *data, const ranksplit_result *result, bool refine,
                  const ranksplit_model *previous, ranksplit_model **model, failure *why);
 
+/* Lists the frames that learn_model reads, at most RANKSPLIT_MOST_MODEL_FRAMES, and counts them. */
+int64_t frames_to_learn_from(const dataset *data, int64_t *picked);
+
 /* The bytes that making and using one take, and those that one keeps, at most. */
 double learning_memory(const dataset *data, bool refine);
 double model_memory(const dataset *data, bool refine);

@@ -58,7 +58,9 @@ bool solve(const dataset *data, ranksplit_settings settings, solve_log *record, 
     settings.progress_context = &watch;
     settings.certify_every_iteration = record->trace != NULL;
     ranksplit_message message = {""};
-    const ranksplit_error error = ranksplit_decompose(&matrix, &settings, result, &message);
+    const ranksplit_error error =
+        record->ranks ? cluster_decompose(record->ranks, &matrix, &settings, result, &message)
+                      : ranksplit_decompose(&matrix, &settings, result, &message);
     record->error = error;
     return error == RANKSPLIT_OK || FAIL(why, "%s%s", message.text, advice_for(error, data));
 }

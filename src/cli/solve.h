@@ -2,6 +2,7 @@
 #ifndef RANKSPLIT_CLI_SOLVE_H
 #define RANKSPLIT_CLI_SOLVE_H
 
+#include "cli/cluster/cluster.h"
 #include "cli/page/page.h"
 #include "cli/progress.h"
 #include "io/dataset.h"
@@ -15,6 +16,7 @@ typedef struct solve_log {
     FILE *trace;           /* unless NULL, gets a line for each iteration */
     int64_t window;        /* for those lines */
     page *page;            /* unless NULL, gets the convergence curve */
+    cluster *ranks;        /* unless NULL, they hold the rows, and the dataset only has the shape */
     ranksplit_error error; /* set by the solve */
 } solve_log;
 

@@ -10,13 +10,15 @@ static const struct {
     const char *library;
     const char *packages;
     const char *alternative;
-} modules[] = {[MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
-                                 "libavformat-dev, libavcodec-dev and libswscale-dev",
-                                 "give the frames as images"},
-               [MODULE_TIFF] = {TIFF_MODULE_FILE, "TIFF", "libtiff", "libtiff-dev",
-                                "save the frames as PNG or .npy"},
-               [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
-                               "save the data as .csv or .npy"}};
+} modules[] = {
+    [MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
+                      "libavformat-dev, libavcodec-dev and libswscale-dev",
+                      "give the frames as images"},
+    [MODULE_TIFF] = {TIFF_MODULE_FILE, "TIFF", "libtiff", "libtiff-dev",
+                     "save the frames as PNG or .npy"},
+    [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
+                    "save the data as .csv or .npy"},
+    [MODULE_MPI] = {MPI_MODULE_FILE, "", "MPI", "libopenmpi-dev", "run it without mpirun"}};
 
 /* A module lies beside the program, so the two can be moved together. */
 static bool find_module(module_kind kind, file_path *module, failure *why) {
@@ -30,13 +32,14 @@ static bool find_module(module_kind kind, file_path *module, failure *why) {
     return path_format(module, why, "%.*s%s", folder_length, program.text, modules[kind].file);
 }
 
-static const codec_module *load(module_kind kind, failure *why) {
+const void *module_symbol(module_kind kind, failure *why) {
     file_path path;
     if (!find_module(kind, &path, why))
         return NULL;
-    void *library = dlopen(path.text, RTLD_LAZY | RTLD_LOCAL);
-    const codec_module *module = library ? dlsym(library, "ranksplit_module") : NULL;
-    if (module && strcmp(module->program_version, PROGRAM_VERSION) == 0)
+    /* MPI loads plugins of its own, which look its symbols up globally. */
+    void *library = dlopen(path.text, RTLD_LAZY | (kind == MODULE_MPI ? RTLD_GLOBAL : RTLD_LOCAL));
+    const char *const *module = library ? dlsym(library, "ranksplit_module") : NULL;
+    if (module && strcmp(*module, PROGRAM_VERSION) == 0)
         return module;
     failure_set(why,
                 "the module does not load (%s); keep this build's %s beside the program, and %s "
@@ -49,7 +52,7 @@ static const codec_module *load(module_kind kind, failure *why) {
 const codec_module *module_load(module_kind kind, const char *path, failure *why) {
     static const codec_module *_Atomic loaded[sizeof modules / sizeof *modules];
     failure cause;
-    const codec_module *module = loaded[kind] ? loaded[kind] : load(kind, &cause);
+    const codec_module *module = loaded[kind] ? loaded[kind] : module_symbol(kind, &cause);
     loaded[kind] = module;
     if (!module && path)
         failure_set(why, "cannot read '%s' as %s: %s", path, modules[kind].format, cause.text);

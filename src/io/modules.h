@@ -12,7 +12,8 @@
 typedef enum module_kind {
     MODULE_VIDEO,
     MODULE_TIFF,
-    MODULE_MAT
+    MODULE_MAT,
+    MODULE_MPI /* no codec: see cli/cluster/transport.h */
 } module_kind;
 
 /* A module fills in the calls of its kind. Paths must outlive what is opened from them. */
@@ -33,8 +34,11 @@ typedef struct codec_module {
     bool (*open_mat)(array_reader *reader, const char *variable, failure *why);
 } codec_module;
 
-/* A module's one exported symbol. */
-extern __attribute__((visibility("default"))) const codec_module ranksplit_module;
+/* A module exports one struct, which starts with the program's version, under the name
+ * ranksplit_module. NULL if this build or machine lacks the module. */
+const void *module_symbol(module_kind kind, failure *why);
+
+#define MODULE_EXPORT __attribute__((visibility("default")))
 
 /* NULL if this build or machine lacks the module. It stays loaded. path is the file that needs it,
  * for the message, or NULL. */

@@ -45,6 +45,8 @@ static ranksplit_error advance(run *r) {
     r->certified = false;
     r->step.first = r->iteration == 1;
     r->step.next_penalty = r->penalty.value;
+    /* Near the end, the error of a sample would put the certificate off. */
+    r->step.measure_all = r->bounds.gap < 5 * r->problem->tol;
     RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
     if (!r->step.first) {
         RS_TRY(steer(r));

@@ -39,7 +39,7 @@ if(NOT RANKSPLIT_TEST_PYTHON)
   return()
 endif()
 
-foreach(topic usage matrices degenerate tables mat images image_files tiff video results memory
+foreach(topic mpi usage matrices degenerate tables mat images image_files tiff video results memory
               windows apply showing sample public_data)
   add_test(NAME program.run.${topic}
            COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q

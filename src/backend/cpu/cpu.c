@@ -164,23 +164,32 @@ static void to_working_precision(const cpu *c, const double *from, int64_t count
     }
 }
 
+static int64_t measure_every(const cpu *c, const rs_step *step) {
+    const int64_t all_tiles = c->problem->all_rows / c->kernels->tile_rows;
+    if (step == NULL || step->measure_all) {
+        return 1;
+    }
+    return rs_max(1, rs_min(MOST_MEASURE_EVERY, all_tiles / LEAST_MEASURED_TILES));
+}
+
 /* A job whose product with the sketch is `mixing`, of used_width x cols. */
 static rs_tile_job make_job(cpu *c, const rs_step *step, const double *mixing, int64_t cols) {
     const rs_subspace *s = &c->subspace;
     to_working_precision(c, mixing, s->used_width * cols, c->mixing);
-    return (rs_tile_job){
-        .matrix = &c->problem->matrix,
-        .model = &c->problem->model,
-        .step = step,
-        .baseline = c->problem->baseline,
-        .complete = c->problem->observed == c->problem->all_rows * c->problem->matrix.cols,
-        .measure_every = rs_max(1, rs_min(MOST_MEASURE_EVERY, c->tiles / LEAST_MEASURED_TILES)),
-        .state = c->state,
-        .sketch = c->sketch,
-        .sketch_cols = s->rank > 0 ? s->used_width : 0,
-        .mixing = c->mixing,
-        .basis = c->basis,
-        .basis_cols = s->width};
+    return (rs_tile_job){.matrix = &c->problem->matrix,
+                         .model = &c->problem->model,
+                         .step = step,
+                         .baseline = c->problem->baseline,
+                         .complete =
+                             c->problem->observed == c->problem->all_rows * c->problem->matrix.cols,
+                         .measure_every = measure_every(c, step),
+                         .first_tile = c->problem->first_row / c->kernels->tile_rows,
+                         .state = c->state,
+                         .sketch = c->sketch,
+                         .sketch_cols = s->rank > 0 ? s->used_width : 0,
+                         .mixing = c->mixing,
+                         .basis = c->basis,
+                         .basis_cols = s->width};
 }
 
 typedef struct pass {

@@ -48,6 +48,10 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     decompose_flags *flags = &job->flags;
     if (!parse_decompose_flags(arguments, flags, why))
         return STATUS_USAGE;
+    if (job->ranks && flags->window > 0) {
+        failure_set(why, "--window is for one process; under mpirun all frames are solved at once");
+        return STATUS_USAGE;
+    }
     flags->reading.memory = memory_limit_find(flags->memory_limit);
     if (!input_open(&job->in, &flags->inputs, &flags->reading, why))
         return STATUS_FAILED;
@@ -61,7 +65,7 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     if (!check_backend(flags->settings.backend, why) ||
         !open_outputs(&job->results, flags->folder, flags->force, flags->outputs, &job->in,
                       flags->roi, why) ||
-        !run_windows(job, why) || !finish(job, why))
+        !(job->ranks ? run_on_ranks(job, why) : run_windows(job, why)) || !finish(job, why))
         return was_interrupted() ? STATUS_INTERRUPTED : STATUS_FAILED;
 
     if (!flags->quiet)
@@ -72,8 +76,8 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     return status == RANKSPLIT_CONVERGED ? STATUS_DONE : STATUS_NOT_CONVERGED;
 }
 
-static exit_status run_decompose(char **arguments, failure *why) {
-    decompose_job job = {0};
+static exit_status lead(cluster *ranks, char **arguments, failure *why) {
+    decompose_job job = {.ranks = ranks};
     const exit_status status = run_job(&job, arguments, why);
     writer_free(&job.out);
     output_abandon(&job.trace);
@@ -87,6 +91,20 @@ static exit_status run_decompose(char **arguments, failure *why) {
     input_close(&job.in);
     name_list_free(&job.warnings);
     name_list_free(&job.flags.inputs);
+    return status;
+}
+
+/* Rank 0 alone speaks for the run. The others end well, lest mpirun kill it before it has. */
+static exit_status run_decompose(char **arguments, failure *why) {
+    cluster ranks = {0};
+    if (!cluster_join(&ranks, why))
+        return why->text[0] ? STATUS_FAILED : STATUS_DONE;
+    exit_status status = STATUS_DONE;
+    if (ranks.own.at.rank == 0)
+        status = lead(cluster_is_joined(&ranks) ? &ranks : NULL, arguments, why);
+    else
+        share_serve(&ranks.own);
+    cluster_leave(&ranks);
     return status;
 }
 

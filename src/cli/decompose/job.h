@@ -2,6 +2,7 @@
 #ifndef RANKSPLIT_CLI_DECOMPOSE_JOB_H
 #define RANKSPLIT_CLI_DECOMPOSE_JOB_H
 
+#include "cli/cluster/cluster.h"
 #include "cli/options.h"
 #include "cli/outputs.h"
 #include "cli/write/writer.h"
@@ -36,6 +37,7 @@ typedef struct window_record {
 
 typedef struct decompose_job {
     decompose_flags flags;
+    cluster *ranks; /* NULL for a lone process */
     input in;
     results_folder results;
     frame_request request;
@@ -90,6 +92,15 @@ bool write_stage(decompose_job *job, failure *why);
 bool is_last_window(const decompose_job *job);
 /* Keeps the window's last frame, with which the next one starts. */
 bool leave_window(decompose_job *job, failure *why);
+
+/* What the stages on several ranks share with them */
+bool open_frames(decompose_job *job, failure *why);
+bool read_matrix(decompose_job *job, failure *why);
+bool pass_on_reading_warnings(decompose_job *job, failure *why);
+bool solve_on_ranks(decompose_job *job, const dataset *shape, failure *why);
+
+/* ranks.c: all stages, on rank 0 of several */
+bool run_on_ranks(decompose_job *job, failure *why);
 
 /* advice.c */
 bool advise_on_input(decompose_job *job, failure *why);

@@ -114,6 +114,8 @@ bool write_decompose_report(const decompose_job *job, failure *why) {
     report_flag(&out, "windowed", job->window_count > 1 || !is_last_window(job));
     if (job->data.is_frames)
         report_windows(&out, job);
+    if (job->ranks)
+        cluster_report(job->ranks, &out);
     writer_report(&job->out, &job->data, job->flags.refine, &out);
     report_group(&out, "seconds");
     report_number(&out, "read", job->read_seconds);
@@ -148,6 +150,8 @@ void print_decompose_summary(const decompose_job *job) {
     if (job->window_count > 1)
         fprintf(stderr, "windows  %" PRId64 ", to keep to %s\n", job->window_count,
                 job->flags.window ? "--window" : "the memory limit");
+    if (job->ranks)
+        fprintf(stderr, "ranks    %d\n", job->ranks->own.at.ranks);
     fprintf(stderr, "status   %s after %" PRId64 " iteration%s, gap %.1e\n",
             ranksplit_status_name(info->status), info->iterations, info->iterations == 1 ? "" : "s",
             info->gap);

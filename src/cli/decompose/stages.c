@@ -40,7 +40,7 @@ static bool after_frame(int64_t done, int64_t expected, void *bar) {
     return true;
 }
 
-static bool open_frames(decompose_job *job, failure *why) {
+bool open_frames(decompose_job *job, failure *why) {
     const decompose_flags *flags = &job->flags;
     job->request = (frame_request){flags->frames.first ? flags->frames : ALL_FRAMES, flags->gray,
                                    flags->resize, flags->roi};
@@ -49,7 +49,8 @@ static bool open_frames(decompose_job *job, failure *why) {
         return false;
     job->frames.progress = after_frame;
     job->frames.context = &job->bar;
-    if (!fits_whole(job)) /* a video's header may lack the count, or claim too many */
+    if (!job->ranks &&
+        !fits_whole(job)) /* a video's header may lack the count, or claim too many */
         frame_reader_count(&job->frames);
     return true;
 }
@@ -71,8 +72,8 @@ static bool read_frames(decompose_job *job, failure *why) {
     return true;
 }
 
-static bool read_matrix(decompose_job *job, failure *why) {
-    job->in.job_memory = matrix_memory;
+bool read_matrix(decompose_job *job, failure *why) {
+    job->in.job_memory = job->ranks ? NULL : matrix_memory;
     job->in.job = job;
     const bool ok = dataset_read(&job->data, &job->in, NULL, NULL, NULL, why) &&
                     (!job->flags.standardize || standardize_columns(&job->data, why));
@@ -89,16 +90,20 @@ static bool read_first(decompose_job *job, failure *why) {
     return ok;
 }
 
+bool pass_on_reading_warnings(decompose_job *job, failure *why) {
+    bool ok = warn(&job->warnings, job->in.warning.text, why) &&
+              warn(&job->warnings, job->frames.warning.text, why);
+    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
+        ok = warn(&job->warnings, job->data.warnings.items[i], why);
+    return ok;
+}
+
 bool read_stage(decompose_job *job, failure *why) {
     const bool is_first = job->window_count == 0;
     begin_stage(job, "reading", !is_first);
-    bool ok = is_first ? read_first(job, why) : read_frames(job, why);
+    const bool ok = is_first ? read_first(job, why) : read_frames(job, why);
     job->read_seconds += progress_end(&job->bar);
-    ok = ok && warn(&job->warnings, job->in.warning.text, why) &&
-         warn(&job->warnings, job->frames.warning.text, why);
-    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
-        ok = warn(&job->warnings, job->data.warnings.items[i], why);
-    return ok && (!is_first || advise_on_input(job, why));
+    return ok && pass_on_reading_warnings(job, why) && (!is_first || advise_on_input(job, why));
 }
 
 /* Later windows start from the last background, and keep the first noise level that is not 0, so
@@ -114,13 +119,39 @@ static ranksplit_settings window_settings(const decompose_job *job) {
     return settings;
 }
 
+static bool prepare_solve(decompose_job *job, solve_log *record, failure *why) {
+    fit_settings_to_data(&job->flags.settings, &job->data);
+    if (has_output(job->flags.outputs, OUTPUT_TRACE) && !job->trace.stream) {
+        if (!output_open(&job->trace, job->results.fresh.text, output_entries[OUTPUT_TRACE], why))
+            return false;
+        fputs(TRACE_HEADER, job->trace.stream);
+    }
+    *record =
+        (solve_log){job->trace.stream, job->window_count + 1,
+                    .page = has_output(job->flags.outputs, OUTPUT_HTML) ? &job->out.page : NULL,
+                    .ranks = job->ranks};
+    return true;
+}
+
+bool solve_on_ranks(decompose_job *job, const dataset *shape, failure *why) {
+    solve_log record;
+    failure cause;
+    if (!prepare_solve(job, &record, why))
+        return false;
+    progress_begin(&job->bar, "solving");
+    const bool ok = solve(shape, job->flags.settings, &record, &job->bar, &job->result, &cause) ||
+                    FAIL(why, "cannot decompose '%s': %s", job->flags.inputs.items[0], cause.text);
+    job->solve_seconds = progress_end(&job->bar);
+    return ok && (!record.page || page_set_spectrum(record.page, job->result, why));
+}
+
 /* A rank that outgrows the plan makes this window, and those after it, shorter. */
 static bool solve_window(decompose_job *job, failure *why) {
-    FILE *trace = job->trace.stream;
+    solve_log record;
+    if (!prepare_solve(job, &record, why))
+        return false;
+    FILE *trace = record.trace;
     const off_t trace_size = trace ? ftello(trace) : 0;
-    solve_log record = {trace, job->window_count + 1,
-                        .page =
-                            has_output(job->flags.outputs, OUTPUT_HTML) ? &job->out.page : NULL};
     failure cause;
     while (!solve(&job->window, window_settings(job), &record, &job->bar, &job->result, &cause)) {
         if (record.error != RANKSPLIT_ERROR_MEMORY || !job->data.is_frames || job->window.cols < 8)
@@ -139,12 +170,6 @@ static bool solve_window(decompose_job *job, failure *why) {
 }
 
 bool solve_stage(decompose_job *job, failure *why) {
-    fit_settings_to_data(&job->flags.settings, &job->data);
-    if (has_output(job->flags.outputs, OUTPUT_TRACE) && !job->trace.stream) {
-        if (!output_open(&job->trace, job->results.fresh.text, output_entries[OUTPUT_TRACE], why))
-            return false;
-        fputs(TRACE_HEADER, job->trace.stream);
-    }
     begin_stage(job, "solving", is_windowed(job));
     const bool ok = solve_window(job, why);
     job->solve_seconds += progress_end(&job->bar);

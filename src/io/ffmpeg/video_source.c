@@ -180,5 +180,5 @@ static const char *library_version(void) {
     return text;
 }
 
-const codec_module ranksplit_module = {PROGRAM_VERSION, library_version, .open_video = open_video,
-                                       .create_video = encoder_open};
+MODULE_EXPORT const codec_module ranksplit_module = {
+    PROGRAM_VERSION, library_version, .open_video = open_video, .create_video = encoder_open};

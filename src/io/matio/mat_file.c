@@ -196,4 +196,5 @@ static const char *library_version(void) {
     return "matio " MATIO_VERSION_STR;
 }
 
-const codec_module ranksplit_module = {PROGRAM_VERSION, library_version, .open_mat = open_mat};
+MODULE_EXPORT const codec_module ranksplit_module = {PROGRAM_VERSION, library_version,
+                                                     .open_mat = open_mat};

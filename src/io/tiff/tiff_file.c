@@ -112,5 +112,5 @@ static const char *library_version(void) {
     return text;
 }
 
-const codec_module ranksplit_module = {PROGRAM_VERSION, library_version,
-                                       .list_pages = tiff_list_pages, .read_page = tiff_read_page};
+MODULE_EXPORT const codec_module ranksplit_module = {
+    PROGRAM_VERSION, library_version, .list_pages = tiff_list_pages, .read_page = tiff_read_page};

@@ -1,0 +1,71 @@
+/* What one rank holds, and the orders that it carries out for rank 0. */
+#ifndef RANKSPLIT_CLI_CLUSTER_SHARE_H
+#define RANKSPLIT_CLI_CLUSTER_SHARE_H
+
+#include "cli/cluster/transport.h"
+#include "io/buffer.h"
+#include "io/memory_limit.h"
+
+#include <ranksplit/ranksplit.h>
+
+typedef enum store {
+    STORE_SOLVED, /* this rank's rows of M */
+    STORE_FRAMES, /* with a region, its band of the whole frames */
+    STORE_U,      /* after the solve: its rows of U, column major, in the solve's precision */
+    STORE_COUNT
+} store;
+
+/* What a rank tells of itself. */
+typedef struct share_figures {
+    int64_t rows;
+    double peak_bytes;
+    double summed_bytes; /* put into sums over all ranks */
+    double moved_bytes;  /* of M and U, to and from rank 0 */
+    char device[256];
+} share_figures;
+
+typedef struct share {
+    const transport *net;
+    place at;
+    memory_limit limit;
+    buffer stores[STORE_COUNT];
+    size_t sizes[STORE_COUNT];
+    ranksplit_team team;
+    ranksplit_result *result;
+    share_figures figures;
+} share;
+
+typedef enum order_kind {
+    ORDER_LIMIT,   /* size is --memory-limit, or 0 */
+    ORDER_APPEND,  /* size bytes to the store; they follow a good reply */
+    ORDER_READ,    /* size bytes from offset; they follow the reply */
+    ORDER_TO_GREY, /* keep every third item, of size bytes, of the store */
+    ORDER_SOLVE,
+    ORDER_REPORT,
+    ORDER_QUIT
+} order_kind;
+
+typedef struct order {
+    order_kind kind;
+    store store;
+    size_t offset;
+    size_t size;
+    ranksplit_matrix shape; /* the pointers in these two are not used */
+    ranksplit_settings settings;
+} order;
+
+typedef struct reply {
+    ranksplit_error error;
+    ranksplit_message message;
+    share_figures figures;
+} reply;
+
+/* For ORDER_APPEND it only makes the room, at the store's end. */
+reply share_obey(share *self, const order *next);
+
+/* Obeys rank 0 until ORDER_QUIT. */
+void share_serve(share *self);
+
+void share_free(share *self);
+
+#endif
