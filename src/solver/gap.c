@@ -45,7 +45,7 @@ bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
            (!problem->model.nonneg || bounds->residual <= problem->tol);
 }
 
-static const double usual_excess_rate = 0.02; /* video and tables show 0.01 to 0.1 */
+static const double usual_excess_rate = 0.03; /* video and tables show 0.01 to 0.1 */
 
 rs_forecast rs_forecast_start(void) {
     return (rs_forecast){.pace = 1, .excess_rate = usual_excess_rate};
@@ -60,7 +60,13 @@ rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem,
     if (forecast->excess_rate > usual_excess_rate) {
         forecast->excess_rate *= 0.8; /* a direction that the subspace had missed is soon found */
     }
-    return rs_bound_optimum(problem, nuclear_norm, sums, 1 + forecast->excess_rate * clipped);
+    const double dual_norm = 1 + forecast->excess_rate * clipped;
+    rs_bounds bounds = rs_bound_optimum(problem, nuclear_norm, sums, dual_norm);
+    /* An unscaled dual value above the objective shows that the norm is larger than forecast. */
+    const double unscaled = dual_value(&problem->model, sums, 1);
+    const double scaling = unscaled - dual_value(&problem->model, sums, dual_norm);
+    bounds.gap = fmin(1, share(fabs(bounds.objective - unscaled) + scaling, bounds.objective));
+    return bounds;
 }
 
 void rs_forecast_learn(rs_forecast *forecast, int64_t iteration, const rs_sums *sums,
