@@ -4,4 +4,4 @@ set -eu
 cd "$(dirname "$0")/.."
 scripts/build.sh
 build/ranksplit decompose data/street/frames -o out --force
-echo "Compare data/street/frames with the pictures in $PWD/out."
+echo "Open $PWD/out/report.html in a browser."

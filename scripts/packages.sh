@@ -13,7 +13,7 @@ packages_for() {
         libopenmpi-dev openmpi-bin ;;
     lint) echo clang-format clang-tidy libomp-dev python3-venv ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
-    bench) echo ffmpeg opencv-doc python3-venv time ;;
+    bench) echo ffmpeg opencv-doc python3-venv time libopenmpi-dev openmpi-bin ;;
     *) echo "$0: unknown purpose '$1'" >&2 && exit 2 ;;
     esac
 }

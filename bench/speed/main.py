@@ -7,7 +7,7 @@ from pathlib import Path
 
 import machine
 import plot
-from runners import HERE, Run, judge_ranksplit, run_peer, run_ranksplit
+from runners import HERE, Run, judge_ranksplit, run_on_ranks, run_peer, run_ranksplit
 from workloads import VTEST, clip, planted
 
 EXACT = "--noise 0 --no-nonneg"
@@ -113,17 +113,31 @@ def length(bench: Bench) -> None:
 
 def whole(bench: Bench) -> None:
     path = Path(shutil.copy(VTEST, bench.folder))
-    print("\n| all of vtest.avi | read s | solve s | write s | rank | peak memory |")
-    print("|---|---|---|---|---|---|")
+    print("\n| all of vtest.avi | read s | solve s | refine s | write s | rank | peak memory |")
+    print("|---|---|---|---|---|---|---|")
     for flags in ("--gray --write mask", ""):
         run = run_ranksplit(path, flags, repeats=1)
         times = " | ".join(
-            f"{run.report['seconds'][key]:.1f}" for key in ("read", "solve", "write")
+            f"{run.report['seconds'][key]:.1f}" for key in ("read", "solve", "refine", "write")
         )
         print(f"| {flags or 'no flags'} | {times} | {run.rank} | {bytes_an_entry(run)} |")
 
 
-SUITES = {suite.__name__: suite for suite in (video, small, square, roofline, length, whole)}
+def ranks(bench: Bench) -> None:
+    print("\n| ranks | solve s | peak MiB of each | summed MB | moved MB of each |")
+    print("|---|---|---|---|---|")
+    for count in (1, 2, 3):
+        run = run_on_ranks(clip(bench.folder, 384, 288, 400), count)
+        shares = run.report.get("ranks", [{"peak_bytes": run.peak}])
+        peaks = ", ".join(f"{share['peak_bytes'] / 2**20:.0f}" for share in shares)
+        moved = ", ".join(f"{share.get('moved_bytes', 0) / 1e6:.0f}" for share in shares)
+        summed = shares[0].get("summed_bytes", 0) / 1e6
+        print(
+            f"| {count} | {run.report['seconds']['solve']:.2f} | {peaks} | {summed:.1f} | {moved} |"
+        )
+
+
+SUITES = {suite.__name__: suite for suite in (video, small, square, roofline, length, whole, ranks)}
 
 
 def main() -> None:

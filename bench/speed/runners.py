@@ -45,10 +45,12 @@ def run_peer(name: str, path: Path, **options: float) -> Run:
     return Run(name, problem, seconds, peak, found["rank"], objective, found.get("error"))
 
 
-def run_once(path: Path, flags: list[str], folder: str, env: dict[str, str]) -> Run:
+def run_once(path: Path, flags: list[str], folder: str, env: dict[str, str], ranks: int = 1) -> Run:
     peak_file = Path(folder, "peak")
     measure = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={peak_file}"]
     command = [PROGRAM, "decompose", str(path), "-o", f"{folder}/out", "--quiet", *flags]
+    if ranks > 1:
+        command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *command]
     start = time.perf_counter()
     done = subprocess.run(measure + command, env=env, capture_output=True, text=True)
     seconds = time.perf_counter() - start
@@ -71,6 +73,11 @@ def run_ranksplit(
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             runs.append(run_once(path, flags.split(), folder, environment(**env)))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def run_on_ranks(path: Path, ranks: int) -> Run:
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        return run_once(path, ["--write", "mask"], folder, environment(), ranks)
 
 
 def judge_ranksplit(path: Path, flags: str) -> dict[str, float]:
