@@ -28,15 +28,19 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def mpirun(ranks, *arguments, status=0):
+def launch(ranks, *command, status=0):
     # Open MPI does not free all that it allocates.
     environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet", "-n", str(ranks)]
     local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
-    command = [*launcher, *local, PROGRAM, "decompose", *map(str, arguments), "-o", str(SPLIT)]
+    command = [*launcher, *local, *map(str, command)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == status, done.stderr
     return done.stderr
+
+
+def mpirun(ranks, *arguments, status=0):
+    return launch(ranks, PROGRAM, "decompose", *arguments, "-o", SPLIT, status=status)
 
 
 def compare(ranks, *arguments):
@@ -120,6 +124,12 @@ def test_an_error_ends_all_ranks_with_one_message(arguments, status, words):
     message = mpirun(2, *arguments, status=status)
     assert message.count("ranksplit: ") == 1 and words in message
     assert file_names(".") == ["in.npy"]
+
+
+def test_ranks_with_other_arguments_are_separate_jobs():
+    np.save("in.npy", planted(60, 8))
+    launch(2, "sh", "-c", 'exec "$0" decompose in.npy -o out$OMPI_COMM_WORLD_RANK', PROGRAM)
+    assert_same(np.load("out0/low_rank.npy"), np.load("out1/low_rank.npy"))
 
 
 def test_info_names_mpi():

@@ -6,22 +6,38 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What Open MPI's launcher, or else one that speaks PMI, tells a process. */
-static long launcher_number(const char *open_mpi, const char *pmi) {
-    const char *text = getenv(open_mpi) ? getenv(open_mpi) : getenv(pmi);
+static long launcher_number(const char *name) {
+    const char *text = getenv(name);
     return text ? strtol(text, NULL, 10) : 0;
 }
 
-bool cluster_join(cluster *self, failure *why) {
-    if (launcher_number("OMPI_COMM_WORLD_SIZE", "PMI_SIZE") < 2)
+/* Equal digests have no variance; small integers keep that exact. */
+static bool all_have_these(const share *own, char *const *arguments) {
+    long digest = 0;
+    for (; *arguments; arguments++)
+        for (const char *letter = *arguments; *letter; letter++)
+            digest = (digest * 131 + (unsigned char)*letter) % 16381;
+    double sums[] = {(double)digest, (double)(digest * digest)};
+    own->net->sum(sums, 2);
+    return sums[1] * own->at.ranks == sums[0] * sums[0];
+}
+
+bool cluster_join(cluster *self, char *const *arguments, failure *why) {
+    if (launcher_number("OMPI_COMM_WORLD_SIZE") < 2)
         return true;
     failure cause;
     self->own.net = module_symbol(MODULE_MPI, &cause);
-    if (self->own.net)
-        self->own.at = self->own.net->start();
-    else if (launcher_number("OMPI_COMM_WORLD_RANK", "PMI_RANK") == 0)
-        failure_set(why, "cannot run on several ranks: %s", cause.text);
-    return cluster_is_joined(self);
+    if (!self->own.net) {
+        if (launcher_number("OMPI_COMM_WORLD_RANK") == 0)
+            failure_set(why, "cannot run on several ranks: %s", cause.text);
+        return false;
+    }
+    self->own.at = self->own.net->start();
+    if (!all_have_these(&self->own, arguments)) {
+        self->own.net->finish();
+        *self = (cluster){0};
+    }
+    return true;
 }
 
 static void give_order(const cluster *self, int rank, const order *next) {

@@ -18,8 +18,9 @@ typedef struct banded {
     size_t item_size;
 } banded;
 
-/* Joins the other ranks, if there are any. Where that fails, only rank 0 has why set. */
-bool cluster_join(cluster *self, failure *why);
+/* Joins the other ranks, if there are any and all have these arguments; else each has a job of its
+ * own. Where that fails, only rank 0 has why set. */
+bool cluster_join(cluster *self, char *const *arguments, failure *why);
 
 static inline bool cluster_is_joined(const cluster *self) {
     return self->own.net != NULL;

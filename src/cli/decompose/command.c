@@ -97,7 +97,7 @@ static exit_status lead(cluster *ranks, char **arguments, failure *why) {
 /* Rank 0 alone speaks for the run. The others end well, lest mpirun kill it before it has. */
 static exit_status run_decompose(char **arguments, failure *why) {
     cluster ranks = {0};
-    if (!cluster_join(&ranks, why))
+    if (!cluster_join(&ranks, arguments, why))
         return why->text[0] ? STATUS_FAILED : STATUS_DONE;
     exit_status status = STATUS_DONE;
     if (ranks.own.at.rank == 0)
