@@ -21,7 +21,7 @@ from PIL import Image
 def measure(title: str, command: list[Any], out: Path) -> dict[str, Any]:
     """Runs the program, prints its peak memory and times, and returns its report."""
     figures = out.with_suffix(".time")
-    timer = ["/usr/bin/time", "-f", "%M %e %U %S", "-o", figures]
+    timer = ["/usr/bin/time", "-f", "%M %e %U %S", "-o", str(figures)]
     subprocess.run([*timer, *command, "-o", out, "--quiet"], check=True)
     peak, wall, user, system = map(float, figures.read_text().split())
     report: dict[str, Any] = json.loads((out / "report.json").read_text())
