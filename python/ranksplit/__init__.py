@@ -6,11 +6,12 @@
 
 from typing import TYPE_CHECKING
 
-from ._decompose import Progress, decompose
+from ._decompose import decompose
 from ._errors import ConvergenceWarning, RanksplitError, UnavailableError
 from ._library import VERSION
 from ._model import Model, Split
 from ._result import Factors, Result
+from ._solve import Progress
 
 __version__ = VERSION
 # RobustPCA is left out, so that `import *` works without scikit-learn.

@@ -1,33 +1,17 @@
 """The main call."""
 
-import ctypes
 import re
-import threading
 import warnings
 from collections.abc import Callable
-from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from . import _structs as c
 from ._errors import ConvergenceWarning
-from ._library import Handle, lib, run_aside, value_of
+from ._library import value_of
 from ._problem import Problem
 from ._result import Result
 from ._samples import Samples
-
-
-class Progress(NamedTuple):
-    """The state after an iteration. Objective, gap and residual are estimates until certified."""
-
-    iteration: int
-    rank: int
-    objective: float
-    gap: float
-    residual: float
-    penalty: float
-    seconds: float
-    gap_is_certified: bool
+from ._solve import Progress, default_settings, solve
 
 
 def _byte_count(name: str, size: int | str | None) -> int | None:
@@ -39,34 +23,6 @@ def _byte_count(name: str, size: int | str | None) -> int | None:
     return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
 
 
-def _solve(
-    samples: Samples, settings: c.Settings, progress: Callable[[Progress], object] | None
-) -> Handle:
-    errors: list[BaseException] = []
-
-    def work(stop: threading.Event) -> Handle:
-        def after_iteration(address: int, _context: int | None) -> bool:
-            if progress is None:
-                return stop.is_set()
-            state = c.Progress.from_address(address)
-            *figures, certified = (getattr(state, name) for name in Progress._fields)
-            try:
-                return bool(progress(Progress._make([*figures, bool(certified)]))) or stop.is_set()
-            except BaseException as error:  # it cannot pass through C
-                errors.append(error)
-                return True
-
-        settings.progress = c.ProgressFunction(after_iteration)
-        return Handle(
-            lib.ranksplit_decompose, lib.ranksplit_result_free, samples.matrix(), settings
-        )
-
-    handle = run_aside(work)
-    if errors:
-        raise errors.pop()
-    return handle
-
-
 def decompose(
     data: ArrayLike,
     *,
@@ -75,6 +31,7 @@ def decompose(
     noise_weight: float | None = None,
     nonneg: bool | None = None,
     standardize: bool = False,
+    roi: ArrayLike | None = None,
     sensitivity: float = 1.0,
     refine: bool = True,
     tol: float | None = None,
@@ -110,6 +67,9 @@ def decompose(
         Demands L >= 0. Default: on for frames with unsigned pixels.
     standardize
         Solves a matrix with its columns on one robust scale. The parts keep the data's units.
+    roi
+        Solves only the pixels that are true in this (height, width) array. Outside, L is the
+        data, and S, Z and the mask are 0.
     sensitivity, refine
         For the masks of frames: above 1 finds more; without refinement, data - L is thresholded.
     tol, max_iter
@@ -130,8 +90,7 @@ def decompose(
         status "interrupted".
     """
     samples = Samples.take(data)
-    settings = c.Settings()
-    lib.ranksplit_default_settings(settings, ctypes.sizeof(settings))
+    settings = default_settings()
     # To the library, 0 in one of these means its default.
     positive = {
         "sparse_weight": sparse_weight,
@@ -162,8 +121,8 @@ def decompose(
     if noise is not None and noise < 0:
         raise ValueError(f"noise is {noise}; it must be 0 or more")
 
-    problem = Problem(samples, standardize=standardize, sensitivity=sensitivity, refine=refine)
-    result = Result(_solve(problem.solved, settings, progress), problem, settings)
+    problem = Problem(samples, standardize, roi, sensitivity, refine)
+    result = Result(solve(problem.solved, settings, progress), problem, settings)
     if result.missing == result.rows * result.cols:
         raise ValueError("every entry of the data is missing")
     if result.status == "max_iterations":

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._decompose import decompose
 from ._model import Model, Split
-from ._samples import Reals
+from ._samples import Reals, column_names
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
@@ -77,6 +77,8 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             raise ValueError("the model is of frames, not of a table; use its own method, apply")
         estimator = cls(standardize=model.column_scales is not None)
         estimator.n_features_in_ = model.sample_shape[0]
+        if model.column_names:
+            estimator.feature_names_in_ = np.array(model.column_names, object)
         estimator._adopt(model)
         return estimator
 
@@ -88,7 +90,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             raise ValueError(f"n_components is {most!r}; it must be None or a whole number from 1")
         result = decompose(self._checked(X, reset=True), **settings)
         self.n_iter_, self.report_ = result.iterations, result.report
-        self._adopt(result.model)
+        self._adopt(result.model._named(column_names(X)))
         return self
 
     def split(self, X: ArrayLike) -> Split:

@@ -4,7 +4,7 @@ import ctypes
 import os
 import uuid
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
 from ._errors import UnavailableError
-from ._library import Handle, call, lib, run_in_slabs
-from ._samples import TYPES, Reals, Samples, real_array
+from ._library import Handle, call, lib, run_aside, run_in_slabs
+from ._region import Region
+from ._samples import TYPES, Reals, Samples, column_names, real_array
 
 Arrays = Mapping[str, NDArray[Any]]
 PARTS = ("low_rank", "sparse", "noise")  # by ranksplit_part
@@ -32,8 +33,21 @@ class Split:
     """True at foreground pixels, without the channel axis; None for a table."""
 
 
-def arrays_of(model: Handle) -> dict[str, NDArray[Any]]:
-    """Copies of a library model's named arrays."""
+def as_booleans(masks: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """In the same memory."""
+    masks &= 1
+    return masks.view(np.bool_)
+
+
+def learn(result: Handle, solved: Samples, refine: bool) -> dict[str, NDArray[Any]]:
+    """The named arrays of a result's model."""
+    settings = c.ModelSettings()
+    lib.ranksplit_default_model_settings(settings, ctypes.sizeof(settings))
+    if solved.are_frames:
+        height, width, channels = (*solved.shape[1:], 1)[:3]
+        settings.assign(width=width, height=height, channels=channels, refine=refine)
+    create, free = lib.ranksplit_model_create, lib.ranksplit_model_free
+    model = run_aside(lambda _: Handle(create, free, result, settings))
     arrays: dict[str, NDArray[Any]] = {}
     while found := lib.ranksplit_model_array(model, len(arrays)):
         entry = found.contents
@@ -83,13 +97,25 @@ class Model:
             array.flags.writeable = False
         self._handle = _model_of(self._arrays)
         self._info = lib.ranksplit_model_get_info(self._handle).contents
-        scales = self.column_scales
-        if scales is not None and not (
-            scales.shape == self.sample_shape
-            and scales.dtype.kind == "f"
-            and np.all(np.isfinite(scales) & (scales > 0))
-        ):
-            raise ValueError("the model is damaged: its array 'column_scales' is not valid")
+        self._check_additions()
+        picture = self._arrays.get("region")
+        self._region = None if picture is None else Region(picture, self.sample_shape)
+
+    def _check_additions(self) -> None:
+        """Checks the arrays that the library passes over."""
+        shape, arrays = self.sample_shape, self._arrays
+        wanted = {"column_scales": shape} if "column_scales" in arrays else {}
+        if "region" in arrays:
+            wanted |= {"region": shape[:2], "region_fill": ()}
+        for name, size in wanted.items():
+            array = arrays.get(name, np.array(np.nan))
+            is_valid = array.shape == size and array.dtype.kind in "buif"
+            is_valid = is_valid and (name == "column_scales") == (len(shape) == 1)
+            least = 0 if name == "column_scales" else -np.inf
+            if not (is_valid and np.all((array > least) & (array < np.inf))):
+                raise ValueError(f"the model is damaged: its array '{name}' does not fit")
+        if "column_names" in arrays and (len(self.column_names),) != shape:
+            raise ValueError("the model is damaged: its array 'column_names' does not fit")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
@@ -142,6 +168,17 @@ class Model:
         """What `standardize` divided the columns by; the basis is of the scaled ones."""
         return self._arrays.get("column_scales")
 
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        """Of the table that it was made from; empty if that had none."""
+        text = self._arrays["column_names"].tobytes() if "column_names" in self._arrays else b""
+        return tuple(text.decode(errors="replace").split("\0")[:-1])
+
+    def _named(self, columns: Sequence[str]) -> "Model":
+        text = "".join(name.replace("\0", " ") + "\0" for name in columns).encode(errors="replace")
+        added = {"column_names": np.frombuffer(text, np.uint8)}
+        return Model(self._arrays | added) if columns else self
+
     def apply(
         self, data: ArrayLike, *, sensitivity: float = 1.0, threads: int | None = None
     ) -> Split:
@@ -153,27 +190,53 @@ class Model:
             raise ValueError(
                 f"the model is for samples of shape {wanted}, but the data has shape {array.shape}"
             )
+        for ours, theirs in zip(self.column_names, column_names(data), strict=False):
+            if ours != theirs:
+                raise ValueError(
+                    f"the model has the column {ours!r} where the data has {theirs!r}; give the "
+                    "same columns in the same order"
+                )
         samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted))
-        if self.column_scales is not None:
-            samples = samples.divided(self.column_scales)
-        is_narrow = samples.are_frames and samples.lines.dtype == np.uint8
-        real = TYPES[2 if is_narrow else 3]
-        parts = {name: np.empty(samples.shape, real) for name in PARTS}
-        masks = {"mask": np.empty(samples.shape[:3], np.uint8)} if samples.are_frames else {}
+        names = (*PARTS, "mask") if samples.are_frames else PARTS
+        parts = self._split(samples, names, sensitivity, threads)
+        low_rank, sparse, noise = (parts[name].reshape(array.shape) for name in PARTS)
+        mask = None
+        if samples.are_frames:
+            mask = as_booleans(parts["mask"]).reshape(samples.shape[int(is_single) : 3])
+        return Split(low_rank, sparse, noise, mask)
+
+    def _split(
+        self, samples: Samples, names: Sequence[str], sensitivity: float, threads: int | None
+    ) -> dict[str, NDArray[Any]]:
+        """The named parts or mask, a sample to a line."""
+        count, length = samples.lines.shape
+        real = TYPES[2 if samples.are_frames and samples.lines.dtype == np.uint8 else 3]
+        parts = {
+            name: np.empty((count, self._info.width * self._info.height), np.uint8)
+            if name == "mask"
+            else np.empty((count, length), real)
+            for name in names
+        }
         splitter = new_splitter(self._handle, sensitivity, threads)
+        scales, region = self.column_scales, self._region
 
         def split(first: int, last: int) -> None:
-            places = {name: part[first:].ctypes.data for name, part in (parts | masks).items()}
+            given = slab = samples.select(slice(first, last))
+            if scales is not None:
+                slab = given.divided(scales)
+            if region:
+                slab = region.flattened(given, float(self._arrays["region_fill"]))
+            places = {name: part[first:].ctypes.data for name, part in parts.items()}
             target = c.Parts(type=TYPES.index(real), **places)
-            call(lib.ranksplit_split, splitter, samples.matrix(first, last), target)
+            call(lib.ranksplit_split, splitter, slab.matrix(), target)
+            for name, part in parts.items():
+                if scales is not None:
+                    part[first:last] *= scales
+                if region:
+                    region.fill_outside(name, part[first:last], given.lines)
 
-        run_in_slabs(split, *samples.lines.shape)
-        if self.column_scales is not None:
-            for part in parts.values():
-                part *= self.column_scales
-        low_rank, sparse, noise = (part.reshape(array.shape) for part in parts.values())
-        mask = masks["mask"][0 if is_single else ...] != 0 if masks else None
-        return Split(low_rank, sparse, noise, mask)
+        run_in_slabs(split, count, length)
+        return parts
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:
         return type(self), (self._arrays,)

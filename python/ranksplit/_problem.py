@@ -3,8 +3,10 @@
 import zlib
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._library import call, lib
+from ._region import Region
 from ._samples import Reals, Samples
 
 
@@ -17,27 +19,34 @@ def _column_scales(table: Samples) -> Reals:
 
 class Problem:
     def __init__(
-        self, given: Samples, *, standardize: bool, sensitivity: float, refine: bool
+        self,
+        given: Samples,
+        standardize: bool,
+        roi: ArrayLike | None,
+        sensitivity: float,
+        refine: bool,
     ) -> None:
         if given.are_frames and standardize:
             raise ValueError("standardize needs a matrix, but the data is frames; leave it out")
-        if not given.are_frames and (sensitivity != 1 or not refine):
+        if not given.are_frames and (roi is not None or sensitivity != 1 or not refine):
             raise ValueError(
-                "sensitivity and refine need frames, but the data is a matrix; leave them out, or "
-                "arrange it as (frames, height, width)"
+                "roi, sensitivity and refine need frames, but the data is a matrix; leave them "
+                "out, or arrange it as (frames, height, width)"
             )
         if not 0 < sensitivity < np.inf:
             raise ValueError(f"sensitivity is {sensitivity}; it must be above 0 and finite")
         self.sensitivity, self.refine = sensitivity, bool(refine)
         self.count, *self._sample_shape = given.shape
         self.column_scales = _column_scales(given) if standardize else None
-        self.solved = given if self.column_scales is None else given.divided(self.column_scales)
+        self.region = None if roi is None else Region(roi, given.shape[1:])
+        self.whole = given if self.column_scales is None else given.divided(self.column_scales)
+        self.solved = self.region.packed(self.whole) if self.region else self.whole
         self._step = max(1, (1 << 18) // given.lines.shape[1])  # lines to a checksum
-        starts = range(0, self.count if self.solved.borrowed else 0, self._step)
+        starts = range(0, self.count if self.whole.borrowed else 0, self._step)
         self._checksums = {start: self._checksum(start) for start in starts}
 
     def _checksum(self, start: int) -> int:
-        return zlib.crc32(self.solved.lines[start : start + self._step].ravel("K").data)
+        return zlib.crc32(self.whole.lines[start : start + self._step].ravel("K").data)
 
     def require_unchanged(self, lines: range) -> None:
         for start, checksum in self._checksums.items():
@@ -50,4 +59,7 @@ class Problem:
     def restore(self, part: str, lines: Reals, wanted: range) -> Reals:
         if self.column_scales is not None:
             lines *= self.column_scales
+        if self.region:
+            lines = self.region.unpacked(lines)
+            self.region.fill_outside(part, lines, self.whole.lines[wanted.start : wanted.stop])
         return lines.reshape(len(lines), *self._sample_shape)

@@ -29,6 +29,12 @@ def real_array(data: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def column_names(data: object) -> tuple[str, ...]:
+    """Those of a data frame, if all are text."""
+    names = tuple(getattr(data, "columns", ()))
+    return names if all(isinstance(name, str) for name in names) else ()
+
+
 def _held_type(given: np.dtype[Any], has_gaps: bool) -> DTypeLike:
     """The smallest of the library's types that holds the values, as in the program."""
     choices = TYPES[2:] if has_gaps else TYPES
@@ -50,6 +56,7 @@ class Samples:
     shape: tuple[int, ...]  # the caller's
     unsigned: bool  # whether the caller's type was
     borrowed: bool  # whether lines is the caller's memory
+    names: tuple[str, ...]  # of a table's columns; may be empty
 
     @classmethod
     def take(cls, data: ArrayLike) -> "Samples":
@@ -69,16 +76,22 @@ class Samples:
         lines = held.reshape(len(held), math.prod(held.shape[1:]))
         if not (lines.flags.aligned and (_is_row_major(lines) or _is_row_major(lines.T))):
             lines = lines.copy()
-        return cls(lines, array.shape, array.dtype.kind in "bu", np.may_share_memory(lines, array))
+        borrowed = np.may_share_memory(lines, array)
+        return cls(lines, array.shape, array.dtype.kind in "bu", borrowed, column_names(data))
 
     @property
     def are_frames(self) -> bool:
         return len(self.shape) > 2
 
-    def matrix(self, first: int = 0, last: int | None = None) -> c.Matrix:
-        """Some samples as M: frames are its columns, and a table's rows its rows."""
-        view = self.lines[first:last].T if self.are_frames else self.lines[first:last]
+    def select(self, which: slice | NDArray[np.int_]) -> "Samples":
+        lines = self.lines[which]
+        return replace(self, lines=lines, shape=(len(lines), *self.shape[1:]))
+
+    def matrix(self) -> c.Matrix:
+        """As M: frames are its columns, and a table's rows its rows."""
+        view = self.lines.T if self.are_frames else self.lines
         by_rows = _is_row_major(view)
+        assert by_rows or _is_row_major(view.T)
         runs = view if by_rows else view.T
         return c.Matrix(
             data=view.ctypes.data,

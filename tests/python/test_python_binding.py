@@ -63,7 +63,6 @@ def test_the_prototypes_match_the_headers():
 def test_the_keywords_are_flags():
     flags = set(re.findall(r"--(?:no-)?([\w-]+)", run("decompose", "--help").stdout))
     keywords = set(inspect.signature(ranksplit.decompose).parameters) - {"data", "progress"}
-    keywords -= {"sensitivity", "refine"}
     assert {keyword.replace("_", "-") for keyword in keywords} <= flags
 
 

@@ -204,6 +204,9 @@ def test_not_converging_is_a_warning_at_the_call():
         (NOISY, {"memory_limit": "much"}, ValueError, "512M"),
         (NOISY, {"sensitivity": 2}, ValueError, "frames"),
         (FRAMES, {"sensitivity": 0}, ValueError, "sensitivity is 0"),
+        (NOISY, {"roi": np.ones((120, 40))}, ValueError, "need frames"),
+        (FRAMES, {"roi": np.ones((37, 29))}, ValueError, "a frame has (29, 37)"),
+        (FRAMES, {"roi": np.zeros((29, 37))}, ValueError, "no pixel inside"),
         (FRAMES, {"standardize": True}, ValueError, "needs a matrix"),
     ],
 )

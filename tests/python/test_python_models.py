@@ -96,6 +96,8 @@ def test_a_failed_save_keeps_the_earlier_file(model, monkeypatch):
         ({"singular_values": np.ones(3)}, ValueError, "singular_values"),
         ({"unit": np.float64("nan")}, ValueError, "unit"),
         ({"column_scales": np.zeros(40)}, ValueError, "column_scales"),
+        ({"column_names": np.zeros(3, np.uint8)}, ValueError, "column_names"),
+        ({"region": np.ones(40), "region_fill": np.array(1.0)}, ValueError, "region"),
         ({"code": np.array([print])}, ValueError, "pickle"),
     ],
 )

@@ -1,0 +1,57 @@
+"""Runs the library's solver."""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from . import _structs as c
+from ._library import Handle, lib, run_aside
+from ._samples import Samples
+
+
+class Progress(NamedTuple):
+    """The state after an iteration. Objective, gap and residual are estimates until certified."""
+
+    iteration: int
+    rank: int
+    objective: float
+    gap: float
+    residual: float
+    penalty: float
+    seconds: float
+    gap_is_certified: bool
+
+
+def default_settings() -> c.Settings:
+    settings = c.Settings()
+    lib.ranksplit_default_settings(settings, ctypes.sizeof(settings))
+    return settings
+
+
+def solve(
+    samples: Samples, settings: c.Settings, progress: Callable[[Progress], object] | None
+) -> Handle:
+    errors: list[BaseException] = []
+
+    def work(stop: threading.Event) -> Handle:
+        def after_iteration(address: int, _context: int | None) -> bool:
+            if progress is None:
+                return stop.is_set()
+            state = c.Progress.from_address(address)
+            *figures, certified = (getattr(state, name) for name in Progress._fields)
+            try:
+                return bool(progress(Progress._make([*figures, bool(certified)]))) or stop.is_set()
+            except BaseException as error:  # it cannot pass through C
+                errors.append(error)
+                return True
+
+        settings.progress = c.ProgressFunction(after_iteration)
+        return Handle(
+            lib.ranksplit_decompose, lib.ranksplit_result_free, samples.matrix(), settings
+        )
+
+    handle = run_aside(work)
+    if errors:
+        raise errors.pop()
+    return handle
