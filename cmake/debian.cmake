@@ -1,4 +1,5 @@
-# cpack builds ranksplit_*.deb and, with the CUDA back end, ranksplit-cuda_*.deb.
+# cpack builds ranksplit_*.deb. CUDA and MPI get packages of their own, so that only those who use
+# them get their libraries.
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")
@@ -22,8 +23,7 @@ set(CPACK_DEBIAN_RANKSPLIT_PACKAGE_SHLIBDEPS ON)
 file(WRITE ${generated}/shlibs "libranksplit ${soversion} ranksplit (>= ${PROJECT_VERSION})\n")
 set(CPACK_DEBIAN_RANKSPLIT_PACKAGE_CONTROL_EXTRA ${generated}/shlibs)
 
-# A package of its own, so that only GPU users are offered NVIDIA's libraries. Those often come
-# from outside dpkg, so they cannot be required.
+# NVIDIA's libraries often come from outside dpkg, so they cannot be required.
 if(TARGET ranksplit_cuda)
   list(APPEND CPACK_COMPONENTS_ALL cuda)
   set(toolkit ${CUDAToolkit_VERSION_MAJOR}-${CUDAToolkit_VERSION_MINOR})
@@ -31,7 +31,16 @@ if(TARGET ranksplit_cuda)
       "The CUDA back end. It needs an NVIDIA driver, cuBLAS and cuSOLVER.")
   set(CPACK_DEBIAN_CUDA_PACKAGE_DEPENDS "ranksplit (= ${PROJECT_VERSION}), libstdc++6")
   set(CPACK_DEBIAN_CUDA_PACKAGE_RECOMMENDS "libcublas-${toolkit}, libcusolver-${toolkit}")
-  set(CPACK_DEBIAN_RANKSPLIT_PACKAGE_SUGGESTS ranksplit-cuda)
+  list(APPEND extras ranksplit-cuda)
 endif()
+
+if(TARGET ranksplit_mpi)
+  list(APPEND CPACK_COMPONENTS_ALL mpi)
+  set(CPACK_DEBIAN_MPI_DESCRIPTION "Lets mpirun split a solve among several processes or machines.")
+  set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "ranksplit (= ${PROJECT_VERSION}), openmpi-bin")
+  set(CPACK_DEBIAN_MPI_PACKAGE_SHLIBDEPS ON)
+  list(APPEND extras ranksplit-mpi)
+endif()
+list(JOIN extras ", " CPACK_DEBIAN_RANKSPLIT_PACKAGE_SUGGESTS)
 
 include(CPack)

@@ -23,10 +23,12 @@ def test_the_package_runs_and_names_what_it_links():
     assert names <= set(re.split(r"[\s,]+", depends))
     for module, name in {"video": "libavformat", "tiff": "libtiff", "mat": "libmatio"}.items():
         assert (name in depends) == (BUILD / f"ranksplit-{module}.so").exists()
-    assert not re.search("cuda|cublas|nvidia|-dev", depends)
+    assert not re.search("cuda|cublas|nvidia|mpi|-dev", depends)
 
-    for extra in Path().glob("ranksplit-cuda_*.deb"):
-        assert "ranksplit (= " in call("dpkg-deb", "--field", extra, "Depends")
+    for extra in Path().glob("ranksplit-*.deb"):
+        needs = call("dpkg-deb", "--field", extra, "Depends")
+        assert "ranksplit (= " in needs and ("libopenmpi" in needs) == ("mpi" in extra.name)
         call("dpkg-deb", "--extract", extra, "root")
-    (library,) = Path("root").rglob("libranksplit.so")
-    assert library.with_name("ranksplit-cuda.so").exists() == (BUILD / "ranksplit-cuda.so").exists()
+    built = {path.name for path in BUILD.glob("ranksplit-*.so")}
+    assert built == {path.name for path in Path("root").rglob("ranksplit-*.so")}
+    assert call("root/usr/bin/ranksplit", "info") == call(PROGRAM, "info")

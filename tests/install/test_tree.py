@@ -17,7 +17,7 @@ COMMANDS = re.findall(r"^  (\w+)  ", call(PROGRAM, "--help").split("Flags:")[0],
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tree")
     # By component, which spares the manifest of a real installation.
-    for component in ("ranksplit", "cuda"):
+    for component in ("ranksplit", "cuda", "mpi"):
         call("cmake", "--install", BUILD, "--prefix", folder / "first", "--component", component)
     return (folder / "first").rename(folder / "moved here")
 
