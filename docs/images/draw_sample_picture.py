@@ -1,6 +1,6 @@
 """Draws sample.png, one frame of the sample scene beside its results.
 
-python3 docs/images/make_sample.py [PROGRAM]
+python3 docs/images/draw_sample_picture.py [PROGRAM]
 """
 
 import subprocess
