@@ -4,7 +4,7 @@ pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 add_library(ranksplit_io STATIC
-  src/io/array_reader.c src/io/array_source.c src/io/buffer.c src/io/column_scales.c
+  src/io/array_reader.c src/io/array_source.c src/io/buffer.c
   src/io/dataset.c src/io/failure.c src/io/files.c src/io/frame.c src/io/image.c
   src/io/image_headers.c src/io/image_page.c src/io/image_source.c src/io/input.c src/io/items.c
   src/io/manifest.c src/io/matrix_file.c src/io/memory_limit.c src/io/modules.c src/io/names.c
@@ -22,7 +22,7 @@ add_library(ranksplit_cli STATIC
   src/cli/decompose/advice.c src/cli/decompose/command.c src/cli/decompose/flags.c
   src/cli/decompose/outcome.c src/cli/decompose/plan.c src/cli/decompose/stages.c
   src/cli/forecast.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/option_types.c
-  src/cli/options.c src/cli/outputs.c
+  src/cli/column_scales.c src/cli/options.c src/cli/outputs.c
   src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/solve.c)
 target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_io PRIVATE PkgConfig::CJSON)
 

@@ -1,6 +1,6 @@
 /* Holds the input against the model. */
 #include "cli/apply/job.h"
-#include "io/column_scales.h"
+#include "cli/column_scales.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

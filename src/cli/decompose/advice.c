@@ -1,6 +1,6 @@
 /* Warnings about inputs and results that are valid, but probably not what the user wants. */
+#include "cli/column_scales.h"
 #include "cli/decompose/job.h"
-#include "io/column_scales.h"
 
 #include <inttypes.h>
 #include <math.h>

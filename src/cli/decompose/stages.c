@@ -1,11 +1,11 @@
 /* The stages that each window goes through: read, solve, learn the model, write. A matrix, or
  * frames that fit in memory, are one window. */
+#include "cli/column_scales.h"
 #include "cli/decompose/job.h"
 #include "cli/interrupt.h"
 #include "cli/learn.h"
 #include "cli/problem.h"
 #include "cli/solve.h"
-#include "io/column_scales.h"
 
 #include <inttypes.h>
 #include <math.h>

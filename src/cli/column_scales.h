@@ -1,6 +1,6 @@
 /* The robust scale of each column of a matrix. */
-#ifndef RANKSPLIT_IO_COLUMN_SCALES_H
-#define RANKSPLIT_IO_COLUMN_SCALES_H
+#ifndef RANKSPLIT_CLI_COLUMN_SCALES_H
+#define RANKSPLIT_CLI_COLUMN_SCALES_H
 
 #include "io/dataset.h"
 
