@@ -35,6 +35,8 @@ foreach(set IN LISTS instruction_sets)
     add_library(${kernels} OBJECT kernels/cpu/tile.c)
     target_link_libraries(${kernels} PRIVATE ranksplit_internal)
     target_compile_options(${kernels} PRIVATE ${${set}_flags} -ffp-contract=fast)
+    # Less optimised, their accumulators live in memory, where a sanitizer checks every access.
+    target_compile_options(${kernels} PRIVATE $<$<BOOL:${RANKSPLIT_SANITIZE}>:-O2>)
     target_compile_definitions(${kernels} PRIVATE
       RS_TILE_KERNELS=${kernels} $<$<STREQUAL:${precision},single>:RS_SINGLE>)
     list(APPEND ranksplit_objects $<TARGET_OBJECTS:${kernels}>)
