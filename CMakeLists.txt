@@ -39,8 +39,6 @@ if(RANKSPLIT_BUILD_PROGRAM)
   include(cmake/program.cmake)
   include(cmake/mpi.cmake)
 endif()
-include(cmake/admm.cmake)
-include(cmake/vision.cmake)
 include(cmake/cuda.cmake)
 
 if(SKBUILD)

@@ -1,11 +1,6 @@
-# The CUDA back end, a module that the library loads from its own folder; and the bench command.
+# The CUDA back end, a module that the library loads from its own folder.
 
 option(RANKSPLIT_WITH_CUDA "Build the CUDA back end, where the toolkit is found" ON)
-
-if(TARGET ranksplit_cli)
-  target_sources(ranksplit_cli PRIVATE
-    src/cli/bench/command.c src/cli/bench/measure.c src/cli/bench/print.c src/cli/bench/synthetic.c)
-endif()
 
 set(cuda_major 0)
 if(RANKSPLIT_WITH_CUDA)

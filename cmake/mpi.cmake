@@ -1,8 +1,5 @@
 # Splitting the rows among the ranks of mpirun. Only a module links MPI.
 
-target_sources(ranksplit_cli PRIVATE
-  src/cli/cluster/cluster.c src/cli/cluster/share.c src/cli/decompose/ranks.c)
-
 option(RANKSPLIT_WITH_MPI "Run under mpirun, where libopenmpi-dev is installed" ON)
 if(RANKSPLIT_WITH_MPI)
   find_package(MPI QUIET COMPONENTS C)

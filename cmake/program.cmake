@@ -1,17 +1,17 @@
 # The ranksplit program. Codecs are linked here, never into the library.
 
-pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate minizip)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 add_library(ranksplit_io STATIC
-  src/io/array_reader.c src/io/array_source.c src/io/buffer.c
-  src/io/dataset.c src/io/failure.c src/io/files.c src/io/frame.c src/io/image.c
-  src/io/image_headers.c src/io/image_page.c src/io/image_source.c src/io/input.c src/io/items.c
-  src/io/manifest.c src/io/matrix_file.c src/io/memory_limit.c src/io/modules.c src/io/names.c
-  src/io/npy_header.c src/io/png_writer.c src/io/pnm.c src/io/region.c src/io/results_folder.c
-  src/io/results_swap.c src/io/samples.c src/io/stb_reader.c src/io/table/dialect.c
-  src/io/table/layout.c src/io/table/number.c src/io/table/reader.c src/io/table/scanner.c
-  src/io/table/text.c src/io/table/writer.c)
+  src/io/array_reader.c src/io/array_source.c src/io/buffer.c src/io/dataset.c src/io/failure.c
+  src/io/files.c src/io/frame.c src/io/frame_reader.c src/io/image.c src/io/image_headers.c
+  src/io/image_page.c src/io/image_source.c src/io/input.c src/io/items.c src/io/manifest.c
+  src/io/matrix_file.c src/io/memory_limit.c src/io/modules.c src/io/names.c src/io/npy_header.c
+  src/io/npz.c src/io/png_writer.c src/io/pnm.c src/io/region.c src/io/results_folder.c
+  src/io/results_swap.c src/io/row_reader.c src/io/samples.c src/io/stb_reader.c
+  src/io/table/dialect.c src/io/table/layout.c src/io/table/number.c src/io/table/reader.c
+  src/io/table/scanner.c src/io/table/stream.c src/io/table/text.c src/io/table/writer.c)
 target_include_directories(ranksplit_io PUBLIC src)
 target_compile_definitions(ranksplit_io PUBLIC PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
@@ -19,14 +19,28 @@ target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
 set_source_files_properties(src/io/buffer.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
 add_library(ranksplit_cli STATIC
-  src/cli/decompose/advice.c src/cli/decompose/command.c src/cli/decompose/flags.c
-  src/cli/decompose/outcome.c src/cli/decompose/plan.c src/cli/decompose/stages.c
-  src/cli/forecast.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/option_types.c
-  src/cli/column_scales.c src/cli/options.c src/cli/outputs.c
-  src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/solve.c)
-target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_io PRIVATE PkgConfig::CJSON)
+  src/cli/apply/command.c src/cli/apply/fit.c src/cli/bench/command.c src/cli/bench/measure.c
+  src/cli/bench/print.c src/cli/bench/synthetic.c src/cli/cluster/cluster.c src/cli/cluster/share.c
+  src/cli/column_scales.c src/cli/commands.c src/cli/decompose/advice.c src/cli/decompose/command.c
+  src/cli/decompose/flags.c src/cli/decompose/outcome.c src/cli/decompose/plan.c
+  src/cli/decompose/ranks.c src/cli/decompose/stages.c src/cli/fit/job.c src/cli/forecast.c
+  src/cli/graph/command.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/lasso/command.c
+  src/cli/learn.c src/cli/model_file.c src/cli/option_types.c src/cli/options.c src/cli/outputs.c
+  src/cli/page/frames.c src/cli/page/page.c src/cli/page/sampler.c src/cli/page/table.c
+  src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/score/command.c
+  src/cli/score/pairs.c src/cli/solve.c src/cli/write/batch.c src/cli/write/film.c
+  src/cli/write/levels.c src/cli/write/painter.c src/cli/write/part_file.c src/cli/write/writer.c)
+target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_io
+                                    PRIVATE PkgConfig::CJSON PkgConfig::CODECS)
+# GCC vectorises a loop that compares floats only if no trap is to be kept.
+set_source_files_properties(src/cli/write/levels.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
-include(cmake/results.cmake)
+# The page's template, as the items of a C array.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/cli/page/template.html)
+file(READ src/cli/page/template.html template HEX)
+string(REGEX REPLACE "(..)" "0x\\1," template "${template}")
+file(CONFIGURE OUTPUT generated/page_template.inc CONTENT "${template}")
+target_include_directories(ranksplit_cli PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
 
 add_executable(ranksplit_program src/cli/main.c)
 target_link_libraries(ranksplit_program PRIVATE ranksplit_cli)

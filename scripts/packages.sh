@@ -10,7 +10,7 @@ packages_for() {
         libmatio-dev libminizip-dev ;;
     test) echo libcmocka-dev ffmpeg python3-pytest python3-numpy python3-scipy python3-pil \
         python3-tifffile imagemagick python3-sklearn python3-venv git file groff-base \
-        libopenmpi-dev openmpi-bin ;;
+        libopenmpi-dev openmpi-bin time ;;
     lint) echo clang-format clang-tidy libomp-dev python3-venv ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     bench) echo ffmpeg opencv-doc python3-venv time libopenmpi-dev openmpi-bin ;;

@@ -10,7 +10,10 @@ from pathlib import Path
 
 
 def tidy(database: str, source: Path) -> bool:
-    command = ["clang-tidy", "--quiet", "-p", database, str(source)]
+    # A twentieth of the analyser's usual effort for each function keeps CI within its time.
+    effort = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=11000"]
+    extra = [f"--extra-arg={argument}" for argument in effort]
+    command = ["clang-tidy", "--quiet", *extra, "-p", database, str(source)]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode != 0:
         print(done.stdout, done.stderr, flush=True)

@@ -119,8 +119,12 @@ RS_ENTRYWISE void visit_block_as(const rs_tile_job *job, manner how, block b, rs
         for (int64_t start = 0; start < cols * TILE; start += LANES) {
             real *values = b.values + first * TILE + start;
             real *own_state = state + first * TILE + start;
+#ifdef __clang__
+#pragma clang loop vectorize(assume_safety)
+#else
 #pragma GCC ivdep
 #pragma GCC unroll 1
+#endif
             for (int64_t i = 0; i < LANES; i++) {
                 const real entry = data[start + i];
                 const rs_datum m =

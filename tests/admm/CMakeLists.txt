@@ -1,7 +1,13 @@
-foreach(unit terms control applications)
+foreach(unit terms control applications decompose)
   add_executable(test_admm_${unit} test_${unit}.c)
   target_link_libraries(test_admm_${unit} PRIVATE ranksplit PkgConfig::CMOCKA m)
   add_test(NAME admm.${unit} COMMAND test_admm_${unit})
+endforeach()
+
+foreach(example admm_portfolio admm_gaps)
+  add_executable(${example} ${PROJECT_SOURCE_DIR}/examples/${example}.c)
+  target_link_libraries(${example} PRIVATE ranksplit m)
+  set_target_properties(${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
 endforeach()
 
 if(RANKSPLIT_BUILD_PROGRAM AND RANKSPLIT_TEST_PYTHON)
