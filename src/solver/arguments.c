@@ -48,8 +48,7 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
     RS_REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
                s->threads, MOST_THREADS);
     RS_REQUIRE(s->device >= -1, "device is %d; it is counted from 0", s->device);
-    RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_GAUSS_SEIDEL, "scheme %d is unknown",
-               s->scheme);
+    RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_PROXIMAL, "scheme %d is unknown", s->scheme);
     RS_REQUIRE((unsigned)s->backend <= RANKSPLIT_BACKEND_CUDA, "backend %d is unknown", s->backend);
     RS_REQUIRE((unsigned)s->precision <= RANKSPLIT_PRECISION_DOUBLE, "precision %d is unknown",
                s->precision);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "src/admm/decompose_backend.h"
 #include "src/backend/cuda/load.h"
 #include "src/base/message.h"
 
@@ -47,6 +48,12 @@ static double bytes_or_any(uint64_t limit) {
     return limit > 0 ? (double)limit : INFINITY;
 }
 
+const rs_backend *rs_plain_backend(const ranksplit_settings *settings) {
+    const rs_backend *engine = rs_engine_backend(settings->scheme);
+    const bool reference = settings->backend == RANKSPLIT_BACKEND_REFERENCE;
+    return engine == NULL && reference ? &rs_reference_backend : engine;
+}
+
 rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
     return (rs_problem){
         .matrix = tall,
@@ -56,8 +63,7 @@ rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
         .model = {.nonneg = settings->nonneg != 0,
                   .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
         .tol = settings->tol,
-        .single =
-            settings->backend != RANKSPLIT_BACKEND_REFERENCE && wants_single(settings, tall.type),
+        .single = rs_plain_backend(settings) == NULL && wants_single(settings, tall.type),
         .full_spectrum = settings->full_spectrum != 0,
         .threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads(),
         .instruction_set = settings->instruction_set ? settings->instruction_set
@@ -107,7 +113,14 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
     }
     info->backend = settings->backend;
     const rs_cuda_module *cuda = NULL;
-    if (info->backend == RANKSPLIT_BACKEND_AUTO) {
+    if (rs_engine_backend(settings->scheme) != NULL) {
+        rs_say(&result->backend_reason, "the %s scheme runs on the reference back end only",
+               ranksplit_scheme_name(settings->scheme));
+        if (info->backend == RANKSPLIT_BACKEND_CUDA) {
+            return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE, "%s", result->backend_reason.text);
+        }
+        info->backend = RANKSPLIT_BACKEND_REFERENCE;
+    } else if (info->backend == RANKSPLIT_BACKEND_AUTO) {
         RS_TRY(settle_auto(result, &cuda));
     } else if (info->backend == RANKSPLIT_BACKEND_CUDA) {
         RS_TRY(rs_load_cuda(&cuda, message));
@@ -115,7 +128,7 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
     const bool on_cpu = info->backend == RANKSPLIT_BACKEND_CPU;
     *backend = info->backend == RANKSPLIT_BACKEND_CUDA ? &cuda->backend
                : on_cpu                                ? &rs_cpu_backend
-                                                       : &rs_reference_backend;
+                                                       : rs_plain_backend(settings);
     info->backend_reason = result->backend_reason.text;
     info->precision = problem->single ? RANKSPLIT_PRECISION_SINGLE : RANKSPLIT_PRECISION_DOUBLE;
     info->instruction_set = on_cpu ? problem->instruction_set : RANKSPLIT_ISA_AUTO;

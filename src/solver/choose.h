@@ -11,4 +11,7 @@ rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings);
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
                                   const rs_backend **backend, ranksplit_message *message);
 
+/* The back end of whole matrices and full SVDs that the settings call for, or NULL. */
+const rs_backend *rs_plain_backend(const ranksplit_settings *settings);
+
 #endif

@@ -89,7 +89,7 @@ static ranksplit_error solve(const ranksplit_matrix *matrix, const ranksplit_set
     const int blas_threads = rs_set_blas_threads(1);
     ranksplit_error error = set_weights(settings, result);
     if (error == RANKSPLIT_OK) {
-        const bool threaded = backend == &rs_reference_backend && view.rows * view.cols > 1 << 16;
+        const bool threaded = rs_plain_backend(settings) != NULL && view.rows * view.cols > 1 << 16;
         rs_set_blas_threads(threaded ? result->problem.threads : 1);
         error = rs_run_admm(backend, settings, start, result, message);
     }

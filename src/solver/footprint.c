@@ -21,8 +21,8 @@ ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
         view.rows < view.cols && checked.team == NULL ? rs_transposed(view) : view, &checked);
     const int64_t cols = problem.matrix.cols;
     const int64_t typical_rank = rs_max(32, cols / 4);
-    const bool plain = checked.backend == RANKSPLIT_BACKEND_REFERENCE;
-    const double solve = (plain ? &rs_reference_backend : &rs_cpu_backend)
+    const rs_backend *plain = rs_plain_backend(&checked);
+    const double solve = (plain != NULL ? plain : &rs_cpu_backend)
                              ->footprint(&problem, rs_min(rank > 0 ? rank : typical_rank, cols));
     const double baseline = (double)problem.matrix.rows * sizeof(double);
     *bytes = (uint64_t)fmin(fmax(solve + baseline, rs_noise_footprint(&problem)), 0x1p63);

@@ -62,13 +62,14 @@ static ranksplit_error solve_and_read(grid m, const ranksplit_settings *settings
 }
 
 TEST(each_failure_is_reported_and_leaks_nothing) {
-    for (int variant = 0; variant < 3; variant++) {
+    for (int variant = -1; variant < 3; variant++) {
         /* The last one's rank outgrows the first subspace. */
         const grid m =
             plant(variant < 2 ? (recipe){20, 12, 1, 0.05, 0.5, 0.01} : (recipe){80, 60, 35}, NULL);
         ranksplit_settings settings = default_settings();
         settings.backend = variant == 0 ? RANKSPLIT_BACKEND_REFERENCE : RANKSPLIT_BACKEND_CPU;
         settings.noise = variant == 1 ? RANKSPLIT_ESTIMATE_NOISE : 0;
+        settings.scheme = variant < 0 ? RANKSPLIT_SCHEME_JACOBI : RANKSPLIT_SCHEME_GROUPED;
         settings.max_iter = 6;
         int allowed = 0;
         do {

@@ -12,7 +12,7 @@ static bool parse(char *flag, char *value, decompose_flags *flags) {
 TEST(each_choice_means_what_the_library_calls_it) {
     decompose_flags flags;
     const ranksplit_settings *settings = &flags.settings;
-    for (int i = 0; i <= RANKSPLIT_SCHEME_GAUSS_SEIDEL; i++)
+    for (int i = 0; i <= RANKSPLIT_SCHEME_PROXIMAL; i++)
         assert_true(parse("--scheme", (char *)ranksplit_scheme_name(i), &flags) &&
                     (int)settings->scheme == i);
     for (int i = 0; i <= RANKSPLIT_BACKEND_CUDA; i++)

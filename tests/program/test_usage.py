@@ -37,7 +37,7 @@ def test_info_describes_the_build():
         ("decompose -o out", "no input"),
         ("decompose m.npy", "-o DIR"),
         ("decompose m.npy -o out --grey", "did you mean --gray?"),
-        ("decompose m.npy -o out --scheme fast", "grouped, gauss-seidel; it got 'fast'"),
+        ("decompose m.npy -o out --scheme fast", "gauss-seidel, jacobi, proximal; it got 'fast'"),
         ("decompose m.npy -o out --noise 1 --noise-weight 2", "only one"),
         ("decompose m.npy -o out --gray", "'m.npy' is a matrix"),
         ("decompose m.npy -o out --missing 0", "not read as a table"),

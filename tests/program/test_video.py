@@ -192,6 +192,7 @@ def test_a_file_that_is_no_video(name):
 
 def test_a_program_without_its_module_says_what_is_missing():
     Path("in.mp4").touch()
+    shutil.copy(Path(PROGRAM).with_name("libranksplit.so.0"), ".")
     command = [shutil.copy(PROGRAM, "./alone"), "decompose", "in.mp4", "-o", "out"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1 and "ranksplit-video.so beside the program" in done.stderr

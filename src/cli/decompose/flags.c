@@ -2,7 +2,7 @@
 #include "cli/matrix_options.h"
 
 /* In the order of the library's enums. */
-static const char *const schemes[] = {"grouped", "gauss-seidel", NULL};
+static const char *const schemes[] = {"grouped", "gauss-seidel", "jacobi", "proximal", NULL};
 static const char *const backends[] = {"auto", "cpu", "reference", "cuda", NULL};
 static const char *const precisions[] = {"auto", "single", "double", NULL};
 static const char *const instruction_sets[] = {"auto", "portable", "avx2", "avx512", NULL};
