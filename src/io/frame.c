@@ -106,6 +106,13 @@ bool frame_convert(frame_shape from, const void *source, frame_shape to, void *t
     return ok;
 }
 
+void keep_first_channel(buffer *samples, size_t pixels, size_t size) {
+    for (size_t i = 0; i < pixels; i++)
+        for (size_t b = 0; b < size; b++)
+            samples->bytes[i * size + b] = samples->bytes[3 * i * size + b];
+    buffer_trim(samples, pixels * size);
+}
+
 frame_shape frame_upright_shape(frame_shape stored, int orientation) {
     const frame_shape swapped = {stored.height, stored.width, stored.channels, stored.type};
     return orientation >= 5 && orientation <= 8 ? swapped : stored;

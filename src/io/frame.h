@@ -2,6 +2,7 @@
 #ifndef RANKSPLIT_IO_FRAME_H
 #define RANKSPLIT_IO_FRAME_H
 
+#include "io/buffer.h"
 #include "io/failure.h"
 #include "io/samples.h"
 
@@ -27,6 +28,9 @@ size_t frame_bytes(frame_shape shape);
  * of the area that it covers, and grey is the BT.601 luma. */
 bool frame_convert(frame_shape from, const void *source, frame_shape to, void *target,
                    failure *why);
+
+/* Turns RGB pixels, whose samples have size bytes, into their first channel, in place. */
+void keep_first_channel(buffer *samples, size_t pixels, size_t size);
 
 /* An orientation is EXIF's and TIFF's: 1 is upright, 2 to 4 mirror or turn by half, and 5 to 8 swap
  * the sides. Any other value counts as 1. */

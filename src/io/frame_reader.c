@@ -113,13 +113,6 @@ bool frame_reader_fill(frame_reader *self, dataset *data, int64_t count, failure
     return true;
 }
 
-static void keep_first_channel(buffer *samples, size_t pixels, size_t size) {
-    for (size_t i = 0; i < pixels; i++)
-        for (size_t b = 0; b < size; b++)
-            samples->bytes[i * size + b] = samples->bytes[3 * i * size + b];
-    buffer_trim(samples, pixels * size);
-}
-
 void frame_reader_merge_grey(const frame_reader *self, dataset *data) {
     if (self->in->kind == INPUT_ARRAY_FRAMES || data->frame.channels != 3)
         return;
