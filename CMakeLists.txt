@@ -36,10 +36,15 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 
+# All but the tests. Modules are built with what loads them.
+add_custom_target(ranksplit_product)
+
 include(cmake/library.cmake)
+add_dependencies(ranksplit_product ranksplit)
 if(RANKSPLIT_BUILD_PROGRAM)
   include(cmake/program.cmake)
   include(cmake/mpi.cmake)
+  add_dependencies(ranksplit_product ranksplit_program)
 endif()
 include(cmake/cuda.cmake)
 

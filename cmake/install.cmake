@@ -7,13 +7,9 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME ranksplit)
 set(generated ${PROJECT_BINARY_DIR}/generated)
 get_target_property(soversion ranksplit SOVERSION)
 
-# All that is installed, without the tests.
-add_custom_target(ranksplit_product)
-
 function(ranksplit_install_binaries)
   cmake_parse_arguments(PARSE_ARGV 0 binaries "" "DESTINATION;EXPORT;COMPONENT" "TARGETS")
   install(${ARGV})
-  add_dependencies(ranksplit_product ${binaries_TARGETS})
   # Keeps dependencies in reach that lie where the dynamic linker does not look.
   set_target_properties(${binaries_TARGETS} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   # To change a search path later, CMake pads it with empty entries: the working directory.
@@ -24,10 +20,9 @@ ranksplit_install_binaries(TARGETS ranksplit EXPORT ranksplit DESTINATION ${CMAK
 target_include_directories(ranksplit INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 install(DIRECTORY include/ranksplit TYPE INCLUDE)
 install(FILES README.md LICENSE TYPE DOC)
-install(DIRECTORY docs examples TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC PATTERN *.py EXCLUDE)
 if(TARGET ranksplit_cuda)
   install(TARGETS ranksplit_cuda DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT cuda)
-  add_dependencies(ranksplit_product ranksplit_cuda)
 endif()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ranksplit)

@@ -38,7 +38,7 @@ done
 echo "Installing:$missing" >&2
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
-$as_root apt-get update -qq
+$as_root apt-get update -qq || true # a broken third-party source need not stop the install
 # shellcheck disable=SC2086
 $as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends $missing >/dev/null

@@ -27,7 +27,8 @@ def main() -> int:
     one_each = {command["file"]: command for command in commands if command["file"].endswith(".c")}
     names = subprocess.check_output(["git", "ls-files", "*.c"], text=True).splitlines()
     sources = sorted((Path(name).resolve() for name in names), key=lambda s: -s.stat().st_size)
-    with tempfile.TemporaryDirectory() as database, ThreadPoolExecutor(os.cpu_count()) as pool:
+    cores = len(os.sched_getaffinity(0))
+    with tempfile.TemporaryDirectory() as database, ThreadPoolExecutor(cores) as pool:
         Path(database, "compile_commands.json").write_text(json.dumps(list(one_each.values())))
         passed = list(pool.map(lambda source: tidy(database, source), sources))
     print(f"clang-tidy: {sum(passed)} of {len(passed)} files pass")
