@@ -12,9 +12,10 @@ target_link_libraries(ranksplit_internal INTERFACE
 target_compile_options(ranksplit_internal INTERFACE $<$<COMPILE_LANGUAGE:C>:-fno-trapping-math>)
 
 set(model_sources
-  src/model/arrays.c src/model/model.c src/model/ridge.c src/model/row_fit.c src/model/solved.c
-  src/model/splitter.c src/vision/blobs.c src/vision/canvas.c src/vision/learn.c src/vision/plain.c
-  src/vision/scene.c src/vision/segment.c src/vision/shape.c src/vision/start.c src/vision/study.c)
+  src/model/arrays.c src/model/model.c src/model/region.c src/model/ridge.c src/model/row_fit.c
+  src/model/solved.c src/model/splitter.c src/vision/blobs.c src/vision/canvas.c src/vision/learn.c
+  src/vision/plain.c src/vision/scene.c src/vision/segment.c src/vision/shape.c src/vision/start.c
+  src/vision/study.c)
 # Lets square roots vectorise.
 set_source_files_properties(${model_sources} PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 

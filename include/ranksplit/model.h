@@ -25,6 +25,9 @@ typedef struct ranksplit_model_settings {
     int channels;   /* 1 or 3 [1] */
     int refine;     /* frames: nonzero runs the refinement stage, 0 thresholds M - L [1] */
     const ranksplit_model *previous; /* of the window before; read during the call only [NULL] */
+    /* A region of interest: a byte a pixel, nonzero inside. M's rows are then only the entries
+     * inside, while the model is of whole frames. It is copied [NULL: all pixels] */
+    const uint8_t *region;
 } ranksplit_model_settings;
 
 /* It lives as long as its model. */
@@ -82,9 +85,13 @@ RANKSPLIT_API ranksplit_error ranksplit_model_create(const ranksplit_result *res
 
 #define RANKSPLIT_MOST_MODEL_FRAMES 64 /* it will not grow */
 
-/* Lists, ascending from 0, the only frames of M that a model reads of a result of so many frames,
- * and returns their number. picked has room for RANKSPLIT_MOST_MODEL_FRAMES. An excerpt of these
- * frames gives the same refined model as the whole result. */
+/* Lists, ascending from 0, the only frames of M that making a model reads of a result of so many
+ * frames, and returns their number; 0 for settings that are not of frames. picked has room for
+ * RANKSPLIT_MOST_MODEL_FRAMES. An excerpt of these frames gives the same refined model as the
+ * whole result. */
+RANKSPLIT_API int64_t ranksplit_model_pick_frames(const ranksplit_model_settings *settings,
+                                                  int64_t frames, int64_t *picked);
+
 RANKSPLIT_API int64_t ranksplit_model_frames(int64_t frames, int64_t *picked);
 
 RANKSPLIT_API const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model);
@@ -107,6 +114,11 @@ RANKSPLIT_API void ranksplit_model_free(ranksplit_model *model);
 RANKSPLIT_API uint64_t ranksplit_model_memory_need(const ranksplit_model_settings *settings,
                                                    int threads);
 
+/* The bytes that a region adds to that, for a second solve of a few whole frames. Their data may
+ * be NULL. 0 for arguments that are not valid. */
+RANKSPLIT_API uint64_t ranksplit_region_memory_need(const ranksplit_matrix *whole_frames,
+                                                    int threads);
+
 RANKSPLIT_API void ranksplit_default_split_settings(ranksplit_split_settings *settings,
                                                     size_t struct_size);
 
@@ -117,15 +129,16 @@ RANKSPLIT_API ranksplit_error ranksplit_splitter_create(const ranksplit_model *m
                                                         ranksplit_message *message);
 
 /* Splits one sample or many, each on its own, by a robust fit to the model's basis. samples is
- * laid out as M was: frames are its columns, and table rows its rows. NaN is missing. */
+ * laid out as M was: frames are its columns, and table rows its rows. NaN is missing. Frames are
+ * whole; outside the model's region, L is the frame, and S, Z and the mask are 0. */
 RANKSPLIT_API ranksplit_error ranksplit_split(ranksplit_splitter *splitter,
                                               const ranksplit_matrix *samples,
                                               const ranksplit_parts *parts,
                                               ranksplit_message *message);
 
 /* The masks of count frames of the result that the splitter's model was made from, from frame
- * `first` (from 0), packed. With a refined model they are those of ranksplit_split; else they
- * threshold M - L. Ask for tens of frames at a time. */
+ * `first` (from 0), packed. With a refined model or a region they are those of ranksplit_split;
+ * else they threshold M - L. Ask for tens of frames at a time. */
 RANKSPLIT_API ranksplit_error ranksplit_result_masks(const ranksplit_result *result,
                                                      ranksplit_splitter *splitter, int64_t first,
                                                      int64_t count, uint8_t *masks,

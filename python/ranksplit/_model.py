@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _structs as c
 from ._errors import UnavailableError
 from ._library import Handle, call, lib, run_aside, run_in_slabs
-from ._region import Region
 from ._samples import TYPES, Reals, Samples, column_names, real_array
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -39,13 +38,16 @@ def as_booleans(masks: NDArray[np.uint8]) -> NDArray[np.bool_]:
     return masks.view(np.bool_)
 
 
-def learn(result: Handle, solved: Samples, refine: bool) -> dict[str, NDArray[Any]]:
+def learn(
+    result: Handle, whole: Samples, region: NDArray[np.bool_] | None, refine: bool
+) -> dict[str, NDArray[Any]]:
     """The named arrays of a result's model."""
     settings = c.ModelSettings()
     lib.ranksplit_default_model_settings(settings, ctypes.sizeof(settings))
-    if solved.are_frames:
-        height, width, channels = (*solved.shape[1:], 1)[:3]
+    if whole.are_frames:
+        height, width, channels = (*whole.shape[1:], 1)[:3]
         settings.assign(width=width, height=height, channels=channels, refine=refine)
+        settings.region = None if region is None else region.ctypes.data
     create, free = lib.ranksplit_model_create, lib.ranksplit_model_free
     model = run_aside(lambda _: Handle(create, free, result, settings))
     arrays: dict[str, NDArray[Any]] = {}
@@ -97,24 +99,18 @@ class Model:
             array.flags.writeable = False
         self._handle = _model_of(self._arrays)
         self._info = lib.ranksplit_model_get_info(self._handle).contents
-        self._check_additions()
-        picture = self._arrays.get("region")
-        self._region = None if picture is None else Region(picture, self.sample_shape)
+        self._check_columns()
 
-    def _check_additions(self) -> None:
+    def _check_columns(self) -> None:
         """Checks the arrays that the library passes over."""
-        shape, arrays = self.sample_shape, self._arrays
-        wanted = {"column_scales": shape} if "column_scales" in arrays else {}
-        if "region" in arrays:
-            wanted |= {"region": shape[:2], "region_fill": ()}
-        for name, size in wanted.items():
-            array = arrays.get(name, np.array(np.nan))
-            is_valid = array.shape == size and array.dtype.kind in "buif"
-            is_valid = is_valid and (name == "column_scales") == (len(shape) == 1)
-            least = 0 if name == "column_scales" else -np.inf
-            if not (is_valid and np.all((array > least) & (array < np.inf))):
-                raise ValueError(f"the model is damaged: its array '{name}' does not fit")
-        if "column_names" in arrays and (len(self.column_names),) != shape:
+        shape, scales = self.sample_shape, self.column_scales
+        if scales is not None and not (
+            (scales.size,) == scales.shape == shape
+            and scales.dtype.kind in "buif"
+            and np.all((scales > 0) & (scales < np.inf))
+        ):
+            raise ValueError("the model is damaged: its array 'column_scales' does not fit")
+        if "column_names" in self._arrays and (len(self.column_names),) != shape:
             raise ValueError("the model is damaged: its array 'column_names' does not fit")
 
     @classmethod
@@ -197,46 +193,31 @@ class Model:
                     "same columns in the same order"
                 )
         samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted))
-        names = (*PARTS, "mask") if samples.are_frames else PARTS
-        parts = self._split(samples, names, sensitivity, threads)
-        low_rank, sparse, noise = (parts[name].reshape(array.shape) for name in PARTS)
-        mask = None
-        if samples.are_frames:
-            mask = as_booleans(parts["mask"]).reshape(samples.shape[int(is_single) : 3])
-        return Split(low_rank, sparse, noise, mask)
-
-    def _split(
-        self, samples: Samples, names: Sequence[str], sensitivity: float, threads: int | None
-    ) -> dict[str, NDArray[Any]]:
-        """The named parts or mask, a sample to a line."""
         count, length = samples.lines.shape
         real = TYPES[2 if samples.are_frames and samples.lines.dtype == np.uint8 else 3]
-        parts = {
-            name: np.empty((count, self._info.width * self._info.height), np.uint8)
-            if name == "mask"
-            else np.empty((count, length), real)
-            for name in names
-        }
+        parts = {name: np.empty((count, length), real) for name in PARTS}
+        if samples.are_frames:
+            parts["mask"] = np.empty(samples.shape[:3], np.uint8)
         splitter = new_splitter(self._handle, sensitivity, threads)
-        scales, region = self.column_scales, self._region
+        scales = self.column_scales
 
         def split(first: int, last: int) -> None:
-            given = slab = samples.select(slice(first, last))
+            slab = samples.select(slice(first, last))
             if scales is not None:
-                slab = given.divided(scales)
-            if region:
-                slab = region.flattened(given, float(self._arrays["region_fill"]))
+                slab = slab.divided(scales)
             places = {name: part[first:].ctypes.data for name, part in parts.items()}
             target = c.Parts(type=TYPES.index(real), **places)
             call(lib.ranksplit_split, splitter, slab.matrix(), target)
-            for name, part in parts.items():
-                if scales is not None:
+            if scales is not None:
+                for part in parts.values():
                     part[first:last] *= scales
-                if region:
-                    region.fill_outside(name, part[first:last], given.lines)
 
         run_in_slabs(split, count, length)
-        return parts
+        low_rank, sparse, noise = (parts[name].reshape(array.shape) for name in PARTS)
+        mask = None
+        if samples.are_frames:
+            mask = as_booleans(parts["mask"][0] if is_single else parts["mask"])
+        return Split(low_rank, sparse, noise, mask)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:
         return type(self), (self._arrays,)

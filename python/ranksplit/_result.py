@@ -8,14 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _structs as c
-from ._library import VERSION, Handle, call, check, lib, name_of, run_in_slabs, value_of
+from ._library import VERSION, Handle, call, check, lib, name_of, run_in_slabs
 from ._model import PARTS, Model, as_booleans, learn, new_splitter
 from ._problem import Problem
-from ._region import Region
 from ._samples import COLUMN_MAJOR, ROW_MAJOR, TYPES, Reals
-from ._solve import default_settings, solve
 
-_REGION_FRAMES = 64  # as many as the refinement studies
 _COPIED_FIELDS = (
     *("iterations", "rank", "objective", "lower_bound", "gap", "residual", "negativity"),
     *("sparse_share", "rows", "cols", "missing", "sparse_weight", "noise", "penalty", "threads"),
@@ -147,26 +144,10 @@ class Result:
         problem = self._problem
         if problem.whole.are_frames:
             problem.require_unchanged(range(problem.count))
-        if problem.region:
-            return self._model_of_region(problem.region)
-        arrays = learn(self._handle, problem.whole, problem.refine)
+        arrays = learn(self._handle, problem.whole, problem.region, problem.refine)
         if self.column_scales is not None:
             arrays["column_scales"] = self.column_scales
         return Model(arrays)._named(problem.whole.names)
-
-    def _model_of_region(self, region: Region) -> Model:
-        """A model is of whole frames, so it takes a second, small solve, as in the program."""
-        problem = self._problem
-        fill = region.fill_for(problem.whole)
-        count = min(problem.count, _REGION_FRAMES)
-        spread = problem.whole.select(np.arange(count) * problem.count // count)
-        frames = region.flattened(spread, fill)
-        settings = default_settings()
-        settings.assign(noise=self.noise_level, nonneg=self.nonneg, threads=self.threads)
-        settings.assign(tol=1e-3, max_iter=100, backend=value_of("backend", "cpu"))
-        arrays = learn(solve(frames, settings, None), frames, problem.refine)
-        picture = region.inside * np.uint8(255)
-        return Model(arrays | {"region": picture, "region_fill": np.array(fill)})
 
     @cached_property
     def mask(self) -> NDArray[np.bool_] | None:
@@ -176,22 +157,19 @@ class Result:
             return None
         if "model" in vars(self):  # else making it checks
             problem.require_unchanged(range(problem.count))
-        if problem.region:
-            found = self.model._split(problem.whole, ["mask"], problem.sensitivity, self.threads)
-            return as_booleans(found["mask"]).reshape(problem.whole.shape[:3])
         splitter = new_splitter(self.model._handle, problem.sensitivity, self.threads)
-        masks = np.empty(problem.solved.shape[:3], np.uint8)
+        masks = np.empty(problem.whole.shape[:3], np.uint8)
 
         def fill(first: int, last: int) -> None:
             place = masks[first:].ctypes.data
             call(lib.ranksplit_result_masks, self._handle, splitter, first, last - first, place)
 
-        run_in_slabs(fill, *problem.solved.lines.shape)
+        run_in_slabs(fill, *problem.whole.lines.shape)
         return as_booleans(masks)
 
     def _compute(self, name: str, wanted: range) -> Reals:
         problem = self._problem
-        if name != "low_rank" or problem.region:
+        if name != "low_rank" or problem.region is not None:
             problem.require_unchanged(wanted)
         length = problem.solved.lines.shape[1]
         lines = np.empty((len(wanted), length), TYPES[2 if self.precision == "single" else 3])

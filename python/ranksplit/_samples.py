@@ -83,7 +83,7 @@ class Samples:
     def are_frames(self) -> bool:
         return len(self.shape) > 2
 
-    def select(self, which: slice | NDArray[np.int_]) -> "Samples":
+    def select(self, which: slice) -> "Samples":
         lines = self.lines[which]
         return replace(self, lines=lines, shape=(len(lines), *self.shape[1:]))
 

@@ -94,7 +94,7 @@ class ModelSettings(Sized):
     _fields_ = (
         *_all(c_int64, "width height"),
         *_all(c_int, "channels refine"),
-        ("previous", c_void_p),
+        *_all(c_void_p, "previous region"),
     )
 
 

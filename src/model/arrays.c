@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/memory.h"
 #include "src/base/structs.h"
 #include "src/model/model.h"
 
@@ -16,18 +17,9 @@ typedef struct field {
     double least, most;
 } field;
 
-#define SCALAR(name, pointer, type)                                                                \
-    {                                                                                              \
-        sizeof(ranksplit_array), name, pointer, type, 0, {                                         \
-            0                                                                                      \
-        }                                                                                          \
-    }
+#define SCALAR(name, pointer, type) ARRAY(name, pointer, type, 0, 0)
 #define ARRAY(name, pointer, type, dimensions, ...)                                                \
-    {                                                                                              \
-        sizeof(ranksplit_array), name, pointer, type, dimensions, {                                \
-            __VA_ARGS__                                                                            \
-        }                                                                                          \
-    }
+    ((ranksplit_array){sizeof(ranksplit_array), name, pointer, type, dimensions, {__VA_ARGS__}})
 
 /* Returns how many there are. The model's sizes must be set. */
 static int list_fields(const ranksplit_model *model, field *fields) {
@@ -62,6 +54,13 @@ static int list_fields(const ranksplit_model *model, field *fields) {
     fields[n++] = (field){SCALAR("shade_share", &scene->shade_share, real), 0, 1};
     fields[n++] = (field){SCALAR("dark_level", &scene->dark_level, real), -LARGEST, LARGEST};
     fields[n++] = (field){SCALAR("refined", &scene->refined, RANKSPLIT_UINT8), 0, 1};
+    const rs_region *region = &model->region;
+    if (region->inside != NULL) {
+        fields[n++] = (field){
+            ARRAY("region", region->inside, RANKSPLIT_UINT8, 2, shape->height, shape->width), 0,
+            UINT8_MAX};
+        fields[n++] = (field){SCALAR("region_fill", &region->fill, real), -DBL_MAX, DBL_MAX};
+    }
     return n;
 }
 
@@ -144,10 +143,16 @@ static ranksplit_error open_like_basis(ranksplit_model *model, saved from,
                            rs_check_frame_shape(size[2], size[1], size[3], NULL) == RANKSPLIT_OK;
     RS_REQUIRE(is_table || is_frames,
                "the model is damaged: its array 'basis' has the wrong shape");
-    const bool opened =
-        is_table ? rs_model_open_table(model, size[0], size[1])
-                 : rs_scene_open(&model->scene, rs_frame_shape(size[2], size[1], (int)size[3]),
-                                 (int)size[0]);
+    if (is_table) {
+        return rs_model_open_table(model, size[0], size[1]) ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+    }
+    const rs_shape shape = rs_frame_shape(size[2], size[1], (int)size[3]);
+    bool opened = rs_scene_open(&model->scene, shape, (int)size[0]);
+    ranksplit_array region;
+    if (find(from, "region", &region, NULL) == RANKSPLIT_OK) {
+        model->region.inside = rs_allocate(shape.pixels, 1, 1);
+        opened = opened && model->region.inside != NULL;
+    }
     return opened ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
 }
 
@@ -167,6 +172,8 @@ static ranksplit_error fill(ranksplit_model *model, saved from, ranksplit_messag
         RS_TRY(copy_field(from, &fields[i], message));
     }
     if (model->scene.shape.width > 0) {
+        RS_REQUIRE(rs_region_length(&model->region, &model->scene.shape) > 0,
+                   "the model is damaged: its array 'region' has no pixel inside");
         rs_scene_prepare(&model->scene, 1);
     }
     return RANKSPLIT_OK;

@@ -20,10 +20,11 @@ static ranksplit_error take_settings(const ranksplit_model_settings *given,
     *s = defaults;
     if (given != NULL) {
         RS_TRY(rs_take_struct("ranksplit_model_settings", given,
-                              offsetof(ranksplit_model_settings, previous) + sizeof(void *), s,
+                              offsetof(ranksplit_model_settings, region) + sizeof(void *), s,
                               sizeof *s, message));
     }
     if (s->width == 0 && s->height == 0) {
+        RS_REQUIRE(s->region == NULL, "a region needs frames; set width and height");
         return RANKSPLIT_OK;
     }
     return rs_check_frame_shape(s->width, s->height, s->channels, message);
@@ -37,7 +38,16 @@ bool rs_model_open_table(ranksplit_model *model, int64_t rank, int64_t length) {
     return model->basis != NULL && model->values != NULL;
 }
 
+static void fill_common(ranksplit_model *model, const rs_solved *solved) {
+    model->version = RANKSPLIT_MODEL_VERSION;
+    model->nonneg = solved->info->nonneg != 0;
+    model->unit = solved->unit;
+    model->sparse_weight = solved->info->sparse_weight;
+    model->noise_weight = solved->info->noise_weight;
+}
+
 static ranksplit_error fill_table(ranksplit_model *model, const rs_solved *solved) {
+    fill_common(model, solved);
     const int64_t length = solved->matrix.cols;
     if (!rs_model_open_table(model, solved->info->rank, length)) {
         return RANKSPLIT_ERROR_MEMORY;
@@ -56,6 +66,7 @@ static ranksplit_error fill_frames(ranksplit_model *model, const rs_solved *solv
                "frames of %lldx%lldx%d have %lld entries, but the matrix has %lld rows",
                (long long)s->width, (long long)s->height, s->channels, (long long)shape.length,
                (long long)solved->matrix.rows);
+    fill_common(model, solved);
     if (!s->refine) {
         return rs_scene_from_factors(&model->scene, shape, solved);
     }
@@ -67,6 +78,36 @@ static ranksplit_error fill_frames(ranksplit_model *model, const rs_solved *solv
                    previous->info.height == s->height && previous->info.channels == s->channels,
                "the previous model must be a refined one of frames of the same size");
     return rs_scene_learn(&model->scene, shape, solved, &previous->scene, previous->unit);
+}
+
+static ranksplit_error fill_region(ranksplit_model *model, const rs_solved *solved,
+                                   const ranksplit_model_settings *s, ranksplit_message *message) {
+    const rs_shape shape = rs_frame_shape(s->width, s->height, s->channels);
+    rs_region *region = &model->region;
+    region->inside = rs_allocate(shape.pixels, 1, 1);
+    if (region->inside == NULL) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    for (int64_t i = 0; i < shape.pixels; i++) {
+        region->inside[i] = s->region[i] != 0 ? UINT8_MAX : 0;
+    }
+    const int64_t length = rs_region_length(region, &shape);
+    RS_REQUIRE(length == solved->matrix.rows,
+               "the region has %lld entries inside, but the matrix has %lld rows",
+               (long long)length, (long long)solved->matrix.rows);
+    region->fill = s->previous != NULL && s->previous->region.inside != NULL
+                       ? s->previous->region.fill
+                       : rs_region_choose_fill(&solved->matrix, s->channels);
+    void *frames = NULL;
+    ranksplit_result *result = NULL;
+    ranksplit_error error = rs_region_solve(region, &shape, solved, &frames, &result, message);
+    if (error == RANKSPLIT_OK) {
+        const rs_solved whole = rs_solved_from(result);
+        error = fill_frames(model, &whole, s, message);
+    }
+    ranksplit_result_free(result);
+    free(frames);
+    return error;
 }
 
 ranksplit_error rs_model_deliver(ranksplit_model *model, ranksplit_error error,
@@ -96,14 +137,21 @@ ranksplit_error ranksplit_model_create(const ranksplit_result *result,
         return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
     }
     const rs_solved solved = rs_solved_from(result);
-    made->version = RANKSPLIT_MODEL_VERSION;
-    made->nonneg = solved.info->nonneg != 0;
-    made->unit = solved.unit;
-    made->sparse_weight = solved.info->sparse_weight;
-    made->noise_weight = solved.info->noise_weight;
-    const ranksplit_error error =
-        s.width > 0 ? fill_frames(made, &solved, &s, message) : fill_table(made, &solved);
+    const ranksplit_error error = s.region != NULL ? fill_region(made, &solved, &s, message)
+                                  : s.width > 0    ? fill_frames(made, &solved, &s, message)
+                                                   : fill_table(made, &solved);
     return rs_model_deliver(made, error, model, message);
+}
+
+int64_t ranksplit_model_pick_frames(const ranksplit_model_settings *settings, int64_t frames,
+                                    int64_t *picked) {
+    ranksplit_model_settings s;
+    if (take_settings(settings, &s, NULL) != RANKSPLIT_OK || s.width == 0 || frames <= 0 ||
+        picked == NULL) {
+        return 0;
+    }
+    return s.region != NULL ? rs_region_pick_frames(frames, picked)
+                            : rs_pick_frames(frames, false, picked);
 }
 
 int64_t ranksplit_model_frames(int64_t frames, int64_t *picked) {
@@ -118,6 +166,7 @@ void ranksplit_model_free(ranksplit_model *model) {
     if (model != NULL) {
         free(model->basis);
         free(model->values);
+        free(model->region.inside);
         rs_scene_close(&model->scene);
         free(model);
     }

@@ -2,6 +2,7 @@
 #define RANKSPLIT_MODEL_MODEL_H
 
 #include "ranksplit/model.h"
+#include "src/model/region.h"
 #include "src/vision/scene.h"
 
 enum {
@@ -18,6 +19,7 @@ struct ranksplit_model {
     double *basis;                          /* a table's: rank orthonormal vectors */
     double *values;                         /* and their singular values */
     rs_scene scene;                         /* of frames */
+    rs_region region;                       /* of frames */
     ranksplit_array arrays[RS_MOST_ARRAYS]; /* views of the above; a NULL name ends them */
 };
 

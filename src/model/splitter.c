@@ -9,14 +9,13 @@
 #include "src/base/structs.h"
 #include "src/model/model.h"
 #include "src/model/row_fit.h"
-
 #include "src/solver/arguments.h"
 #include "src/vision/plain.h"
 #include "src/vision/segment.h"
 
 enum {
-    MOST_THREADS = 1024,
-    RUN = 512 /* entries that are converted at a time */
+    MOST_THREADS = 4096, /* as for a solve */
+    RUN = 512            /* entries that are converted at a time */
 };
 
 typedef struct worker {
@@ -116,33 +115,48 @@ static void store(void *part, ranksplit_type type, int64_t offset, const double 
     }
 }
 
+static bool is_outside(const ranksplit_model *model, int64_t entry) {
+    return model->region.inside != NULL && model->region.inside[entry / model->info.channels] == 0;
+}
+
 /* fit is a column in the model's unit. */
 static void store_parts(const ranksplit_model *model, const rs_view *samples, int64_t index,
                         const rs_view *fit, const ranksplit_parts *parts) {
     const bool wants_misfit = parts->sparse != NULL || parts->noise != NULL;
+    const bool has_region = model->region.inside != NULL;
     const double lowest = model->nonneg ? 0 : -INFINITY;
     const double bound = noise_bound(model);
     for (int64_t at = 0; at < fit->rows && (wants_misfit || parts->low_rank != NULL); at += RUN) {
         const int64_t count = rs_min(RUN, fit->rows - at);
         const int64_t offset = index * fit->rows + at;
-        double first[RUN];
-        double second[RUN];
-        rs_view_read(fit, at, 0, count, first);
+        double low_rank[RUN];
+        double given[RUN];
+        rs_view_read(fit, at, 0, count, low_rank);
         for (int64_t i = 0; i < count; i++) {
-            first[i] = rs_larger(first[i] * model->unit, lowest);
+            low_rank[i] = rs_larger(low_rank[i] * model->unit, lowest);
         }
-        store(parts->low_rank, parts->type, offset, first, count);
+        if (wants_misfit || has_region) {
+            rs_view_read(samples, at, index, count, given);
+        }
+        for (int64_t i = 0; has_region && i < count; i++) {
+            if (is_outside(model, at + i)) {
+                low_rank[i] = given[i];
+                given[i] = NAN; /* which has no misfit */
+            }
+        }
+        store(parts->low_rank, parts->type, offset, low_rank, count);
         if (!wants_misfit) {
             continue;
         }
-        rs_view_read(samples, at, index, count, second);
+        double sparse[RUN];
+        double noise[RUN];
         for (int64_t i = 0; i < count; i++) {
-            const double misfit = isnan(second[i]) ? 0 : second[i] - first[i];
-            first[i] = rs_soft_threshold(misfit, bound);
-            second[i] = rs_clip(misfit, bound);
+            const double misfit = isnan(given[i]) ? 0 : given[i] - low_rank[i];
+            sparse[i] = rs_soft_threshold(misfit, bound);
+            noise[i] = rs_clip(misfit, bound);
         }
-        store(parts->sparse, parts->type, offset, first, count);
-        store(parts->noise, parts->type, offset, second, count);
+        store(parts->sparse, parts->type, offset, sparse, count);
+        store(parts->noise, parts->type, offset, noise, count);
     }
 }
 
@@ -164,14 +178,20 @@ static rs_view fit_row(const ranksplit_model *model, rs_ridge *ridge, const rs_v
 /* Makes the mask too, unless that is NULL. */
 static rs_view fit_frame(const ranksplit_splitter *splitter, rs_canvas *canvas,
                          const rs_view *samples, int64_t index, uint8_t *mask) {
-    const rs_scene *scene = &splitter->model->scene;
-    rs_read_entries(samples, 0, index, samples->rows, splitter->model->unit, canvas->frame);
+    const ranksplit_model *model = splitter->model;
+    const rs_scene *scene = &model->scene;
+    const rs_shape *shape = &scene->shape;
+    rs_region_read_frame(&model->region, shape, samples, index, model->unit, canvas->frame);
     rs_scene_fit(scene, canvas->frame, &canvas->ridge);
-    rs_scene_render(scene, canvas->ridge.weights, 0, samples->rows, canvas->background);
+    rs_scene_render(scene, canvas->ridge.weights, 0, shape->length, canvas->background);
     if (mask != NULL) {
         rs_make_mask(canvas, scene, splitter->sensitivity, mask);
+        const uint8_t *inside = model->region.inside;
+        for (int64_t i = 0; inside != NULL && i < shape->pixels; i++) {
+            mask[i] = inside[i] != 0 ? mask[i] : 0;
+        }
     }
-    return column(canvas->background, RANKSPLIT_FLOAT, samples->rows);
+    return column(canvas->background, RANKSPLIT_FLOAT, shape->length);
 }
 
 /* samples has a sample in each column. */
@@ -194,15 +214,15 @@ static ranksplit_error split_all(ranksplit_splitter *splitter, const rs_view *sa
     return RANKSPLIT_OK;
 }
 
-static ranksplit_error refuse_infinity(const rs_view *samples, ranksplit_message *message) {
-    const bool is_real = samples->type == RANKSPLIT_FLOAT || samples->type == RANKSPLIT_DOUBLE;
-    for (int64_t j = 0; is_real && j < samples->cols; j++) {
+static ranksplit_error refuse_infinity(const ranksplit_model *model, const rs_view *samples,
+                                       ranksplit_message *message) {
+    for (int64_t j = 0; !rs_is_whole(samples->type) && j < samples->cols; j++) {
         for (int64_t at = 0; at < samples->rows; at += RUN) {
             const int64_t count = rs_min(RUN, samples->rows - at);
             double run[RUN];
             rs_view_read(samples, at, j, count, run);
             for (int64_t i = 0; i < count; i++) {
-                if (isinf(run[i])) {
+                if (isinf(run[i]) && !is_outside(model, at + i)) {
                     return RS_FAIL(message, RANKSPLIT_ERROR_INFINITE,
                                    "entry %lld of sample %lld (from 0) is infinite; use NaN for a "
                                    "missing entry",
@@ -232,7 +252,7 @@ ranksplit_error ranksplit_split(ranksplit_splitter *splitter, const ranksplit_ma
                    (p.low_rank == NULL && p.sparse == NULL && p.noise == NULL),
                "the parts' type must be RANKSPLIT_FLOAT or RANKSPLIT_DOUBLE");
     RS_REQUIRE(frames || p.mask == NULL, "the model is of a table, which has no masks");
-    RS_TRY(refuse_infinity(&view, message));
+    RS_TRY(refuse_infinity(splitter->model, &view, message));
     return split_all(splitter, &view, &p, message);
 }
 
@@ -271,7 +291,9 @@ ranksplit_error ranksplit_result_masks(const ranksplit_result *result, ranksplit
                "the result, the splitter or the place for the masks is NULL");
     const rs_solved solved = rs_solved_from(result);
     rs_view frames = solved.matrix;
-    RS_REQUIRE(rs_is_of_frames(splitter->model) && splitter->model->info.length == frames.rows,
+    const ranksplit_model *model = splitter->model;
+    RS_REQUIRE(rs_is_of_frames(model) &&
+                   rs_region_length(&model->region, &model->scene.shape) == frames.rows,
                "the model is not of this result's frames");
     RS_REQUIRE(first >= 0 && count >= 0 && first <= frames.cols && count <= frames.cols - first,
                "%lld frames from frame %lld do not lie within the result's %lld", (long long)count,
@@ -279,7 +301,7 @@ ranksplit_error ranksplit_result_masks(const ranksplit_result *result, ranksplit
     if (count == 0) {
         return RANKSPLIT_OK;
     }
-    if (!splitter->model->info.refined) {
+    if (!model->info.refined && model->region.inside == NULL) {
         return threshold_misfit(splitter, &solved, first, count, masks, message);
     }
     frames.data = (const char *)frames.data + first * frames.col_step * rs_type_size(frames.type);

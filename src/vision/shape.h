@@ -2,6 +2,8 @@
 #ifndef RANKSPLIT_VISION_SHAPE_H
 #define RANKSPLIT_VISION_SHAPE_H
 
+#include <stdbool.h>
+
 #include "src/base/view.h"
 
 typedef struct rs_shape {
@@ -13,6 +15,10 @@ typedef struct rs_shape {
     int moments; /* the distinct entries of a pixel's covariance: 1 or 6 */
     int radius;  /* of the window in which pixels count as neighbours */
 } rs_shape;
+
+static inline bool rs_is_whole(ranksplit_type type) {
+    return type == RANKSPLIT_UINT8 || type == RANKSPLIT_UINT16;
+}
 
 ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t channels,
                                      ranksplit_message *message);

@@ -285,10 +285,9 @@ static void gather_near(rs_study *study, const rs_tile *tile, void *context) {
 static void set_tolerances(rs_study *study, double contrast) {
     const rs_solved *solved = study->solved;
     const double contrast_share = 0.025; /* compression and flicker stay below 3 of these */
-    const bool is_whole =
-        solved->matrix.type == RANKSPLIT_UINT8 || solved->matrix.type == RANKSPLIT_UINT16;
     const bool is_too_short = study->frames < RS_STUDY_FRAMES / 4; /* to tell a pixel's noise */
-    const double least = fmax(is_whole ? 0.5 : 0, is_too_short ? solved->info->noise : 0);
+    const double least =
+        fmax(rs_is_whole(solved->matrix.type) ? 0.5 : 0, is_too_short ? solved->info->noise : 0);
     study->scene->noise_floor =
         fmax(fmax(contrast_share * contrast, least / solved->unit), RS_LEAST_MISFIT);
     study->scene->shade_share = 0.06; /* 3 of these are a soft shadow */

@@ -97,7 +97,6 @@ def test_a_failed_save_keeps_the_earlier_file(model, monkeypatch):
         ({"unit": np.float64("nan")}, ValueError, "unit"),
         ({"column_scales": np.zeros(40)}, ValueError, "column_scales"),
         ({"column_names": np.zeros(3, np.uint8)}, ValueError, "column_names"),
-        ({"region": np.ones(40), "region_fill": np.array(1.0)}, ValueError, "region"),
         ({"code": np.array([print])}, ValueError, "pickle"),
     ],
 )
@@ -105,6 +104,13 @@ def test_a_wrong_model_is_refused(model, change, error, text):
     np.savez("wrong.npz", **(model.arrays | change))
     with pytest.raises(error, match=f"'wrong.npz'.*{text}"):
         Model.load("wrong.npz")
+
+
+def test_a_wrong_region_is_refused():
+    arrays = decompose(moving_square()[0][:4], roi=np.eye(29, 37)).model.arrays
+    for name, value in [("region", 0 * arrays["region"]), ("region_fill", np.array(np.nan))]:
+        with pytest.raises(ValueError, match=f"damaged: its array '{name}'"):
+            Model(arrays | {name: value})
 
 
 def test_a_damaged_file_is_refused_or_harmless(model):

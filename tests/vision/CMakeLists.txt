@@ -7,9 +7,4 @@ foreach(unit masks tables arrays)
   add_test(NAME vision.${unit} COMMAND test_vision_${unit})
 endforeach()
 
-if(RANKSPLIT_BUILD_PROGRAM AND RANKSPLIT_TEST_PYTHON)
-  add_test(NAME vision.score COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
-                                     "${CMAKE_CURRENT_SOURCE_DIR}/test_score.py")
-  set_tests_properties(vision.score PROPERTIES ENVIRONMENT
-    "RANKSPLIT_PROGRAM=$<TARGET_FILE:ranksplit_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/program")
-endif()
+add_pytest(vision.score test_score.py)

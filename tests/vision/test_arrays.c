@@ -101,6 +101,8 @@ TEST(wrong_arguments_are_explained) {
     assert_refused(ranksplit_model_create(result, &settings, &model, &message), wrong, "previous");
     settings.width++;
     assert_refused(ranksplit_model_create(result, &settings, &model, &message), wrong, "57x40x1");
+    settings.region = movie->truth;
+    assert_refused(ranksplit_model_create(result, &settings, &model, &message), wrong, "inside");
     settings.channels = 2;
     assert_refused(ranksplit_model_create(result, &settings, &model, &message), wrong, "channels");
     assert_int_equal(ranksplit_model_memory_need(&settings, 1), 0);

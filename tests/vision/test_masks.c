@@ -142,7 +142,7 @@ TEST(a_model_reads_only_the_frames_that_it_lists) {
     memcpy(masks, movie->masks, sizeof masks);
     ranksplit_result *result = solve_frames(&movie->matrix, 1);
     int64_t picked[RANKSPLIT_MOST_MODEL_FRAMES];
-    const int64_t count = ranksplit_model_frames(FRAMES, picked);
+    const int64_t count = ranksplit_model_pick_frames(&movie->settings, FRAMES, picked);
     assert_in_range(count, 1, FRAMES - 1);
     for (int64_t frame = 0, next = 0; frame < FRAMES; frame++) {
         if (next < count && picked[next] == frame) {
@@ -157,6 +157,41 @@ TEST(a_model_reads_only_the_frames_that_it_lists) {
     assert_memory_equal(masks, movie->masks, sizeof masks);
     ranksplit_model_free(model);
     ranksplit_result_free(result);
+}
+
+TEST(a_region_is_masked_and_the_rest_passes_through) {
+    static uint8_t region[PIXELS];
+    static double inside[FRAMES * PIXELS];
+    static double parts[2][FRAMES * PIXELS];
+    static uint8_t masks[FRAMES * PIXELS];
+    clip *movie = draw((script){.type = RANKSPLIT_DOUBLE});
+    const ranksplit_matrix whole = movie->matrix;
+    int64_t count = 0;
+    for (int i = 0; i < FRAMES * PIXELS; i++) {
+        region[i % PIXELS] = i % WIDTH >= 20;
+        if (region[i % PIXELS]) {
+            inside[count++] = movie->data[i];
+        } else {
+            movie->truth[i] = 0;
+        }
+    }
+    movie->matrix.data = inside;
+    movie->matrix.rows = count / FRAMES;
+    movie->settings.region = region;
+    ranksplit_model *model = learn(movie, 1);
+    assert_at_least(f_measure(movie), 0.97);
+    movie->data[0] = INFINITY;
+    split(model, &whole, 1,
+          (ranksplit_parts){.low_rank = parts[0], .sparse = parts[1], .mask = masks});
+    assert_memory_equal(masks, movie->masks, sizeof masks);
+    for (int i = 0; i < FRAMES * PIXELS; i++) {
+        if (region[i % PIXELS]) {
+            assert_near(parts[0][i], movie->wall[i], 5);
+        } else {
+            assert_true(parts[0][i] == movie->data[i] && parts[1][i] == 0 && masks[i] == 0);
+        }
+    }
+    ranksplit_model_free(model);
 }
 
 TEST(still_clips_of_any_size_have_no_foreground) {
@@ -193,6 +228,7 @@ int main(void) {
         cmocka_unit_test(more_sensitivity_finds_more),
         cmocka_unit_test(threads_chunks_and_layout_change_no_mask),
         cmocka_unit_test(a_model_reads_only_the_frames_that_it_lists),
+        cmocka_unit_test(a_region_is_masked_and_the_rest_passes_through),
         cmocka_unit_test(still_clips_of_any_size_have_no_foreground)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
