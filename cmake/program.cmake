@@ -19,15 +19,16 @@ target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
 set_source_files_properties(src/io/buffer.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
 add_library(ranksplit_cli STATIC
-  src/cli/apply/command.c src/cli/apply/fit.c src/cli/bench/command.c src/cli/bench/measure.c
+  src/cli/apply/command.c src/cli/apply/match.c src/cli/bench/command.c src/cli/bench/measure.c
   src/cli/bench/print.c src/cli/bench/synthetic.c src/cli/cluster/cluster.c src/cli/cluster/share.c
   src/cli/column_scales.c src/cli/commands.c src/cli/decompose/advice.c src/cli/decompose/command.c
   src/cli/decompose/flags.c src/cli/decompose/outcome.c src/cli/decompose/plan.c
-  src/cli/decompose/ranks.c src/cli/decompose/stages.c src/cli/fit/job.c src/cli/forecast.c
-  src/cli/graph/command.c src/cli/help.c src/cli/info.c src/cli/interrupt.c src/cli/lasso/command.c
-  src/cli/learn.c src/cli/model_file.c src/cli/option_types.c src/cli/options.c src/cli/outputs.c
-  src/cli/page/frames.c src/cli/page/page.c src/cli/page/sampler.c src/cli/page/table.c
-  src/cli/problem.c src/cli/progress.c src/cli/report.c src/cli/score/command.c
+  src/cli/decompose/ranks.c src/cli/decompose/stages.c src/cli/ending.c src/cli/fit/job.c
+  src/cli/forecast.c src/cli/graph/command.c src/cli/help.c src/cli/info.c src/cli/interrupt.c
+  src/cli/job_flags.c src/cli/lasso/command.c src/cli/learn.c src/cli/model_file.c
+  src/cli/option_types.c src/cli/options.c src/cli/outputs.c src/cli/page/frames.c
+  src/cli/page/page.c src/cli/page/sampler.c src/cli/page/table.c src/cli/problem.c
+  src/cli/process.c src/cli/progress.c src/cli/report.c src/cli/score/command.c
   src/cli/score/pairs.c src/cli/solve.c src/cli/write/batch.c src/cli/write/film.c
   src/cli/write/levels.c src/cli/write/painter.c src/cli/write/part_file.c src/cli/write/writer.c)
 target_link_libraries(ranksplit_cli PUBLIC ranksplit ranksplit_io

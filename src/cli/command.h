@@ -30,11 +30,17 @@ typedef struct command {
 } command;
 
 extern const command decompose_command;
+extern const command apply_command;
+extern const command score_command;
+extern const command bench_command;
 extern const command lasso_command;
 extern const command graph_command;
 extern const command info_command;
 
 /* In the order of --help; closes with NULL. */
 extern const command *const all_commands[];
+
+/* NULL if there is none, or name is NULL. */
+const command *find_command(const char *name);
 
 #endif

@@ -9,16 +9,16 @@
 
 /* Atomic, as any thread may get the signal. */
 static atomic_llong first_interrupt; /* in nanoseconds; 0 for none */
-static const char *const *_Atomic folders_to_remove;
+static const results_folder *_Atomic unused_results;
 
 static void on_interrupt(int signal_number) {
     (void)signal_number;
-    const char *const *folder = folders_to_remove;
-    if (folder) {
+    const results_folder *results = unused_results;
+    if (results) {
         static const char message[] =
             "\nranksplit: interrupted while reading; nothing was written\n";
-        for (; *folder; folder++)
-            rmdir(*folder);
+        rmdir(results->fresh.text);
+        rmdir(results->work.text);
         (void)!write(STDERR_FILENO, message, sizeof message - 1);
         _exit(STATUS_INTERRUPTED);
     }
@@ -32,8 +32,8 @@ static void on_interrupt(int signal_number) {
         _exit(STATUS_INTERRUPTED);
 }
 
-void quit_on_interrupt(const char *const *folders) {
-    folders_to_remove = folders;
+void quit_on_interrupt(const results_folder *results) {
+    unused_results = results;
 }
 
 void catch_interrupts(void) {

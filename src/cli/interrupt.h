@@ -2,14 +2,13 @@
 #ifndef RANKSPLIT_CLI_INTERRUPT_H
 #define RANKSPLIT_CLI_INTERRUPT_H
 
-#include <stdbool.h>
+#include "io/results_folder.h"
 
 void catch_interrupts(void);
 
 /* Until this is called with NULL, the first Ctrl-C quits at once too: reading can block, and leaves
- * nothing worth keeping. These folders, which close with NULL, are removed first if they are empty.
- */
-void quit_on_interrupt(const char *const *folders);
+ * nothing worth keeping. The work folders, which must still be empty, are removed first. */
+void quit_on_interrupt(const results_folder *results);
 
 bool was_interrupted(void);
 

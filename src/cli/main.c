@@ -5,13 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-static const command *find_command(const char *name) {
-    for (const command *const *entry = all_commands; name && *entry; entry++)
-        if (strcmp((*entry)->name, name) == 0)
-            return *entry;
-    return NULL;
-}
-
 static bool has_flag(char **arguments, const char *flag) {
     for (; *arguments && strcmp(*arguments, "--") != 0; arguments++)
         if (strcmp(*arguments, flag) == 0)

@@ -15,7 +15,7 @@ static bool parse_switch(const option *self, const char *text, void *field) {
     return true;
 }
 
-static bool parse_path(const option *self, const char *text, void *field) {
+static bool parse_text(const option *self, const char *text, void *field) {
     (void)self;
     *(const char **)field = text;
     return *text != '\0';
@@ -29,7 +29,10 @@ static bool parse_number(const option *self, const char *text, void *field) {
         return false;
     if (self->type == &nonnegative_value)
         return value >= 0;
-    return value > 0 && (self->type != &step_value || value < 2);
+    const double bound = self->type == &fraction_value ? 1
+                         : self->type == &step_value   ? 2
+                                                       : INFINITY;
+    return value > 0 && value < bound;
 }
 
 /* Reads a whole number from 1 on, and steps past it. */
@@ -154,14 +157,15 @@ static bool parse_frame_range(const option *self, const char *text, void *field)
 
 const option_type switch_on = {parse_switch, "no value"};
 const option_type switch_off = {parse_switch, "no value"};
-const option_type path_value = {parse_path, "a path"};
-const option_type text_value = {parse_path, "a value"};
+const option_type path_value = {parse_text, "a path"};
+const option_type text_value = {parse_text, "a value"};
 const option_type delimiter_value = {parse_mark, "comma, semicolon, tab, space or a mark like |"};
 const option_type decimal_value = {parse_mark, "point or comma"};
 const option_type optional_count_value = {parse_optional_count, "a whole number, 0 or above"};
 const option_type byte_size_value = {parse_byte_size, "a size like 512M or 4G"};
 const option_type positive_value = {parse_number, "a number above 0"};
 const option_type nonnegative_value = {parse_number, "a number, 0 or above"};
+const option_type fraction_value = {parse_number, "a number above 0 and below 1"};
 const option_type step_value = {parse_number, "a number above 0 and below 2"};
 const option_type count_value = {parse_count, "a whole number, 1 or above"};
 const option_type thread_count_value = {parse_thread_count, "a whole number from 1 to 1024"};
@@ -173,3 +177,6 @@ const option_type frame_size_value = {parse_frame_size,
 const option_type matrix_size_value = {parse_frame_size, "a size like 100000x200"};
 const option_type frame_range_value = {
     parse_frame_range, "FIRST:LAST or FIRST:LAST:STEP, like 1:200, with 1 <= FIRST <= LAST"};
+
+const char *const scheme_choices[] = {"grouped", "gauss-seidel", "jacobi", "proximal", NULL};
+const char *const precision_choices[] = {"auto", "single", "double", NULL};

@@ -14,6 +14,7 @@ extern const option_type optional_count_value; /* optional_count, from 0 */
 extern const option_type byte_size_value;      /* uint64_t */
 extern const option_type positive_value;       /* double */
 extern const option_type nonnegative_value;    /* double */
+extern const option_type fraction_value;       /* double in (0, 1) */
 extern const option_type step_value;           /* double in (0, 2) */
 extern const option_type count_value;          /* int64_t, from 1 */
 extern const option_type thread_count_value;   /* int */
@@ -23,5 +24,9 @@ extern const option_type choice_set_value;     /* int: bit i for choice i */
 extern const option_type frame_size_value;     /* frame_size */
 extern const option_type matrix_size_value;    /* frame_size: rows as width, columns as height */
 extern const option_type frame_range_value;    /* frame_range */
+
+/* In the order of the library's enums. */
+extern const char *const scheme_choices[];
+extern const char *const precision_choices[];
 
 #endif

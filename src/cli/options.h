@@ -4,6 +4,9 @@
 
 #include "io/names.h"
 
+/* What a field holds until its flag is parsed, where 0 is a value. */
+#define NOT_GIVEN (-1)
+
 typedef struct option option;
 
 typedef struct option_type {

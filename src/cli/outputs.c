@@ -18,32 +18,6 @@ const char *output_entry(output kind, bool for_table) {
     return for_table && tables[kind] ? tables[kind] : output_entries[kind];
 }
 
-int default_outputs(bool is_matrix) {
-    return (is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS) | 1 << OUTPUT_HTML | 1 << OUTPUT_MODEL;
-}
-
-bool check_flags_for_input(const input *in, const char *frame_flag, int outputs, failure *why) {
-    const char *path = in->files.items[0];
-    if (!frame_flag && outputs & (PICTURE_OUTPUTS | 1 << OUTPUT_VIDEO))
-        frame_flag = "--write background, foreground, mask or video";
-    if (input_is_matrix(in) && frame_flag)
-        return FAIL(why,
-                    "%s needs frames, but '%s' is a matrix; leave that out, or save the array as "
-                    "(frames, height, width)",
-                    frame_flag, path);
-    const matrix_request *reading = &in->request;
-    const bool has_table_flags = reading->header != HEADER_AUTO || reading->label_columns.given ||
-                                 reading->skipped_lines.given || reading->delimiter ||
-                                 reading->decimal || reading->encoding || reading->missing;
-    if (has_table_flags && in->kind != INPUT_TABLE)
-        return FAIL(why,
-                    "'%s' is not read as a table; leave out the flags for tables, like --missing "
-                    "and --header",
-                    path);
-    return !reading->variable || in->array.load ||
-           FAIL(why, "--variable needs a .mat file, not '%s'; leave it out", path);
-}
-
 bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
                   const input *in, const char *other_input, failure *why) {
     name_list entries = {0};

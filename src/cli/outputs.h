@@ -38,12 +38,6 @@ static inline bool has_output(int set, output wanted) {
     return set >> wanted & 1;
 }
 
-int default_outputs(bool is_matrix);
-
-/* Refuses what needs frames if the input is a matrix, and flags for tables if it is none.
- * frame_flag names a flag for frames that was given, or is NULL. */
-bool check_flags_for_input(const input *in, const char *frame_flag, int outputs, failure *why);
-
 /* Opens the results folder for these outputs and report.json. other_input, unless it is NULL, must
  * survive as the input's files must. Close the folder even if this fails. */
 bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,

@@ -1,9 +1,5 @@
 #include "cli/problem.h"
 
-#include "cli/outputs.h"
-
-#include <omp.h>
-
 ranksplit_type solver_type(sample_type type) {
     static const ranksplit_type types[] = {[SAMPLE_UINT8] = RANKSPLIT_UINT8,
                                            [SAMPLE_UINT16] = RANKSPLIT_UINT16,
@@ -20,10 +16,4 @@ ranksplit_matrix problem_matrix(const dataset *data) {
         .order = data->column_major ? RANKSPLIT_COLUMN_MAJOR : RANKSPLIT_ROW_MAJOR,
         .rows = dataset_solved_rows(data),
         .cols = data->cols};
-}
-
-double program_memory(const input *in, int outputs) {
-    const double mebibyte = 1 << 20;
-    const bool loads_ffmpeg = in->kind == INPUT_VIDEO || has_output(outputs, OUTPUT_VIDEO);
-    return (22 + omp_get_max_threads() + (loads_ffmpeg ? 40 : 0)) * mebibyte;
 }

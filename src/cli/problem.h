@@ -12,7 +12,4 @@ ranksplit_type solver_type(sample_type type);
 /* The dataset need not have its samples yet. */
 ranksplit_matrix problem_matrix(const dataset *data);
 
-/* The bytes that the program itself takes: code, stacks and the buffers of BLAS. */
-double program_memory(const input *in, int outputs);
-
 #endif

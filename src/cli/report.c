@@ -92,18 +92,24 @@ void report_texts(report *self, const char *key, const name_list *texts) {
             self->incomplete = true;
 }
 
-bool report_write(report *self, const char *folder, failure *why) {
+bool report_print(report *self, FILE *stream, failure *why) {
     char *text = self->incomplete ? NULL : cJSON_Print(self->root);
     cJSON_Delete(self->root);
-    *self = (report){0};
     if (!text)
         return FAIL_MEMORY(why);
-    output_file file;
-    const bool opened = output_open(&file, folder, REPORT_NAME, why);
-    if (opened)
-        fprintf(file.stream, "%s\n", text);
+    fprintf(stream, "%s\n", text);
     cJSON_free(text);
-    return opened && output_close(&file, why);
+    return true;
+}
+
+bool report_write(report *self, const char *folder, failure *why) {
+    output_file file;
+    if (!output_open(&file, folder, REPORT_NAME, why)) {
+        cJSON_Delete(self->root);
+        return false;
+    }
+    const bool printed = report_print(self, file.stream, why);
+    return output_close(&file, why) && printed;
 }
 
 bool warn(name_list *warnings, const char *warning, failure *why) {
@@ -113,4 +119,11 @@ bool warn(name_list *warnings, const char *warning, failure *why) {
     if (*warning)
         fprintf(stderr, "ranksplit: warning: %s\n", warning);
     return !*warning || name_list_add(warnings, warning, why);
+}
+
+bool warn_of_all(name_list *warnings, const name_list *more, failure *why) {
+    for (size_t i = 0; i < more->count; i++)
+        if (!warn(warnings, more->items[i], why))
+            return false;
+    return true;
 }

@@ -4,6 +4,8 @@
 
 #include "io/names.h"
 
+#include <stdio.h>
+
 #define REPORT_NAME "report.json"
 
 typedef struct report {
@@ -28,11 +30,13 @@ void report_flag(report *self, const char *key, bool value);
 void report_text(report *self, const char *key, const char *text); /* null for NULL */
 void report_texts(report *self, const char *key, const name_list *texts);
 
-/* Writes the report into the folder, and frees it either way. */
+/* Both free the report, even if they fail. */
+bool report_print(report *self, FILE *stream, failure *why);
 bool report_write(report *self, const char *folder, failure *why);
 
 /* Prints a warning and keeps it for the report, unless it is empty or kept already. */
 bool warn(name_list *warnings, const char *warning, failure *why);
+bool warn_of_all(name_list *warnings, const name_list *more, failure *why);
 
 /* Both are NULL if memory is short. Bytes that are not UTF-8 become '?'. A list takes over its
  * items, and fails if one is NULL. */

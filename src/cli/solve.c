@@ -8,21 +8,22 @@
 #include <math.h>
 
 typedef struct watcher {
-    solve_log *record;
+    solve_context *context;
     progress *bar;
     forecast remaining;
     double done; /* the share shown; it never goes back */
 } watcher;
 
-static int after_iteration(const ranksplit_progress *state, void *context) {
-    watcher *watch = context;
-    solve_log *record = watch->record;
-    if (record->page)
-        page_add_iteration(record->page, state);
-    if (record->trace)
-        fprintf(record->trace, "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f,%" PRId64 "\n",
+static int after_iteration(const ranksplit_progress *state, void *self) {
+    watcher *watch = self;
+    solve_context *context = watch->context;
+    if (context->page)
+        page_add_iteration(context->page, state);
+    if (context->trace)
+        fprintf(context->trace,
+                "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f,%" PRId64 "\n",
                 state->iteration, state->rank, state->objective, state->gap, state->residual,
-                state->penalty, state->seconds, record->window);
+                state->penalty, state->seconds, context->window);
     const double left = forecast_update(&watch->remaining, state->gap, state->seconds);
     const double gap_share = state->gap > 0 ? log(state->gap) / log(watch->remaining.tol) : 0;
     const double step_share = (double)state->iteration / (double)watch->remaining.max_iter;
@@ -48,19 +49,19 @@ static const char *advice_for(ranksplit_error error, const dataset *data) {
     }
 }
 
-bool solve(const dataset *data, ranksplit_settings settings, solve_log *record, progress *bar,
+bool solve(const dataset *data, ranksplit_settings settings, solve_context *context, progress *bar,
            ranksplit_result **result, failure *why) {
     const ranksplit_matrix matrix = problem_matrix(data);
-    solve_log nothing = {0};
-    record = record ? record : &nothing;
-    watcher watch = {record, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
+    solve_context nothing = {0};
+    context = context ? context : &nothing;
+    watcher watch = {context, bar, {.tol = settings.tol, .max_iter = settings.max_iter}, 0};
     settings.progress = after_iteration;
     settings.progress_context = &watch;
-    settings.certify_every_iteration = record->trace != NULL;
+    settings.certify_every_iteration = context->trace != NULL;
     ranksplit_message message = {""};
     const ranksplit_error error =
-        record->ranks ? cluster_decompose(record->ranks, &matrix, &settings, result, &message)
-                      : ranksplit_decompose(&matrix, &settings, result, &message);
-    record->error = error;
+        context->ranks ? cluster_decompose(context->ranks, &matrix, &settings, result, &message)
+                       : ranksplit_decompose(&matrix, &settings, result, &message);
+    context->error = error;
     return error == RANKSPLIT_OK || FAIL(why, "%s%s", message.text, advice_for(error, data));
 }

@@ -11,17 +11,17 @@
 
 #define TRACE_HEADER "iteration,rank,objective,gap,residual,penalty,seconds,window\n"
 
-/* What is kept of a solve's course. */
-typedef struct solve_log {
+/* Where a solve runs, and what is kept of its course. */
+typedef struct solve_context {
     FILE *trace;           /* unless NULL, gets a line for each iteration */
     int64_t window;        /* for those lines */
     page *page;            /* unless NULL, gets the convergence curve */
     cluster *ranks;        /* unless NULL, they hold the rows, and the dataset only has the shape */
     ranksplit_error error; /* set by the solve */
-} solve_log;
+} solve_context;
 
-/* record may be NULL. */
-bool solve(const dataset *data, ranksplit_settings settings, solve_log *record, progress *bar,
+/* context may be NULL. */
+bool solve(const dataset *data, ranksplit_settings settings, solve_context *context, progress *bar,
            ranksplit_result **result, failure *why);
 
 #endif

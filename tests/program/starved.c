@@ -1,4 +1,4 @@
-/* Runs `decompose ARGUMENT...` again and again, failing the first allocation, then the second, and
+/* Runs `COMMAND ARGUMENT...` again and again, failing the first allocation, then the second, and
  * so on. Prints each run's folder, exit status and message. The linker sends the calls here. */
 #include "cli/command.h"
 
@@ -43,12 +43,15 @@ WRAP(void *, mremap, MAP_FAILED, (void *old, size_t old_size, size_t size, int f
 int main(int count, char **words) {
     cJSON_InitHooks(&(cJSON_Hooks){malloc, free});
     static char flag[40];
-    words[0] = flag;
-    for (long run = 1; count > 1 && calls_until_failure <= 0; run++) {
+    const command *chosen = count > 1 ? find_command(words[1]) : NULL;
+    if (!chosen)
+        return STATUS_USAGE;
+    words[1] = flag;
+    for (long run = 1; calls_until_failure <= 0; run++) {
         failure why = {""};
         snprintf(flag, sizeof flag, "-o=starved-%ld", run);
         calls_until_failure = run;
-        const exit_status status = decompose_command.run(words, &why);
+        const exit_status status = chosen->run(words + 1, &why);
         printf("starved-%ld %d %s\n", run, status, why.text);
     }
     return 0;

@@ -97,7 +97,10 @@ def test_far_wider_than_tall_and_the_reverse(shape):
 def test_weights_that_split_nothing(flags, words):
     matrix, _ = planted(noise=0.05)
     assert words in solved(matrix, *flags)[1]
-    assert not solved(matrix)[1]
+
+
+def test_the_default_weights_get_no_warning():
+    assert not solved(planted(noise=0.05)[0])[1]
 
 
 @pytest.mark.parametrize("order", "CF")

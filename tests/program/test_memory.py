@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import PROGRAM, decompose, has_module, planted, random_frames, refusal, save_pictures
+from harness import PROGRAM, has_module, planted, random_frames, refusal, run, save_pictures
 
 
 def empty_array(shape, dtype):
@@ -45,7 +45,7 @@ def test_a_table_is_held_against_the_limit():
 
 def make_table():
     Path("t.csv").write_bytes("title\nid,é,b\n1,1,2\n2,NA,5\n3,7,1\n".encode("cp1252"))
-    return ["t.csv", "--standardize"]
+    return ["decompose", "t.csv", "--standardize", "--tol=0.5", "--write=low_rank,model"]
 
 
 def make_images():
@@ -53,18 +53,24 @@ def make_images():
     save_pictures(frames[:1], "in/a.ppm")
     save_pictures(frames[1:], "in/{}.tif" if has_module("libtiff") else "in/{}.png")
     save_pictures([frames[0, :, :, 0]], "roi.png")
-    return [
-        "in",
-        "--roi=roi.png",
-        "--resize=4x3",
-        "--window=2",
-        "--write=mask,low_rank,model,trace",
-    ]
+    flags = ["--roi=roi.png", "--resize=4x3", "--window=2", "--write=mask,low_rank,model,trace"]
+    return ["decompose", "in", "--tol=0.5", *flags]
 
 
 def make_array():
     np.save("m.npy", np.asfortranarray(planted(6, 12)[0].reshape(6, 3, 4)))
-    return ["m.npy", "--write=sparse"]
+    return ["decompose", "m.npy", "--tol=0.5", "--write=sparse"]
+
+
+def make_model_of_table():
+    run(*make_table(), "-o", "fit")
+    Path("t.csv").write_text("1,90\n")
+    return ["apply", "fit", "t.csv", "--write=sparse,html"]
+
+
+def make_model_of_images():
+    run(*make_images(), "-o", "fit")
+    return ["apply", "fit", "in/a.ppm", "--resize=4x3", "--write=foreground,html"]
 
 
 def contents(folder):
@@ -73,11 +79,13 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
-@pytest.mark.parametrize("make_input", [make_table, make_images, make_array])
+@pytest.mark.parametrize(
+    "make_input", [make_table, make_images, make_array, make_model_of_table, make_model_of_images]
+)
 def test_each_allocation_may_fail(make_input):
     """Each run either says that it failed and leaves nothing, or gives the right one."""
-    arguments = [*make_input(), "--threads=1", "--tol=0.5", "--quiet"]
-    decompose(*arguments)
+    arguments = [*make_input(), "--threads=1", "--quiet"]
+    run(*arguments, "-o", "out")
     expected = contents(Path("out"))
     starver = Path(PROGRAM).parent / "tests" / "program" / "starved"
     done = subprocess.run([starver, *arguments], capture_output=True, text=True, errors="replace")
@@ -89,5 +97,5 @@ def test_each_allocation_may_fail(make_input):
             assert contents(Path(folder)) == expected
             shutil.rmtree(folder)
         else:
-            assert status in "12" and "memory" in message
+            assert status in "12" and "memory" in message, message
     assert not list(Path().glob("*starved*")) and not list(Path().glob(".*starved*"))

@@ -50,12 +50,13 @@ def compare(ranks, *arguments):
     assert file_names(SPLIT) == file_names(OUT)
     for key in ("status", "iterations", "rank", "rows", "cols", "missing", "nonneg", "warnings"):
         assert together[key] == alone[key], key
-    assert together.get("frames") == alone.get("frames")
+    assert all(together.get(key) == alone.get(key) for key in ("frames", "table"))
     assert together["objective"] == pytest.approx(alone["objective"], rel=1e-5)
     assert together["noise"] == pytest.approx(alone["noise"], rel=1e-9)
     shares = [share["rows"] for share in together["ranks"]]
     assert len(shares) == ranks and sum(shares) == alone["rows"]
     assert max(shares) <= 1.1 * min(shares)
+    return together
 
 
 def assert_same_pictures():
@@ -66,10 +67,9 @@ def assert_same_pictures():
     assert masks.any() and (read_pictures(SPLIT / "mask") != masks).mean() < 1e-4
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_colour_frames(ranks):
+def test_colour_frames():
     np.save("in.npy", np.tile(moving_square((3,))[0], (3, 1, 1, 1)))
-    compare(ranks, "in.npy", "--write=background,foreground,mask,sparse,model,html,trace")
+    compare(3, "in.npy", "--write=background,foreground,mask,sparse,model,html,trace")
     assert_same_pictures()
     assert_same(np.load(SPLIT / "sparse.npy"), np.load(OUT / "sparse.npy"), 0.05)
     bases = [np.abs(np.load(f / "model.npz")["basis"]) for f in (SPLIT, OUT)]  # signs are free
@@ -110,12 +110,17 @@ def test_a_table_keeps_its_labels():
     assert_same(together[1:, 1:].astype(float), alone[1:, 1:].astype(float))
 
 
+def test_a_report_alone_has_the_header_and_the_warnings():
+    Path("in.csv").write_text("a,b\n1,2\n2,4\n3,7\n5,1\n")
+    assert "L is all zero" in compare(2, "in.csv", "--noise=100", "--write=none")["warnings"][0]
+
+
 @pytest.mark.parametrize(
     "arguments, status, words",
     [
         (["absent.npy"], 1, "absent.npy"),
         (["in.npy", "--wrong"], 2, "--wrong"),
-        (["in.npy", "--memory-limit", "49M"], 1, "memory limit"),
+        (["in.npy", "--memory-limit=40M", "--threads=1"], 1, "memory limit"),
         (["in.npy", "--backend", "reference"], 1, "one process"),
     ],
 )

@@ -1,7 +1,7 @@
 #include "cli/decompose/job.h"
 #include "unit.h"
 
-static bool parse(char *flag, char *value, decompose_flags *flags) {
+static bool parse(char *flag, char *value, job_flags *flags) {
     failure why;
     const bool ok =
         parse_decompose_flags((char *[]){"in", "-o", "out", flag, value, NULL}, flags, &why);
@@ -10,7 +10,7 @@ static bool parse(char *flag, char *value, decompose_flags *flags) {
 }
 
 TEST(each_choice_means_what_the_library_calls_it) {
-    decompose_flags flags;
+    job_flags flags;
     const ranksplit_settings *settings = &flags.settings;
     for (int i = 0; i <= RANKSPLIT_SCHEME_PROXIMAL; i++)
         assert_true(parse("--scheme", (char *)ranksplit_scheme_name(i), &flags) &&
@@ -36,7 +36,7 @@ TEST(a_frame_range_may_leave_out_its_ends) {
                  {":9", {1, 9, 1}},
                  {"::4", {1, INT64_MAX, 4}}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        decompose_flags flags;
+        job_flags flags;
         assert_true(parse("--frames", cases[i].text, &flags));
         assert_memory_equal(&flags.frames, &cases[i].range, sizeof flags.frames);
     }
@@ -68,14 +68,14 @@ TEST(bad_values_are_refused) {
                               {"-o", "--force"},
                               {"-o", ""}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        decompose_flags flags;
+        job_flags flags;
         if (parse(cases[i][0], cases[i][1], &flags))
             fail_msg("case %zu, %s, was accepted", i, cases[i][0]);
     }
 }
 
 TEST(two_dashes_end_the_flags) {
-    decompose_flags flags;
+    job_flags flags;
     failure why;
     assert_true(
         parse_decompose_flags((char *[]){"--output=a=b", "--", "--gray", NULL}, &flags, &why));

@@ -42,19 +42,10 @@ def test_the_png_suite_reads_as_in_imagemagick():
         for number, path in enumerate(paths):
             Path(f"in/{number}.png").symlink_to(path)
         found = as_read("in")
-        as_stored = [
-            "-alpha",
-            "off",
-            "-set",
-            "colorspace",
-            "sRGB",
-            "-depth",
-            "16",
-            "-endian",
-            "LSB",
-            "rgb:-",
-        ]
-        raw = subprocess.run(["convert", *paths, *as_stored], capture_output=True, check=True)
+        as_stored = ["-alpha", "off", "-set", "colorspace", "sRGB"]
+        as_words = ["-depth", "16", "-endian", "LSB", "rgb:-"]
+        command = ["convert", *paths, *as_stored, *as_words]
+        raw = subprocess.run(command, capture_output=True, check=True)
         expected = np.frombuffer(raw.stdout, "<u2").reshape(*found.shape[:3], 3)
         assert_same(
             found, (expected if found.ndim == 4 else expected[..., 0]) / (1 if deep else 257)

@@ -38,6 +38,7 @@ def test_info_describes_the_build():
         ("decompose m.npy", "-o DIR"),
         ("decompose m.npy -o out --grey", "did you mean --gray?"),
         ("decompose m.npy -o out --scheme fast", "gauss-seidel, jacobi, proximal; it got 'fast'"),
+        ("decompose m.npy -o out --tol 1", "below 1"),
         ("decompose m.npy -o out --noise 1 --noise-weight 2", "only one"),
         ("decompose m.npy -o out --gray", "'m.npy' is a matrix"),
         ("decompose m.npy -o out --missing 0", "not read as a table"),
@@ -51,6 +52,12 @@ def test_wrong_usage(arguments, words):
     done = run(*arguments.split(), status=2)
     assert words in done.stderr and "--help" in done.stderr
     assert not done.stdout and not Path("out").exists()
+
+
+def test_bench_takes_a_matrix_and_tells_what_was_guessed():
+    Path("t.csv").write_text("title\na,b\n1,2\n2,4\n3,7\n")
+    done = run("bench", "t.csv", "--backends=cpu")
+    assert done.stdout.startswith("3 x 2 float64") and "warning" in done.stderr
 
 
 def test_missing_input():

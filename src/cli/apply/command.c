@@ -1,27 +1,21 @@
-#include "cli/apply/command.h"
-
+#include "cli/command.h"
 #include "cli/apply/job.h"
+#include "cli/common_options.h"
 #include "cli/interrupt.h"
 #include "cli/learn.h"
-#include "cli/matrix_options.h"
-#include "cli/problem.h"
+#include "cli/process.h"
 
 #include <inttypes.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define FIELD(name) .offset = offsetof(apply_flags, name)
+#define FIELD(name) .offset = offsetof(job_flags, name)
 
 static const option options[] = {
-    {"--output", "DIR", &path_value, FIELD(folder), "the folder for the results",
-     .short_name = "-o", .heading = "Results (defaults are in brackets)"},
-    {"--write", "LIST", &choice_set_value, FIELD(outputs),
-     "what to write beside report.json (not model or trace); none, or any of",
-     "background,foreground,mask,html for frames; low_rank,sparse,noise,html for rows",
-     .choices = output_names},
-    {"--force", NULL, &switch_on, FIELD(force), .help = "replace an earlier result in DIR"},
-    {"--quiet", NULL, &switch_on, FIELD(quiet), .help = "print only warnings and errors"},
+    RESULT_OPTIONS(job_flags, output_names,
+                   "html, with background,foreground,mask for frames or low_rank,sparse,noise for "
+                   "rows; model and trace are for decompose only"),
 
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", "1", .heading = "Frames"},
@@ -33,37 +27,37 @@ static const option options[] = {
     {"--fps", "X", &positive_value, FIELD(frame_rate), "frames a second of --write video",
      .default_text = "the source's, else 25"},
 
-    MATRIX_OPTIONS(offsetof(apply_flags, reading)),
+    MATRIX_OPTIONS(job_flags),
 
-    {"--threads", "N", &thread_count_value, FIELD(threads), "threads to use", "all usable cores",
-     .heading = "Machine"},
+    {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",
+     "all usable cores", .heading = "Machine"},
     {"--memory-limit", "SIZE", &byte_size_value, FIELD(memory_limit),
      "the most memory to use, like 512M or 4G",
      .default_text = "what the machine or container has"},
     {0}};
 
-static bool parse_flags(char **arguments, apply_flags *flags, failure *why) {
-    *flags = (apply_flags){.outputs = -1, .sensitivity = 1};
+static bool parse_flags(apply_job *job, char **arguments, failure *why) {
+    job_flags *flags = &job->flags;
     name_list *inputs = &flags->inputs;
     if (!options_parse(options, arguments, flags, inputs, why))
         return false;
     if (inputs->count < 2)
         return FAIL(why, "give the model.npz that 'ranksplit decompose' wrote, and then the input");
-    flags->model = inputs->items[0];
+    job->model_name = inputs->items[0];
     memmove(inputs->items, inputs->items + 1, --inputs->count * sizeof *inputs->items);
     if (!flags->folder)
-        return FAIL(why, "no folder for the results given; add -o DIR");
-    return flags->outputs < 0 || !(flags->outputs & SOLVE_OUTPUTS) ||
+        return FAIL(why, NO_FOLDER_GIVEN);
+    return flags->outputs == NOT_GIVEN || !(flags->outputs & SOLVE_OUTPUTS) ||
            FAIL(why, "only 'ranksplit decompose' can --write model or trace; leave that out");
 }
 
 /* The model may be named by its results folder, and it tells what a nameless input is. */
 static bool open_model_and_input(apply_job *job, failure *why) {
-    apply_flags *flags = &job->flags;
+    job_flags *flags = &job->flags;
     flags->reading.memory = memory_limit_find(flags->memory_limit);
-    if (!path_join(&job->model_path, flags->model, "model.npz", why) ||
-        (!path_is_folder(flags->model) &&
-         !path_format(&job->model_path, why, "%s", flags->model)) ||
+    if (!path_join(&job->model_path, job->model_name, output_entries[OUTPUT_MODEL], why) ||
+        (!path_is_folder(job->model_name) &&
+         !path_format(&job->model_path, why, "%s", job->model_name)) ||
         !model_file_read(job->model_path.text, flags->reading.memory, &job->saved, why) ||
         !input_open(&job->in, &flags->inputs, &flags->reading, why))
         return false;
@@ -73,38 +67,10 @@ static bool open_model_and_input(apply_job *job, failure *why) {
     return check_kind_of_input(job, why);
 }
 
-static bool fit_flags(apply_job *job, failure *why) {
-    apply_flags *flags = &job->flags;
-    const bool is_matrix = input_is_matrix(&job->in);
-    if (flags->outputs < 0)
-        flags->outputs = default_outputs(is_matrix) & ~SOLVE_OUTPUTS;
-    const char *misfit = flags->gray               ? "--gray"
-                         : flags->resize.width     ? "--resize"
-                         : flags->frames.first     ? "--frames"
-                         : flags->sensitivity != 1 ? "--sensitivity"
-                         : flags->frame_rate > 0   ? "--fps"
-                                                   : NULL;
-    return check_flags_for_input(&job->in, misfit, flags->outputs, why);
-}
-
-static writer_settings plan_writing(apply_job *job) {
-    const apply_flags *flags = &job->flags;
-    const bool is_array = job->in.kind == INPUT_ARRAY_MATRIX;
-    return (writer_settings){
-        .folder = job->results.fresh.text,
-        .outputs = flags->outputs,
-        .is_table = job->in.kind == INPUT_TABLE,
-        .is_single = job->data.is_frames && job->data.type == SAMPLE_UINT8,
-        .sensitivity = flags->sensitivity,
-        .frame_rate = flags->frame_rate > 0 ? flags->frame_rate : job->frames.frame_rate,
-        .expected = is_array ? job->in.array.header.shape.sizes[0] : job->frames.expected,
-        .levels = sample_is_integer(job->data.type) ? (level_range){0} : job->saved.levels,
-        .bar = &job->bar};
-}
-
 /* A few frames for each thread, or fewer if memory is short. */
 static bool plan_frames(apply_job *job, int64_t *count, failure *why) {
-    const writer_settings writing = plan_writing(job);
+    const writer_settings writing =
+        requested_writing(&job->flags, &job->in, &job->frames, &job->data);
     const bool refined = ranksplit_model_get_info(job->saved.model)->refined;
     dataset planned = job->data;
     double need = 0;
@@ -121,44 +87,47 @@ static bool plan_frames(apply_job *job, int64_t *count, failure *why) {
 }
 
 static bool open_frames(apply_job *job, failure *why) {
-    const apply_flags *flags = &job->flags;
-    const bool gray = flags->gray || ranksplit_model_get_info(job->saved.model)->channels == 1;
-    job->request = (frame_request){flags->frames.first ? flags->frames : ALL_FRAMES, gray,
-                                   flags->resize, NULL};
+    job->request = requested_frames(&job->flags);
+    job->request.gray |= ranksplit_model_get_info(job->saved.model)->channels == 1;
     return frame_reader_open(&job->frames, &job->data, &job->in, &job->request, why) &&
-           fit_frames_to_model(job, why) && plan_frames(job, &job->frames_at_a_time, why);
+           match_frames_to_model(job, why) && plan_frames(job, &job->frames_at_a_time, why);
 }
 
 static bool read_next(apply_job *job, failure *why) {
     const double started = seconds_now();
     bool ok = true;
     if (input_is_matrix(&job->in)) {
-        ok = row_reader_next(&job->rows, &job->data, why) && fit_rows_to_model(job, why);
+        ok = row_reader_next(&job->rows, &job->data, why) && match_rows_to_model(job, why);
     } else {
         dataset_drop_frames(&job->data, job->data.cols);
         ok = frame_reader_fill(&job->frames, &job->data, job->frames_at_a_time, why) &&
              warn(&job->warnings, job->frames.warning.text, why);
     }
-    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
-        ok = warn(&job->warnings, job->data.warnings.items[i], why);
     job->read_seconds += seconds_now() - started;
-    return ok;
+    return ok && warn_of_all(&job->warnings, &job->data.warnings, why);
 }
 
 static bool has_ended(const apply_job *job) {
     return input_is_matrix(&job->in) ? job->rows.ended : frame_reader_ended(&job->frames);
 }
 
+static bool open_writer(apply_job *job, failure *why) {
+    writer_settings writing = requested_writing(&job->flags, &job->in, &job->frames, &job->data);
+    writing.folder = job->results.fresh.text;
+    writing.bar = &job->bar;
+    if (!sample_is_integer(job->data.type))
+        writing.levels = job->saved.levels;
+    return writer_open(&job->out, &writing, why);
+}
+
 static bool split_all(apply_job *job, failure *why) {
-    const char *const work_folders[] = {job->results.fresh.text, job->results.work.text, NULL};
     job->rows.in = &job->in;
-    quit_on_interrupt(work_folders);
+    quit_on_interrupt(&job->results);
     bool ok = warn(&job->warnings, job->in.warning.text, why) &&
               (input_is_matrix(&job->in) || open_frames(job, why)) && read_next(job, why);
     quit_on_interrupt(NULL);
-    const writer_settings writing = plan_writing(job);
     const stretch next = {&job->data, .model = job->saved.model};
-    ok = ok && writer_open(&job->out, &writing, why) && writer_add(&job->out, &next, why);
+    ok = ok && open_writer(job, why) && writer_add(&job->out, &next, why);
     while (ok && !has_ended(job) && !was_interrupted())
         ok = read_next(job, why) && writer_add(&job->out, &next, why);
     job->was_cut_short = was_interrupted();
@@ -196,14 +165,15 @@ static void print_summary(const apply_job *job) {
 }
 
 static exit_status run_job(apply_job *job, char **arguments, failure *why) {
-    apply_flags *flags = &job->flags;
-    if (!parse_flags(arguments, flags, why))
+    job_flags *flags = &job->flags;
+    if (!parse_flags(job, arguments, why))
         return STATUS_USAGE;
-    omp_set_num_threads(flags->threads > 0 ? flags->threads : ranksplit_default_threads());
+    use_threads(flags->settings.threads);
     if (!open_model_and_input(job, why))
         return STATUS_FAILED;
-    if (!fit_flags(job, why))
+    if (!fit_flags_to_input(flags, &job->in, why))
         return STATUS_USAGE;
+    flags->outputs &= ~SOLVE_OUTPUTS; /* of the defaults */
     job->bar = progress_new(flags->quiet);
     catch_interrupts();
     if (!open_outputs(&job->results, flags->folder, flags->force, flags->outputs, &job->in,
@@ -220,7 +190,7 @@ static exit_status run_job(apply_job *job, char **arguments, failure *why) {
 }
 
 static exit_status run_apply(char **arguments, failure *why) {
-    apply_job job = {0};
+    apply_job job = {.flags = default_job_flags()};
     const exit_status status = run_job(&job, arguments, why);
     writer_free(&job.out);
     frame_reader_close(&job.frames);
@@ -231,7 +201,7 @@ static exit_status run_apply(char **arguments, failure *why) {
     saved_model_free(&job.saved);
     name_list_free(&job.warnings);
     name_list_free(&job.flags.inputs);
-    free(job.flags.model);
+    free(job.model_name);
     return status;
 }
 

@@ -1,14 +1,13 @@
-#include "cli/bench/command.h"
-
+#include "cli/command.h"
 #include "cli/bench/bench.h"
-#include "cli/decompose/job.h"
 #include "cli/interrupt.h"
+#include "cli/job_flags.h"
 #include "cli/option_types.h"
-
-#include <omp.h>
+#include "cli/process.h"
+#include "cli/report.h"
 
 typedef struct bench_flags {
-    decompose_flags problem;
+    job_flags problem;
     frame_size synthetic; /* rows x columns */
     int backends;         /* a set, or NOT_GIVEN */
     int64_t repeats;
@@ -17,7 +16,6 @@ typedef struct bench_flags {
 
 static const char *const backend_names[] = {"reference", "cpu", "cuda", NULL};
 static const char *const schemes[] = {"grouped", "gauss-seidel", NULL};
-static const char *const precisions[] = {"auto", "single", "double", NULL};
 
 #define FIELD(name) .offset = offsetof(bench_flags, name)
 #define SETTING(name) FIELD(problem.settings.name)
@@ -42,13 +40,13 @@ static const option options[] = {
     {"--noise", "SIGMA", &nonnegative_value, SETTING(noise), .help = "noise level"},
     {"--nonneg", NULL, &switch_on, SETTING(nonneg), .help = "demand L >= 0"},
     {"--no-nonneg", NULL, &switch_off, SETTING(nonneg), .help = "let L be negative"},
-    {"--tol", "X", &positive_value, SETTING(tol), .help = "relative gap to reach"},
+    {"--tol", "X", &fraction_value, SETTING(tol), .help = "relative gap to reach"},
     {"--max-iter", "N", &count_value, SETTING(max_iter), .help = "give up after N iterations"},
     {"--scheme", "NAME", &choice_value, SETTING(scheme), "order of the ADMM updates",
      .choices = schemes},
 
     {"--precision", "NAME", &choice_value, SETTING(precision), "of cpu and cuda",
-     .choices = precisions, .heading = "Machine, as for decompose"},
+     .choices = precision_choices, .heading = "Machine, as for decompose"},
     {"--threads", "N", &thread_count_value, SETTING(threads), .help = "threads to use"},
     {"--device", "N", &index_value, SETTING(device), .help = "the GPU"},
     {"--device-memory-limit", "SIZE", &byte_size_value, SETTING(device_memory_limit),
@@ -56,11 +54,8 @@ static const option options[] = {
     {0}};
 
 static bool parse_flags(char **arguments, bench_flags *flags, failure *why) {
-    *flags = (bench_flags){.backends = NOT_GIVEN, .repeats = 1};
-    decompose_flags *problem = &flags->problem;
-    ranksplit_default_settings(&problem->settings, sizeof problem->settings);
-    problem->settings.tol = NOT_GIVEN;
-    problem->settings.nonneg = NOT_GIVEN;
+    *flags = (bench_flags){default_job_flags(), .backends = NOT_GIVEN, .repeats = 1};
+    job_flags *problem = &flags->problem;
     if (!options_parse(options, arguments, flags, &problem->inputs, why))
         return false;
     if ((problem->inputs.count > 0) == (flags->synthetic.width > 0))
@@ -75,9 +70,8 @@ static bool after_frame(int64_t done, int64_t expected, void *bar) {
     return !was_interrupted();
 }
 
-static exit_status read_input(bench *job, decompose_flags *flags, failure *why) {
-    const frame_request request = {flags->frames.first ? flags->frames : ALL_FRAMES, flags->gray,
-                                   flags->resize, flags->roi};
+static exit_status read_input(bench *job, job_flags *flags, failure *why) {
+    const frame_request request = requested_frames(flags);
     flags->reading.memory = memory_limit_find(0);
     input in = {0};
     exit_status status = STATUS_FAILED;
@@ -89,6 +83,11 @@ static exit_status read_input(bench *job, decompose_flags *flags, failure *why) 
             status = STATUS_DONE;
     }
     progress_end(&job->bar);
+    name_list warnings = {0};
+    if (status == STATUS_DONE && !(warn(&warnings, in.warning.text, why) &&
+                                   warn_of_all(&warnings, &job->data.warnings, why)))
+        status = STATUS_FAILED;
+    name_list_free(&warnings);
     input_close(&in);
     return status;
 }
@@ -115,9 +114,7 @@ static exit_status run_job(bench *job, bench_flags *flags, failure *why) {
         job->timings[i] = (timing){backends[i], .wanted = (flags->backends & 1 << i) != 0};
     job->repeats = flags->repeats;
     job->settings = flags->problem.settings;
-    if (job->settings.threads == 0)
-        job->settings.threads = ranksplit_default_threads();
-    omp_set_num_threads(job->settings.threads);
+    job->settings.threads = use_threads(job->settings.threads);
     job->bar = progress_new(flags->problem.quiet);
     catch_interrupts();
 

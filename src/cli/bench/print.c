@@ -1,7 +1,6 @@
 #include "cli/bench/bench.h"
 #include "cli/report.h"
 
-#include <cJSON.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -119,11 +118,5 @@ bool print_timings_as_json(const bench *job, failure *why) {
     for (const timing *own = job->timings; own < job->timings + BENCH_BACKENDS; own++)
         if (own->wanted)
             report_timing(&out, job, own);
-    char *text = out.incomplete ? NULL : cJSON_Print(out.root);
-    cJSON_Delete(out.root);
-    if (!text)
-        return FAIL_MEMORY(why);
-    puts(text);
-    cJSON_free(text);
-    return true;
+    return report_print(&out, stdout, why);
 }

@@ -11,15 +11,20 @@ static long launcher_number(const char *name) {
     return text ? strtol(text, NULL, 10) : 0;
 }
 
-/* Equal digests have no variance; small integers keep that exact. */
+/* Each bit of their FNV-1a digest must be set on all ranks or on none. */
 static bool all_have_these(const share *own, char *const *arguments) {
-    long digest = 0;
+    uint64_t digest = 0xcbf29ce484222325U;
     for (; *arguments; arguments++)
-        for (const char *letter = *arguments; *letter; letter++)
-            digest = (digest * 131 + (unsigned char)*letter) % 16381;
-    double sums[] = {(double)digest, (double)(digest * digest)};
-    own->net->sum(sums, 2);
-    return sums[1] * own->at.ranks == sums[0] * sums[0];
+        for (size_t i = 0, length = strlen(*arguments); i <= length; i++)
+            digest = (digest ^ (unsigned char)(*arguments)[i]) * 0x100000001b3U;
+    double counts[64];
+    for (int bit = 0; bit < 64; bit++)
+        counts[bit] = (double)(digest >> bit & 1);
+    own->net->sum(counts, 64);
+    for (int bit = 0; bit < 64; bit++)
+        if (counts[bit] != 0 && counts[bit] != own->at.ranks)
+            return false;
+    return true;
 }
 
 bool cluster_join(cluster *self, char *const *arguments, failure *why) {
@@ -58,9 +63,11 @@ static reply ask(cluster *self, int rank, order next) {
     return await_reply(self, rank, &next);
 }
 
-void cluster_limit_memory(cluster *self, uint64_t bytes) {
+void cluster_limit_memory(cluster *self, uint64_t bytes, double program_bytes) {
+    const size_t mpi_bytes = 16 << 20; /* its libraries and buffers */
     for (int rank = 0; rank < self->own.at.ranks; rank++)
-        (void)ask(self, rank, (order){ORDER_LIMIT, .size = bytes});
+        (void)ask(self, rank,
+                  (order){ORDER_LIMIT, .offset = (size_t)program_bytes + mpi_bytes, .size = bytes});
 }
 
 /* Long bands start where one process would start a tile, so that the solver samples the same. */

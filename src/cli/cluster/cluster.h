@@ -28,8 +28,8 @@ static inline bool cluster_is_joined(const cluster *self) {
 
 /* The rest is for rank 0, but for cluster_leave. */
 
-/* Sets each rank's limit; 0 is its share of its machine. */
-void cluster_limit_memory(cluster *self, uint64_t bytes);
+/* Sets each rank's limit; 0 is its share of its machine. program_bytes is without MPI. */
+void cluster_limit_memory(cluster *self, uint64_t bytes, double program_bytes);
 
 /* Appends rows from `first` on to the ranks that hold them. A row has `width` items: 1 for a
  * column. */

@@ -1,31 +1,29 @@
 #include "cli/cluster/share.h"
 
+#include "io/frame.h"
+#include "io/memory_limit.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum {
-    PROGRAM_BYTES = 48 << 20 /* code, stacks, and the buffers of BLAS and MPI */
-};
-
 static ranksplit_error out_of_memory(const share *self, ranksplit_message *message) {
     snprintf(message->text, sizeof message->text, "its rows do not fit in %.0f MiB",
-             (double)self->limit.bytes / 0x1p20);
+             (double)self->limit / 0x1p20);
     return RANKSPLIT_ERROR_MEMORY;
 }
 
 static double spare_memory(const share *self) {
-    return (double)self->limit.bytes - PROGRAM_BYTES -
+    return (double)self->limit - (double)self->reserved -
            (double)(self->sizes[STORE_SOLVED] + self->sizes[STORE_FRAMES]);
 }
 
 /* The machine's memory is shared with the other ranks on it; a limit that is asked for is not. */
-static void set_limit(share *self, uint64_t requested) {
-    self->limit = memory_limit_find(0);
-    self->limit.bytes /= (uint64_t)self->at.ranks_on_machine;
-    if (requested > 0 && requested < self->limit.bytes)
-        self->limit.bytes = requested;
+static void set_limit(share *self, uint64_t requested, size_t reserved) {
+    const uint64_t fair = memory_limit_find(0).bytes / (uint64_t)self->at.ranks_on_machine;
+    self->limit = requested > 0 && requested < fair ? requested : fair;
+    self->reserved = reserved;
 }
 
 static ranksplit_error make_room(share *self, const order *next, ranksplit_message *message) {
@@ -37,12 +35,9 @@ static ranksplit_error make_room(share *self, const order *next, ranksplit_messa
     return RANKSPLIT_OK;
 }
 
-static void keep_every_third(share *self, store kind, size_t item_size) {
-    unsigned char *bytes = self->stores[kind].bytes;
+static void to_grey(share *self, store kind, size_t item_size) {
     self->sizes[kind] /= 3;
-    for (size_t at = 0; at < self->sizes[kind]; at += item_size)
-        memmove(bytes + at, bytes + 3 * at, item_size);
-    buffer_trim(&self->stores[kind], self->sizes[kind]);
+    keep_first_channel(&self->stores[kind], self->sizes[kind] / item_size, item_size);
 }
 
 static int add_up(double *values, int64_t count, void *context) {
@@ -100,11 +95,11 @@ reply share_obey(share *self, const order *next) {
     reply answer = {0};
     struct rusage usage;
     if (next->kind == ORDER_LIMIT)
-        set_limit(self, next->size);
+        set_limit(self, next->size, next->offset);
     else if (next->kind == ORDER_APPEND)
         answer.error = make_room(self, next, &answer.message);
     else if (next->kind == ORDER_TO_GREY)
-        keep_every_third(self, next->store, next->size);
+        to_grey(self, next->store, next->size);
     else if (next->kind == ORDER_SOLVE)
         answer.error = solve_share(self, next, &answer.message);
     else if (next->kind == ORDER_REPORT && getrusage(RUSAGE_SELF, &usage) == 0)

@@ -4,7 +4,6 @@
 
 #include "cli/cluster/transport.h"
 #include "io/buffer.h"
-#include "io/memory_limit.h"
 
 #include <ranksplit/ranksplit.h>
 
@@ -27,7 +26,8 @@ typedef struct share_figures {
 typedef struct share {
     const transport *net;
     place at;
-    memory_limit limit;
+    uint64_t limit;  /* bytes */
+    size_t reserved; /* of those, for the program itself */
     buffer stores[STORE_COUNT];
     size_t sizes[STORE_COUNT];
     ranksplit_team team;
@@ -36,7 +36,7 @@ typedef struct share {
 } share;
 
 typedef enum order_kind {
-    ORDER_LIMIT,   /* size is --memory-limit, or 0 */
+    ORDER_LIMIT,   /* size is --memory-limit, or 0; offset is what is reserved of it */
     ORDER_APPEND,  /* size bytes to the store; they follow a good reply */
     ORDER_READ,    /* size bytes from offset; they follow the reply */
     ORDER_TO_GREY, /* keep every third item, of size bytes, of the store */
@@ -50,7 +50,7 @@ typedef struct order {
     store store;
     size_t offset;
     size_t size;
-    ranksplit_matrix shape; /* the pointers in these two are not used */
+    ranksplit_matrix shape; /* of the pointers in these two, only rank 0 uses the callback */
     ranksplit_settings settings;
 } order;
 

@@ -1,6 +1,7 @@
 /* Warnings about inputs and results that are valid, but probably not what the user wants. */
 #include "cli/column_scales.h"
 #include "cli/decompose/job.h"
+#include "cli/ending.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -81,22 +82,24 @@ static bool warn_of_empty_lines(decompose_job *job, bool of_rows, failure *why) 
     return warn(&job->warnings, warning.text, why);
 }
 
-static void describe_trivial_split(const ranksplit_info *info, failure *warning) {
+bool advise_on_weights(decompose_job *job, const ranksplit_info *info, failure *why) {
     const int64_t full_rank = info->rows < info->cols ? info->rows : info->cols;
     const double usual_weight = 1 / sqrt(fmax((double)info->rows, (double)info->cols));
     if (full_rank == 1 || info->objective == 0 || info->status == RANKSPLIT_INTERRUPTED)
-        return;
+        return true;
+    failure warning = {""};
     if (info->rank == 0)
-        failure_set(warning,
+        failure_set(&warning,
                     "L is all zero; raise --sparse-weight from %.3g, or lower --noise from %.3g",
                     info->sparse_weight, info->noise);
     else if (info->sparse_share == 0 &&
              (info->rank == full_rank || info->sparse_weight > 2 * usual_weight))
-        failure_set(warning,
+        failure_set(&warning,
                     "S is all zero, so L is the input%s; lower --sparse-weight from %.3g (the "
                     "default is %.3g)%s",
                     info->noise > 0 ? " less noise" : "", info->sparse_weight, usual_weight,
                     info->noise > 0 ? ", or lower --noise" : "");
+    return warn(&job->warnings, warning.text, why);
 }
 
 /* One window's advice stands for all. */
@@ -105,9 +108,7 @@ bool advise_on_window(decompose_job *job, failure *why) {
         return true;
     const ranksplit_info *info = ranksplit_result_info(job->result);
     const size_t warnings_before = job->warnings.count;
-    failure trivial = {""};
-    describe_trivial_split(info, &trivial);
-    const bool ok = warn(&job->warnings, trivial.text, why) &&
+    const bool ok = advise_on_weights(job, info, why) &&
                     (info->missing == 0 ||
                      (warn_of_empty_lines(job, true, why) && warn_of_empty_lines(job, false, why)));
     job->was_advised = job->warnings.count > warnings_before;
@@ -117,18 +118,11 @@ bool advise_on_window(decompose_job *job, failure *why) {
 bool advise_on_outcome(decompose_job *job, failure *why) {
     const ranksplit_info *info = &job->total;
     const ranksplit_settings *settings = &job->flags.settings;
-    failure unfinished = {""};
-    if (info->status == RANKSPLIT_MAX_ITERATIONS)
-        failure_set(&unfinished,
-                    "not converged after %" PRId64
-                    " iterations%s (gap %.1e, --tol %g); raise --max-iter or --tol",
-                    settings->max_iter, job->window_count > 1 ? " in some windows" : "", info->gap,
-                    settings->tol);
-    if (info->status == RANKSPLIT_INTERRUPTED && !is_last_window(job))
-        failure_set(&unfinished, "interrupted; only the first %" PRId64 " frames are written",
-                    info->cols);
-    else if (info->status == RANKSPLIT_INTERRUPTED)
-        failure_set(&unfinished, "interrupted at a gap of %.1e; the result so far is written",
-                    info->gap);
-    return warn(&job->warnings, unfinished.text, why);
+    if (info->status != RANKSPLIT_INTERRUPTED || is_last_window(job))
+        return warn_if_unfinished(&job->warnings, info->status, info->gap, settings->tol,
+                                  settings->max_iter,
+                                  job->window_count > 1 ? " in some windows" : "", why);
+    failure warning;
+    failure_set(&warning, "interrupted; only the first %" PRId64 " frames are written", info->cols);
+    return warn(&job->warnings, warning.text, why);
 }

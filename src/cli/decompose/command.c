@@ -1,9 +1,10 @@
 #include "cli/command.h"
 #include "cli/decompose/job.h"
+#include "cli/ending.h"
 #include "cli/interrupt.h"
 #include "cli/model_file.h"
+#include "cli/process.h"
 
-#include <omp.h>
 #include <stdlib.h>
 
 /* Before a long read, not after it. */
@@ -45,7 +46,7 @@ static bool finish(decompose_job *job, failure *why) {
 }
 
 static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
-    decompose_flags *flags = &job->flags;
+    job_flags *flags = &job->flags;
     if (!parse_decompose_flags(arguments, flags, why))
         return STATUS_USAGE;
     if (job->ranks && flags->window > 0) {
@@ -58,8 +59,7 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
     if (!fit_flags_to_input(flags, &job->in, why))
         return STATUS_USAGE;
 
-    const int threads = flags->settings.threads;
-    omp_set_num_threads(threads > 0 ? threads : ranksplit_default_threads());
+    use_threads(flags->settings.threads);
     job->bar = progress_new(flags->quiet);
     catch_interrupts();
     if (!check_backend(flags->settings.backend, why) ||
@@ -70,10 +70,7 @@ static exit_status run_job(decompose_job *job, char **arguments, failure *why) {
 
     if (!flags->quiet)
         print_decompose_summary(job);
-    const ranksplit_status status = job->total.status;
-    if (status == RANKSPLIT_INTERRUPTED)
-        return STATUS_INTERRUPTED;
-    return status == RANKSPLIT_CONVERGED ? STATUS_DONE : STATUS_NOT_CONVERGED;
+    return exit_status_for(job->total.status);
 }
 
 static exit_status lead(cluster *ranks, char **arguments, failure *why) {

@@ -3,32 +3,8 @@
 #define RANKSPLIT_CLI_DECOMPOSE_JOB_H
 
 #include "cli/cluster/cluster.h"
-#include "cli/options.h"
+#include "cli/job_flags.h"
 #include "cli/outputs.h"
-#include "cli/write/writer.h"
-#include "io/frame_reader.h"
-
-#define NOT_GIVEN (-1)
-
-typedef struct decompose_flags {
-    name_list inputs;
-    const char *folder;
-    int outputs; /* a set, or NOT_GIVEN */
-    int force;
-    int quiet;
-    int gray;
-    frame_size resize;
-    frame_range frames; /* all zero if not given */
-    const char *roi;
-    double sensitivity;
-    int refine;
-    int64_t window;    /* frames; 0 if not given */
-    double frame_rate; /* 0 if not given */
-    matrix_request reading;
-    int standardize;
-    uint64_t memory_limit;       /* 0 if not given */
-    ranksplit_settings settings; /* tol and nonneg may be NOT_GIVEN */
-} decompose_flags;
 
 typedef struct window_record {
     int64_t first;       /* of the frames that were taken, from 1 */
@@ -36,7 +12,7 @@ typedef struct window_record {
 } window_record;
 
 typedef struct decompose_job {
-    decompose_flags flags;
+    job_flags flags;
     cluster *ranks; /* NULL for a lone process */
     input in;
     results_folder results;
@@ -68,14 +44,10 @@ typedef struct decompose_job {
 
 /* flags.c */
 extern const option decompose_options[];
-bool parse_decompose_flags(char **arguments, decompose_flags *flags, failure *why);
-/* Refuses flags that do not suit this kind of input, and sets the default outputs. */
-bool fit_flags_to_input(decompose_flags *flags, const input *in, failure *why);
-void fit_settings_to_data(ranksplit_settings *settings, const dataset *data);
+bool parse_decompose_flags(char **arguments, job_flags *flags, failure *why);
 
 /* plan.c; memory is in bytes */
-writer_settings plan_writing(const decompose_job *job, const dataset *data);
-bool needs_model(const decompose_flags *flags, bool is_frames);
+bool needs_model(const job_flags *flags, bool is_frames);
 double matrix_memory(const dataset *data, const void *job);
 double memory_beside_solver(const decompose_job *job, const dataset *held, bool windowed);
 bool fits_whole(const decompose_job *job);
@@ -98,12 +70,15 @@ bool open_frames(decompose_job *job, failure *why);
 bool read_matrix(decompose_job *job, failure *why);
 bool pass_on_reading_warnings(decompose_job *job, failure *why);
 bool solve_on_ranks(decompose_job *job, const dataset *shape, failure *why);
+bool open_writer(decompose_job *job, const dataset *data, level_range levels, failure *why);
+bool fail_to_decompose(const decompose_job *job, const failure *cause, failure *why);
 
 /* ranks.c: all stages, on rank 0 of several */
 bool run_on_ranks(decompose_job *job, failure *why);
 
 /* advice.c */
 bool advise_on_input(decompose_job *job, failure *why);
+bool advise_on_weights(decompose_job *job, const ranksplit_info *info, failure *why);
 bool advise_on_window(decompose_job *job, failure *why);
 bool advise_on_outcome(decompose_job *job, failure *why);
 

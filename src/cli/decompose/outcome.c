@@ -1,5 +1,6 @@
 /* What a run tells of itself: report.json and the summary. */
 #include "cli/decompose/job.h"
+#include "cli/ending.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -152,9 +153,7 @@ void print_decompose_summary(const decompose_job *job) {
                 job->flags.window ? "--window" : "the memory limit");
     if (job->ranks)
         fprintf(stderr, "ranks    %d\n", job->ranks->own.at.ranks);
-    fprintf(stderr, "status   %s after %" PRId64 " iteration%s, gap %.1e\n",
-            ranksplit_status_name(info->status), info->iterations, info->iterations == 1 ? "" : "s",
-            info->gap);
+    print_status(info->status, info->iterations, info->gap);
     fprintf(stderr, "found    rank %" PRId64 ", noise %.3g%s\n", info->rank, info->noise,
             info->noise_was_estimated ? " (estimated)" : "");
     fprintf(stderr, "solver   %s%s%s, %s precision, %d thread%s\n",

@@ -2,6 +2,7 @@
 #include "cli/decompose/job.h"
 #include "cli/learn.h"
 #include "cli/problem.h"
+#include "cli/process.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -11,25 +12,12 @@ enum {
     LONGEST_WINDOW = 1 << 24
 };
 
-writer_settings plan_writing(const decompose_job *job, const dataset *data) {
-    const decompose_flags *flags = &job->flags;
-    return (writer_settings){
-        .folder = job->results.fresh.text,
-        .outputs = flags->outputs,
-        .is_table = job->in.kind == INPUT_TABLE,
-        .is_single = data->type == SAMPLE_UINT8 &&
-                     flags->settings.precision != RANKSPLIT_PRECISION_DOUBLE && data->is_frames,
-        .sensitivity = flags->sensitivity,
-        .frame_rate = flags->frame_rate > 0 ? flags->frame_rate : job->frames.frame_rate,
-        .expected = data->is_frames ? job->frames.expected : data->rows};
-}
-
-bool needs_model(const decompose_flags *flags, bool is_frames) {
+bool needs_model(const job_flags *flags, bool is_frames) {
     return has_output(flags->outputs, OUTPUT_MODEL) || (is_frames && flags->outputs & MASK_OUTPUTS);
 }
 
 double memory_beside_solver(const decompose_job *job, const dataset *held, bool windowed) {
-    const writer_settings writing = plan_writing(job, held);
+    const writer_settings writing = requested_writing(&job->flags, &job->in, &job->frames, held);
     double bytes = program_memory(&job->in, writing.outputs) + dataset_memory(held);
     if (!windowed) /* the decoder is closed by then, and the writer has nothing yet */
         return bytes;
@@ -49,7 +37,7 @@ static double run_memory(const decompose_job *job, const dataset *data, int64_t 
     uint64_t solving = 0;
     /* Sizes that the solver refuses get its own message later, if they fit in memory. */
     (void)ranksplit_memory_need(&shape, &settings, 0, &solving);
-    const writer_settings writing = plan_writing(job, &solved);
+    const writer_settings writing = requested_writing(&job->flags, &job->in, &job->frames, &solved);
     const double factors = (double)solving / 2; /* what the result keeps, at most */
     const double after_solving =
         factors + writer_memory_added(&writing, &solved) +

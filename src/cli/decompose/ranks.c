@@ -1,9 +1,10 @@
 /* The stages on rank 0 of several. It deals the input out as it reads, and collects it again a
- * stretch at a time to write the results, so that it never holds more than its share. */
+ * stretch at a time to write the results, so that it never holds more than its share of M. */
 #include "cli/decompose/job.h"
 #include "cli/interrupt.h"
 #include "cli/learn.h"
 #include "cli/problem.h"
+#include "cli/process.h"
 
 #include <math.h>
 
@@ -39,10 +40,6 @@ static bool deal_columns(cluster *ranks, banded to, const buffer *columns, int64
     return true;
 }
 
-static bool name_input(const spread_input *self, const failure *cause, failure *why) {
-    return FAIL(why, "cannot decompose '%s': %s", self->job->flags.inputs.items[0], cause->text);
-}
-
 static bool deal_stretch(spread_input *self, const dataset *data, failure *why) {
     const level_range levels = picture_levels(data);
     self->levels.black = fmin(self->levels.black, levels.black);
@@ -55,7 +52,7 @@ static bool deal_stretch(spread_input *self, const dataset *data, failure *why) 
     return (deal_columns(self->ranks, solved_columns(data), solved, data->cols, &cause) &&
             (!data->roi.inside ||
              deal_columns(self->ranks, whole_frames(data), &data->samples, data->cols, &cause))) ||
-           name_input(self, &cause, why);
+           fail_to_decompose(self->job, &cause, why);
 }
 
 static bool deal_frames(spread_input *self, failure *why) {
@@ -65,6 +62,7 @@ static bool deal_frames(spread_input *self, failure *why) {
         return false;
     const int channels = data->frame.channels;
     self->ranks->row_unit = channels;
+    self->levels = (level_range){INFINITY, -INFINITY};
     bool all_grey = channels == 3;
     while (!frame_reader_ended(&job->frames)) {
         data->frame.channels = channels;
@@ -106,13 +104,13 @@ static bool deal_matrix(spread_input *self, failure *why) {
     failure cause;
     if (data->column_major)
         return deal_columns(self->ranks, to, &data->samples, data->cols, &cause) ||
-               name_input(self, &cause, why);
+               fail_to_decompose(self->job, &cause, why);
     for (int64_t first = 0; first < to.rows; first += data->rows) {
         if (!read_rows(self, first, why))
             return false;
         if (!cluster_deal(self->ranks, to, first, data->rows, data->cols, data->samples.bytes,
                           &cause))
-            return name_input(self, &cause, why);
+            return fail_to_decompose(self->job, &cause, why);
     }
     return true;
 }
@@ -199,14 +197,9 @@ static bool write_stretch(spread_input *self, int64_t first, failure *why) {
 
 static bool write_from_ranks(spread_input *self, failure *why) {
     decompose_job *job = self->job;
-    writer_settings writing = plan_writing(job, &self->whole);
-    writing.is_single = ranksplit_result_info(job->result)->precision == RANKSPLIT_PRECISION_SINGLE;
-    writing.bar = &job->bar;
-    writing.levels = job->data.is_frames ? self->levels : writing.levels;
-    if (!writer_open(&job->out, &writing, why))
+    if (!open_writer(job, &self->whole, self->levels, why))
         return false;
-    const bool is_wanted = job->flags.outputs & ~(1 << OUTPUT_TRACE);
-    job->out.done = is_wanted ? 0 : dataset_slices(&self->whole);
+    job->out.done = job->flags.outputs & ~SOLVE_OUTPUTS ? 0 : dataset_slices(&self->whole);
     while (job->out.done < dataset_slices(&self->whole))
         if (!write_stretch(self, job->out.done, why))
             return false;
@@ -215,10 +208,10 @@ static bool write_from_ranks(spread_input *self, failure *why) {
 
 static bool run_stages(spread_input *self, failure *why) {
     decompose_job *job = self->job;
-    const char *const work_folders[] = {job->results.fresh.text, job->results.work.text, NULL};
-    cluster_limit_memory(self->ranks, job->flags.memory_limit);
+    cluster_limit_memory(self->ranks, job->flags.memory_limit,
+                         program_memory(&job->in, job->flags.outputs));
     progress_begin(&job->bar, "reading");
-    quit_on_interrupt(work_folders);
+    quit_on_interrupt(&job->results);
     bool ok = input_is_matrix(&job->in) ? deal_matrix(self, why) : deal_frames(self, why);
     quit_on_interrupt(NULL);
     job->read_seconds = progress_end(&job->bar);
@@ -227,7 +220,7 @@ static bool run_stages(spread_input *self, failure *why) {
 
     const bool is_frames = job->data.is_frames;
     progress_begin(&job->bar, "refining");
-    ok = (!is_frames || !job->flags.outputs ||
+    ok = (!is_frames || !(job->flags.outputs & ~(1 << OUTPUT_TRACE)) ||
           gather_u(self, 0, dataset_solved_rows(&self->whole), why)) &&
          (!needs_model(&job->flags, is_frames) || learn_from_ranks(self, why));
     job->refine_seconds = progress_end(&job->bar);
@@ -237,11 +230,11 @@ static bool run_stages(spread_input *self, failure *why) {
     job->total.rows = dataset_solved_rows(&self->whole);
     job->data.rows = self->whole.rows;
     job->window = job->data;
-    return ok;
+    return ok && advise_on_weights(job, &job->total, why);
 }
 
 bool run_on_ranks(decompose_job *job, failure *why) {
-    spread_input spread = {job, job->ranks, .levels = {INFINITY, -INFINITY}};
+    spread_input spread = {job, .ranks = job->ranks};
     const bool ok = run_stages(&spread, why);
     name_list_free(&spread.frame_names);
     buffer_free(&spread.u);

@@ -5,22 +5,13 @@
 #include "cli/interrupt.h"
 #include "cli/learn.h"
 #include "cli/problem.h"
+#include "cli/process.h"
 #include "cli/solve.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
-/* What one stage has freed must not count against the next. */
-static void return_free_memory(void) {
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
-}
 
 bool is_last_window(const decompose_job *job) {
     return frame_reader_ended(&job->frames) && job->window.cols == job->data.cols;
@@ -41,16 +32,15 @@ static bool after_frame(int64_t done, int64_t expected, void *bar) {
 }
 
 bool open_frames(decompose_job *job, failure *why) {
-    const decompose_flags *flags = &job->flags;
-    job->request = (frame_request){flags->frames.first ? flags->frames : ALL_FRAMES, flags->gray,
-                                   flags->resize, flags->roi};
+    const job_flags *flags = &job->flags;
+    job->request = requested_frames(flags);
     job->longest_window = flags->window > 0 ? flags->window : INT64_MAX;
     if (!frame_reader_open(&job->frames, &job->data, &job->in, &job->request, why))
         return false;
     job->frames.progress = after_frame;
     job->frames.context = &job->bar;
-    if (!job->ranks &&
-        !fits_whole(job)) /* a video's header may lack the count, or claim too many */
+    /* A video's header may lack the count, or claim too many. */
+    if (!job->ranks && !fits_whole(job))
         frame_reader_count(&job->frames);
     return true;
 }
@@ -82,8 +72,7 @@ bool read_matrix(decompose_job *job, failure *why) {
 }
 
 static bool read_first(decompose_job *job, failure *why) {
-    const char *const work_folders[] = {job->results.fresh.text, job->results.work.text, NULL};
-    quit_on_interrupt(work_folders);
+    quit_on_interrupt(&job->results);
     const bool ok = input_is_matrix(&job->in) ? read_matrix(job, why)
                                               : open_frames(job, why) && read_frames(job, why);
     quit_on_interrupt(NULL);
@@ -91,11 +80,9 @@ static bool read_first(decompose_job *job, failure *why) {
 }
 
 bool pass_on_reading_warnings(decompose_job *job, failure *why) {
-    bool ok = warn(&job->warnings, job->in.warning.text, why) &&
-              warn(&job->warnings, job->frames.warning.text, why);
-    for (size_t i = 0; ok && i < job->data.warnings.count; i++)
-        ok = warn(&job->warnings, job->data.warnings.items[i], why);
-    return ok;
+    return warn(&job->warnings, job->in.warning.text, why) &&
+           warn(&job->warnings, job->frames.warning.text, why) &&
+           warn_of_all(&job->warnings, &job->data.warnings, why);
 }
 
 bool read_stage(decompose_job *job, failure *why) {
@@ -119,43 +106,47 @@ static ranksplit_settings window_settings(const decompose_job *job) {
     return settings;
 }
 
-static bool prepare_solve(decompose_job *job, solve_log *record, failure *why) {
+bool fail_to_decompose(const decompose_job *job, const failure *cause, failure *why) {
+    return FAIL(why, "cannot decompose '%s': %s", job->flags.inputs.items[0], cause->text);
+}
+
+static bool prepare_solve(decompose_job *job, solve_context *context, failure *why) {
     fit_settings_to_data(&job->flags.settings, &job->data);
     if (has_output(job->flags.outputs, OUTPUT_TRACE) && !job->trace.stream) {
         if (!output_open(&job->trace, job->results.fresh.text, output_entries[OUTPUT_TRACE], why))
             return false;
         fputs(TRACE_HEADER, job->trace.stream);
     }
-    *record =
-        (solve_log){job->trace.stream, job->window_count + 1,
-                    .page = has_output(job->flags.outputs, OUTPUT_HTML) ? &job->out.page : NULL,
-                    .ranks = job->ranks};
+    *context =
+        (solve_context){job->trace.stream, job->window_count + 1,
+                        .page = has_output(job->flags.outputs, OUTPUT_HTML) ? &job->out.page : NULL,
+                        .ranks = job->ranks};
     return true;
 }
 
 bool solve_on_ranks(decompose_job *job, const dataset *shape, failure *why) {
-    solve_log record;
+    solve_context context;
     failure cause;
-    if (!prepare_solve(job, &record, why))
+    if (!prepare_solve(job, &context, why))
         return false;
     progress_begin(&job->bar, "solving");
-    const bool ok = solve(shape, job->flags.settings, &record, &job->bar, &job->result, &cause) ||
-                    FAIL(why, "cannot decompose '%s': %s", job->flags.inputs.items[0], cause.text);
+    const bool ok = solve(shape, job->flags.settings, &context, &job->bar, &job->result, &cause) ||
+                    fail_to_decompose(job, &cause, why);
     job->solve_seconds = progress_end(&job->bar);
-    return ok && (!record.page || page_set_spectrum(record.page, job->result, why));
+    return ok && (!context.page || page_set_spectrum(context.page, job->result, why));
 }
 
 /* A rank that outgrows the plan makes this window, and those after it, shorter. */
 static bool solve_window(decompose_job *job, failure *why) {
-    solve_log record;
-    if (!prepare_solve(job, &record, why))
+    solve_context context;
+    if (!prepare_solve(job, &context, why))
         return false;
-    FILE *trace = record.trace;
+    FILE *trace = context.trace;
     const off_t trace_size = trace ? ftello(trace) : 0;
     failure cause;
-    while (!solve(&job->window, window_settings(job), &record, &job->bar, &job->result, &cause)) {
-        if (record.error != RANKSPLIT_ERROR_MEMORY || !job->data.is_frames || job->window.cols < 8)
-            return FAIL(why, "cannot decompose '%s': %s", job->flags.inputs.items[0], cause.text);
+    while (!solve(&job->window, window_settings(job), &context, &job->bar, &job->result, &cause)) {
+        if (context.error != RANKSPLIT_ERROR_MEMORY || !job->data.is_frames || job->window.cols < 8)
+            return fail_to_decompose(job, &cause, why);
         if (trace &&
             (fseeko(trace, trace_size, SEEK_SET) != 0 || ftruncate(fileno(trace), trace_size) != 0))
             return FAIL_SYSTEM(why, "write", job->trace.path.text);
@@ -166,7 +157,7 @@ static bool solve_window(decompose_job *job, failure *why) {
         job->window = dataset_first_frames(&job->data, length);
         return_free_memory();
     }
-    return !record.page || page_set_spectrum(record.page, job->result, why);
+    return !context.page || page_set_spectrum(context.page, job->result, why);
 }
 
 bool solve_stage(decompose_job *job, failure *why) {
@@ -217,13 +208,21 @@ static bool measure_seam(decompose_job *job, failure *why) {
     return ok;
 }
 
+bool open_writer(decompose_job *job, const dataset *data, level_range levels, failure *why) {
+    writer_settings writing = requested_writing(&job->flags, &job->in, &job->frames, data);
+    writing.folder = job->results.fresh.text;
+    writing.bar = &job->bar;
+    writing.levels = levels;
+    writing.is_single = ranksplit_result_info(job->result)->precision == RANKSPLIT_PRECISION_SINGLE;
+    writing.expected = data->is_frames ? writing.expected : data->rows;
+    return writer_open(&job->out, &writing, why);
+}
+
 bool write_stage(decompose_job *job, failure *why) {
     begin_stage(job, "writing", is_windowed(job));
-    writer_settings writing = plan_writing(job, &job->window);
-    writing.is_single = ranksplit_result_info(job->result)->precision == RANKSPLIT_PRECISION_SINGLE;
-    writing.bar = &job->bar;
     const stretch next = {&job->window, job->result, job->model, job->seam};
-    const bool ok = (job->seam ? measure_seam(job, why) : writer_open(&job->out, &writing, why)) &&
+    const bool ok = (job->seam ? measure_seam(job, why)
+                               : open_writer(job, &job->window, (level_range){0}, why)) &&
                     writer_add(&job->out, &next, why);
     writer_rest(&job->out);
     job->write_seconds += progress_end(&job->bar);

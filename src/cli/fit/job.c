@@ -1,12 +1,10 @@
 #include "cli/fit/job.h"
 
+#include "cli/ending.h"
 #include "cli/interrupt.h"
 
 #include <inttypes.h>
 #include <math.h>
-
-/* In the order of the library's enum. */
-const char *const fit_schemes[] = {"grouped", "gauss-seidel", "jacobi", "proximal", NULL};
 
 bool fit_parse(fit_job *job, const option *options, char **arguments, failure *why) {
     ranksplit_admm_settings *settings = &job->settings;
@@ -15,28 +13,17 @@ bool fit_parse(fit_job *job, const option *options, char **arguments, failure *w
         return false;
     settings->acceleration = settings->acceleration ? RANKSPLIT_NO_ACCELERATION : 0;
     job->bar = progress_new(job->quiet);
-    if (settings->tol >= 1)
-        return FAIL(why, "--tol is relative, so it needs a number below 1");
-    return job->folder || FAIL(why, "no folder for the results given; add -o DIR");
-}
-
-static void print_warning(const char *warning) {
-    fprintf(stderr, "ranksplit: warning: %s\n", warning);
-}
-
-bool fit_warn(fit_job *job, const char *warning, failure *why) {
-    print_warning(warning);
-    return name_list_add(&job->warnings, warning, why);
+    return job->folder || FAIL(why, NO_FOLDER_GIVEN);
 }
 
 bool fit_read(fit_job *job, const char *path, const matrix_request *request, labelled_matrix *out,
               failure *why) {
-    const size_t known_warnings = job->warnings.count;
+    name_list warnings = {0};
     progress_begin(&job->bar, "reading");
-    const bool ok = matrix_read(path, request, out, &job->warnings, why);
+    bool ok = matrix_read(path, request, out, &warnings, why);
     job->read_seconds += progress_end(&job->bar);
-    for (size_t i = known_warnings; i < job->warnings.count; i++)
-        print_warning(job->warnings.items[i]);
+    ok = warn_of_all(&job->warnings, &warnings, why) && ok;
+    name_list_free(&warnings);
     for (int64_t i = 0; ok && i < out->rows * out->cols; i++)
         if (isnan(out->values[i]))
             return FAIL(why,
@@ -93,18 +80,8 @@ bool fit_begin(fit_job *job, const char *const *files, int count, failure *why) 
 
 bool fit_solved(fit_job *job, const ranksplit_admm_info *info, failure *why) {
     job->solve_seconds = progress_end(&job->bar);
-    failure warning = {""};
-    if (info->status == RANKSPLIT_MAX_ITERATIONS)
-        failure_set(&warning,
-                    "not converged after %" PRId64
-                    " iterations (gap %.1e, --tol %g); raise --max-iter or --tol",
-                    info->iterations, info->gap, job->settings.tol);
-    else if (info->status == RANKSPLIT_INTERRUPTED)
-        failure_set(&warning, "interrupted at a gap of %.1e; the result so far is written",
-                    info->gap);
-    else if (info->status != RANKSPLIT_CONVERGED)
-        failure_set(&warning, "the iteration diverged; leave out --dual-step and --penalty");
-    if (*warning.text && !fit_warn(job, warning.text, why))
+    if (!warn_if_unfinished(&job->warnings, info->status, info->gap, job->settings.tol,
+                            job->settings.max_iter, "", why))
         return false;
     progress_begin(&job->bar, "writing");
     return !job->trace.stream || output_close(&job->trace, why);
@@ -143,9 +120,7 @@ exit_status fit_finish(fit_job *job, const ranksplit_admm_info *info, report *ou
         return STATUS_FAILED;
     if (!job->quiet) {
         fprintf(stderr, "input    %s\n", input);
-        fprintf(stderr, "status   %s after %" PRId64 " iteration%s, gap %.1e\n",
-                ranksplit_status_name(info->status), info->iterations,
-                info->iterations == 1 ? "" : "s", info->gap);
+        print_status(info->status, info->iterations, info->gap);
         fprintf(stderr, "found    %s\n", found);
         fprintf(stderr, "seconds  read %.2f, solve %.2f, write %.2f\n", job->read_seconds,
                 job->solve_seconds, write_seconds);
@@ -154,9 +129,7 @@ exit_status fit_finish(fit_job *job, const ranksplit_admm_info *info, report *ou
             fprintf(stderr, " %s", job->entries.items[i]);
         fputc('\n', stderr);
     }
-    return info->status == RANKSPLIT_CONVERGED     ? STATUS_DONE
-           : info->status == RANKSPLIT_INTERRUPTED ? STATUS_INTERRUPTED
-                                                   : STATUS_NOT_CONVERGED;
+    return exit_status_for(info->status);
 }
 
 void fit_close(fit_job *job) {

@@ -3,8 +3,8 @@
 #define RANKSPLIT_CLI_FIT_JOB_H
 
 #include "cli/command.h"
+#include "cli/common_options.h"
 #include "cli/forecast.h"
-#include "cli/matrix_options.h"
 #include "cli/progress.h"
 #include "cli/report.h"
 #include "io/files.h"
@@ -36,22 +36,14 @@ typedef struct fit_job {
 #define FIT_FIELD(name) .offset = offsetof(fit_job, name)
 
 // clang-format off
-#define FIT_RESULT_OPTIONS(names, default_names)                                                   \
-    {"--output", "DIR", &path_value, FIT_FIELD(folder), "the folder for the results",              \
-     .short_name = "-o", .heading = "Results (defaults are in brackets)"},                         \
-    {"--write", "LIST", &choice_set_value, FIT_FIELD(outputs),                                     \
-     "what to write beside report.json; none, or any of", default_names, .choices = (names)},      \
-    {"--force", NULL, &switch_on, FIT_FIELD(force), .help = "replace an earlier result in DIR"},   \
-    {"--quiet", NULL, &switch_on, FIT_FIELD(quiet), .help = "print only warnings and errors"}
-
 #define FIT_SOLVER_OPTIONS(default_scheme)                                                         \
-    {"--tol", "X", &positive_value, FIT_FIELD(settings.tol),                                       \
+    {"--tol", "X", &fraction_value, FIT_FIELD(settings.tol),                                       \
      "stop once the objective is proven this close to the optimum, relatively", "1e-7",            \
      .heading = "Solver"},                                                                         \
     {"--max-iter", "N", &count_value, FIT_FIELD(settings.max_iter), "give up after N iterations",  \
      .default_text = "10000"},                                                                     \
     {"--scheme", "NAME", &choice_value, FIT_FIELD(settings.scheme), "order of the ADMM updates",   \
-     default_scheme, .choices = fit_schemes},                                                      \
+     default_scheme, .choices = scheme_choices},                                                   \
     {"--penalty", "X", &positive_value, FIT_FIELD(settings.penalty), "fix the ADMM penalty",       \
      .default_text = "adaptive"},                                                                  \
     {"--dual-step", "X", &step_value, FIT_FIELD(settings.dual_step),                               \
@@ -61,8 +53,6 @@ typedef struct fit_job {
     {"--threads", "N", &thread_count_value, FIT_FIELD(settings.threads), "threads to use",         \
      .default_text = "all usable cores"}
 // clang-format on
-
-extern const char *const fit_schemes[];
 
 /* job is all zero, but for the defaults of outputs and of the command's own flags. */
 bool fit_parse(fit_job *job, const option *options, char **arguments, failure *why);
@@ -76,8 +66,6 @@ bool fit_read(fit_job *job, const char *path, const matrix_request *request, lab
               failure *why);
 
 ranksplit_matrix fit_view(const labelled_matrix *matrix);
-
-bool fit_warn(fit_job *job, const char *warning, failure *why);
 
 /* Opens the results folder and the trace, and starts the progress bar. files has the name for each
  * output, of which the last is the trace. */

@@ -13,7 +13,6 @@ enum {
 };
 
 enum {
-    NOT_GIVEN = -1,
     SOLVER_MATRICES = 75 /* of variables x variables, that a solve keeps */
 };
 
@@ -31,7 +30,7 @@ typedef struct graph_job {
 static const char *const output_choices[] = {"sparse", "low_rank", "edges", "trace", NULL};
 
 static const option options[] = {
-    FIT_RESULT_OPTIONS(output_choices, "sparse,low_rank,edges"),
+    RESULT_OPTIONS(fit_job, output_choices, "sparse,low_rank,edges"),
     {"--covariance", NULL, &switch_on, FIELD(problem.is_covariance),
      "DATA is a covariance or correlation matrix, not samples", .heading = "Problem"},
     {"--samples", "N", &count_value, FIELD(problem.samples),
@@ -51,7 +50,7 @@ static const option options[] = {
     {"--penalize-diagonal", NULL, &switch_on, FIELD(problem.penalize_diagonal),
      .help = "count the diagonal of S in ||S||_1"},
     FIT_SOLVER_OPTIONS("gauss-seidel"),
-    MATRIX_OPTIONS(offsetof(fit_job, reading)),
+    MATRIX_OPTIONS(fit_job),
     {0}};
 
 static bool parse(graph_job *job, char **arguments, failure *why) {
@@ -106,7 +105,7 @@ static bool read_input(graph_job *job, failure *why) {
                         path, "use fewer variables (columns)", why) &&
            name_variables(job, why) &&
            (job->problem.is_covariance || !looks_like_covariance(&job->data) ||
-            fit_warn(&job->fit, doubt, why));
+            warn(&job->fit.warnings, doubt, why));
 }
 
 static bool solve_graph(graph_job *job, failure *why) {

@@ -32,7 +32,7 @@ typedef struct lasso_job {
 static const char *const output_choices[] = {"x", "trace", NULL};
 
 static const option options[] = {
-    FIT_RESULT_OPTIONS(output_choices, "x"),
+    RESULT_OPTIONS(fit_job, output_choices, "x"),
     {"--l1-weight", "X", &nonnegative_value, FIELD(problem.l1_weight),
      "weight of ||x||_1; a larger one leaves more zeros", .heading = "Problem"},
     {"--nonneg", NULL, &switch_on, FIELD(problem.nonneg), .help = "demand x >= 0"},
@@ -43,7 +43,7 @@ static const option options[] = {
     {"--scale-groups", NULL, &switch_on, FIELD(scale_groups),
      .help = "multiply that weight by the square root of the group's size"},
     FIT_SOLVER_OPTIONS("grouped"),
-    MATRIX_OPTIONS(offsetof(fit_job, reading)),
+    MATRIX_OPTIONS(fit_job),
     {"--b-variable", "NAME", &text_value, FIELD(b_variable), "the same for B; --variable is for A",
      .default_text = "the only one"},
     {"--groups-variable", "NAME", &text_value, FIELD(groups_variable), "the same for the groups",
@@ -88,7 +88,7 @@ static bool read_vector(lasso_job *job, const char *path, const matrix_request *
             failure warning;
             failure_set(&warning, "'%s' has '%s' where '%s' has '%s'; they are paired by position",
                         path, label, a_path, names->items[i * step]);
-            return fit_warn(&job->fit, warning.text, why);
+            return warn(&job->fit.warnings, warning.text, why);
         }
     }
     return true;

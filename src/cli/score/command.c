@@ -1,5 +1,4 @@
-#include "cli/score/command.h"
-
+#include "cli/command.h"
 #include "cli/option_types.h"
 #include "cli/score/pairs.h"
 #include "io/image.h"

@@ -55,7 +55,6 @@ static bool meet_first_stretch(writer *self, const dataset *data, failure *why) 
     const double usual_frame_rate = 25;
     writer_settings *settings = &self->settings;
     self->slices = plan_batch(settings, data->is_frames);
-    self->has_header = data->labels.columns.count > 0;
     if (!data->is_frames)
         return true;
     if (settings->levels.black == 0 && settings->levels.white == 0)
@@ -171,7 +170,7 @@ void writer_report(const writer *self, const dataset *data, bool refined, report
     const writer_settings *settings = &self->settings;
     if (settings->is_table) {
         report_group(out, "table");
-        report_flag(out, "header", self->has_header);
+        report_flag(out, "header", settings->has_header);
         report_number(out, "label_columns", (double)data->labels.label_columns);
     }
     if (data->is_frames) {

@@ -11,8 +11,9 @@
 typedef struct writer_settings {
     const char *folder;
     int outputs;
-    bool is_table;  /* parts go into .csv files */
-    bool is_single; /* else the parts are doubles */
+    bool is_table;   /* parts go into .csv files */
+    bool has_header; /* for the report */
+    bool is_single;  /* else the parts are doubles */
     double sensitivity;
     double frame_rate;  /* of the video; 0 for the usual one */
     int64_t expected;   /* slices in all; only a hint, and 0 if unknown */
@@ -29,7 +30,6 @@ typedef struct writer {
     page page;
 
     level_range preview;
-    bool has_header;
     batch slices;
     part_file parts[PART_COUNT];
     film film;

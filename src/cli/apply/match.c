@@ -14,7 +14,7 @@ bool check_kind_of_input(const apply_job *job, failure *why) {
     const bool is_matrix = input_is_matrix(&job->in);
     return is_matrix == (model_info(job)->width == 0) ||
            FAIL(why, "the model '%s' is for %s, but '%s' holds %s; give a model made from those",
-                job->flags.model, is_matrix ? "frames" : "rows of a table",
+                job->model_name, is_matrix ? "frames" : "rows of a table",
                 job->flags.inputs.items[0], is_matrix ? "rows of a table" : "frames");
 }
 
@@ -26,10 +26,10 @@ static int bits_of(level_range levels) {
                                         : 0;
 }
 
-bool fit_frames_to_model(apply_job *job, failure *why) {
+bool match_frames_to_model(apply_job *job, failure *why) {
     const ranksplit_model_info *info = model_info(job);
     const frame_shape shape = job->data.frame;
-    const char *model = job->flags.model;
+    const char *model = job->model_name;
     const char *name = job->flags.inputs.items[0];
     if (shape.width != info->width || shape.height != info->height)
         return FAIL(why,
@@ -55,14 +55,14 @@ bool fit_frames_to_model(apply_job *job, failure *why) {
     return true;
 }
 
-bool fit_rows_to_model(apply_job *job, failure *why) {
+bool match_rows_to_model(apply_job *job, failure *why) {
     dataset *data = &job->data;
     const char *name = job->flags.inputs.items[0];
     if (data->cols != model_info(job)->length)
         return FAIL(why,
                     "the model '%s' is for rows of %" PRId64
                     " numbers, but those of '%s' have %" PRId64 "; give the same columns%s",
-                    job->flags.model, model_info(job)->length, name, data->cols,
+                    job->model_name, model_info(job)->length, name, data->cols,
                     job->in.kind == INPUT_TABLE ? ", or set --labels" : ", as (rows, columns)");
     const name_list *wanted = &job->saved.column_names;
     const name_list *given = &data->labels.columns;
@@ -71,7 +71,7 @@ bool fit_rows_to_model(apply_job *job, failure *why) {
             return FAIL(why,
                         "the model '%s' has the column '%s' where '%s' has '%s'; give the same "
                         "columns in the same order",
-                        job->flags.model, wanted->items[j], name, given->items[j]);
+                        job->model_name, wanted->items[j], name, given->items[j]);
     if (!job->saved.column_scales)
         return true;
     if (!(data->column_scales = calloc((size_t)data->cols, sizeof(double))))

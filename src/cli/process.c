@@ -1,0 +1,27 @@
+#include "cli/process.h"
+
+#include "cli/outputs.h"
+
+#include <omp.h>
+#include <ranksplit/ranksplit.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+int use_threads(int threads) {
+    threads = threads > 0 ? threads : ranksplit_default_threads();
+    omp_set_num_threads(threads);
+    return threads;
+}
+
+double program_memory(const input *in, int outputs) {
+    const double mebibyte = 1 << 20;
+    const bool loads_ffmpeg = in->kind == INPUT_VIDEO || has_output(outputs, OUTPUT_VIDEO);
+    return (22 + omp_get_max_threads() + (loads_ffmpeg ? 40 : 0)) * mebibyte;
+}
+
+void return_free_memory(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
