@@ -20,32 +20,7 @@ if(TARGET ranksplit_tiff)
   set_target_properties(starved_tiff PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-tiff)
 endif()
 
-# The first python3 on PATH need not be the one that Debian's packages are for.
-if(NOT RANKSPLIT_TEST_PYTHON)
-  string(REPLACE ":" ";" folders "$ENV{PATH}:/usr/bin")
-  foreach(folder IN LISTS folders)
-    execute_process(COMMAND "${folder}/python3" -c "import numpy, PIL, pytest"
-                    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
-    if(failed EQUAL 0)
-      set(RANKSPLIT_TEST_PYTHON "${folder}/python3" CACHE FILEPATH
-          "A Python with NumPy, Pillow and pytest" FORCE)
-      break()
-    endif()
-  endforeach()
-endif()
-if(NOT RANKSPLIT_TEST_PYTHON)
-  message(WARNING "The program's end-to-end tests are left out: "
-                  "install python3-pytest, python3-numpy and python3-pil")
-  return()
-endif()
-
 foreach(topic mpi usage matrices degenerate tables mat images image_files tiff video results memory
               windows apply showing sample public_data)
-  add_test(NAME program.run.${topic}
-           COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
-                   "${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py")
-  # The expression matches a run in which every test was skipped.
-  set_tests_properties(program.run.${topic} PROPERTIES
-    ENVIRONMENT "RANKSPLIT_PROGRAM=$<TARGET_FILE:ranksplit_program>"
-    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+  add_pytest(program.run.${topic} test_${topic}.py)
 endforeach()

@@ -45,7 +45,7 @@ def test_a_table_is_held_against_the_limit():
 
 def make_table():
     Path("t.csv").write_bytes("title\nid,é,b\n1,1,2\n2,NA,5\n3,7,1\n".encode("cp1252"))
-    return ["decompose", "t.csv", "--standardize", "--tol=0.5", "--write=low_rank,model"]
+    return ["decompose", "t.csv", "--standardize", "--tol=0.5", "--write=low_rank,model,html"]
 
 
 def make_images():
@@ -65,7 +65,7 @@ def make_array():
 def make_model_of_table():
     run(*make_table(), "-o", "fit")
     Path("t.csv").write_text("1,90\n")
-    return ["apply", "fit", "t.csv", "--write=sparse,html"]
+    return ["apply", "fit", "t.csv", "--write=sparse"]
 
 
 def make_model_of_images():

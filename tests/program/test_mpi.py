@@ -33,7 +33,8 @@ def launch(ranks, *command, status=0):
     environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet", "-n", str(ranks)]
     local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
-    command = [*launcher, *local, *map(str, command)]
+    no_grace = ["--mca", "odls_base_sigkill_timeout", "0"]  # else a failure takes seconds
+    command = [*launcher, *local, *no_grace, *map(str, command)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == status, done.stderr
     return done.stderr
