@@ -39,11 +39,6 @@ bool model_file_write(const char *folder, const ranksplit_model *model, const da
     const double ends[] = {levels.black, levels.white};
     if (data->is_frames)
         arrays[n++] = (named_array){"levels", SAMPLE_DOUBLE, {1, {2}}, ends};
-    if (data->roi.inside) {
-        const array_shape plane = {2, {data->frame.height, data->frame.width}};
-        arrays[n++] = (named_array){"region", SAMPLE_UINT8, plane, data->roi.inside};
-        arrays[n++] = (named_array){"region_fill", SAMPLE_DOUBLE, {0}, &data->roi.fill};
-    }
     if (data->column_scales)
         arrays[n++] =
             (named_array){"column_scales", SAMPLE_DOUBLE, {1, {data->cols}}, data->column_scales};
@@ -119,19 +114,6 @@ static bool load_levels(const loader *self) {
     return ok;
 }
 
-static bool load_region(const loader *self, const ranksplit_model_info *info) {
-    const named_array *array = npz_find(&self->file, "region");
-    if (!array)
-        return true;
-    if (named_array_count(array) != info->width * info->height)
-        return fail_damaged(self, array->name);
-    region *roi = &self->out->roi;
-    roi->path = self->path;
-    const frame_shape shape = {info->width, info->height, 1, array->type};
-    return region_from_picture(roi, shape, array->data, self->why) &&
-           take_numbers(self, "region_fill", 1, &roi->fill);
-}
-
 static bool load_scales(const loader *self, int64_t count) {
     if (!npz_find(&self->file, "column_scales"))
         return true;
@@ -165,7 +147,7 @@ bool model_file_read(const char *path, memory_limit limit, saved_model *out, fai
     bool ok = npz_read(path, limit, &self.file, why) && load_library_model(&self);
     if (ok) {
         const ranksplit_model_info *info = ranksplit_model_get_info(out->model);
-        ok = info->width > 0 ? load_levels(&self) && load_region(&self, info)
+        ok = info->width > 0 ? load_levels(&self)
                              : load_scales(&self, info->length) && load_names(&self, info->length);
     }
     npz_free(&self.file);
@@ -174,7 +156,6 @@ bool model_file_read(const char *path, memory_limit limit, saved_model *out, fai
 
 void saved_model_free(saved_model *self) {
     ranksplit_model_free(self->model);
-    free(self->roi.inside);
     free(self->column_scales);
     name_list_free(&self->column_names);
     *self = (saved_model){0};

@@ -10,7 +10,6 @@
 typedef struct saved_model {
     ranksplit_model *model;
     level_range levels;
-    region roi;
     double *column_scales;
     name_list column_names;
 } saved_model;

@@ -1,5 +1,4 @@
-/* The matrix that is solved: a dataset, less what --roi leaves out and as --standardize scales it.
- */
+/* The matrix that is solved: a dataset, less what --roi leaves out. */
 #ifndef RANKSPLIT_CLI_PROBLEM_H
 #define RANKSPLIT_CLI_PROBLEM_H
 

@@ -54,6 +54,7 @@ def compare(ranks, *arguments):
     assert all(together.get(key) == alone.get(key) for key in ("frames", "table"))
     assert together["objective"] == pytest.approx(alone["objective"], rel=1e-5)
     assert together["noise"] == pytest.approx(alone["noise"], rel=1e-9)
+    assert together["sparse_share"] == pytest.approx(alone["sparse_share"], abs=1e-4)
     shares = [share["rows"] for share in together["ranks"]]
     assert len(shares) == ranks and sum(shares) == alone["rows"]
     assert max(shares) <= 1.1 * min(shares)

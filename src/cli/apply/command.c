@@ -141,8 +141,7 @@ static bool write_report(const apply_job *job, failure *why) {
     report_text(&out, "status", job->was_cut_short ? "interrupted" : "done");
     report_text(&out, "model", job->model_path.text);
     report_number(&out, "rank", (double)info->rank);
-    report_number(&out, "rows",
-                  (double)(data->is_frames ? dataset_solved_rows(data) : job->out.done));
+    report_number(&out, "rows", (double)(data->is_frames ? data->rows : job->out.done));
     report_number(&out, "cols", (double)(data->is_frames ? job->out.done : data->cols));
     report_flag(&out, "nonneg", info->nonneg);
     report_flag(&out, "standardize", job->saved.column_scales != NULL);

@@ -29,8 +29,7 @@ typedef struct apply_job {
 
 /* match.c: each refuses an input that the model is not for. */
 bool check_kind_of_input(const apply_job *job, failure *why);
-/* Also gives data the model's region. */
-bool match_frames_to_model(apply_job *job, failure *why);
+bool match_frames_to_model(const apply_job *job, failure *why);
 /* Also scales the columns as the model's were. */
 bool match_rows_to_model(apply_job *job, failure *why);
 

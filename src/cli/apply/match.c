@@ -26,7 +26,7 @@ static int bits_of(level_range levels) {
                                         : 0;
 }
 
-bool match_frames_to_model(apply_job *job, failure *why) {
+bool match_frames_to_model(const apply_job *job, failure *why) {
     const ranksplit_model_info *info = model_info(job);
     const frame_shape shape = job->data.frame;
     const char *model = job->model_name;
@@ -50,8 +50,6 @@ bool match_frames_to_model(apply_job *job, failure *why) {
                     "the model '%s' is for %d-bit frames, but those of '%s' have %d bits; convert "
                     "them, or make a model from them",
                     model, model_bits, name, bits);
-    job->data.roi = job->saved.roi;
-    job->saved.roi = (region){0};
     return true;
 }
 

@@ -5,8 +5,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* Counts and costs add up, a measure of fault is the worst one, and the rest is the last window's.
- */
+/* Counts and costs add up, a fault is the worst one, and the rest is the last window's. */
 static void add_to_total(ranksplit_info *total, const ranksplit_info *info) {
     const ranksplit_info before = *total;
     *total = *info;

@@ -165,7 +165,7 @@ static bool learn_from_ranks(spread_input *self, failure *why) {
     if (!job->data.is_frames)
         return learn_model(&job->data, job->result, false, NULL, &job->model, why);
     int64_t columns[RANKSPLIT_MOST_MODEL_FRAMES];
-    const int64_t count = frames_to_learn_from(&self->whole, columns);
+    const int64_t count = frames_to_learn_from(&self->whole, job->flags.refine, columns);
     ranksplit_result *excerpt =
         gather_frames(self, columns, count, why) ? make_excerpt(self, columns, why) : NULL;
     const bool ok =

@@ -4,7 +4,6 @@
 #include "cli/decompose/job.h"
 #include "cli/interrupt.h"
 #include "cli/learn.h"
-#include "cli/problem.h"
 #include "cli/process.h"
 #include "cli/solve.h"
 

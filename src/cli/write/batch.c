@@ -25,10 +25,9 @@ int64_t batch_slices(const batch *self, const dataset *data) {
 }
 
 double batch_memory(const batch *self, const dataset *data) {
-    /* A seam needs L for S or Z, and a region needs a copy of the frames. */
+    /* A seam needs L for S or Z. */
     const int parts = wanted_parts(self) + (wanted_parts(self) > 0 && !self->wants[0]);
-    const size_t entry_size = parts * sample_size(self->type) + self->wants_masks +
-                              (data->roi.inside ? sizeof(double) : 0);
+    const size_t entry_size = parts * sample_size(self->type) + self->wants_masks;
     return (double)batch_slices(self, data) * (double)dataset_slice_length(data) *
            (double)entry_size;
 }
@@ -108,9 +107,7 @@ static void fade_seam(const batch *self, const stretch *from, int64_t index, dou
     }
 }
 
-/* The model is of whole frames with a flat outside. */
-static bool split_by_model(batch *self, ranksplit_splitter *splitter, bool with_parts,
-                           failure *why) {
+static bool split_by_model(const batch *self, ranksplit_splitter *splitter, failure *why) {
     const dataset *data = self->data;
     ranksplit_matrix samples = problem_matrix(data);
     const size_t size = sample_size(data->type);
@@ -119,32 +116,18 @@ static bool split_by_model(batch *self, ranksplit_splitter *splitter, bool with_
     samples.stride = data->column_major ? data->rows : data->cols;
     const bool is_contiguous = data->is_frames || !data->column_major;
     samples.data = data->samples.bytes + self->first * (is_contiguous ? samples.stride : 1) * size;
-    if (data->roi.inside) {
-        if (!buffer_reserve(&self->scratch, (size_t)self->count, frame_bytes(data->frame)))
-            return FAIL_MEMORY(why);
-        memcpy(self->scratch.bytes, samples.data, self->count * frame_bytes(data->frame));
-        region_flatten_outside(&data->roi, data->frame, self->scratch.bytes, self->count);
-        samples.data = self->scratch.bytes;
-    }
-    ranksplit_parts parts = {sizeof parts, solver_type(self->type), .mask = self->masks.bytes};
-    if (with_parts) {
-        parts.low_rank = self->parts[RANKSPLIT_LOW_RANK].bytes;
-        parts.sparse = self->parts[RANKSPLIT_SPARSE].bytes;
-        parts.noise = self->parts[RANKSPLIT_NOISE].bytes;
-    }
+    const ranksplit_parts parts = {sizeof parts,
+                                   solver_type(self->type),
+                                   .low_rank = self->parts[RANKSPLIT_LOW_RANK].bytes,
+                                   .sparse = self->parts[RANKSPLIT_SPARSE].bytes,
+                                   .noise = self->parts[RANKSPLIT_NOISE].bytes,
+                                   .mask = self->masks.bytes};
     ranksplit_message message = {""};
-    if (!check(ranksplit_split(splitter, &samples, &parts, &message), message.text, why))
-        return false;
-    for (int64_t j = 0; data->roi.inside && parts.mask && j < self->count; j++) {
-        uint8_t *mask = batch_mask(self, j);
-        for (int64_t i = 0; i < data->frame.width * data->frame.height; i++)
-            mask[i] &= data->roi.inside[i];
-    }
-    return true;
+    return check(ranksplit_split(splitter, &samples, &parts, &message), message.text, why);
 }
 
 /* Outside the region, L is the input and the other parts are 0. */
-static bool restore_outside(batch *self, ranksplit_part part, bool is_packed, failure *why) {
+static bool restore_outside(batch *self, ranksplit_part part, failure *why) {
     const dataset *data = self->data;
     const size_t size = sample_size(self->type);
     if (!buffer_reserve(&self->scratch, (size_t)data->rows, size))
@@ -152,10 +135,7 @@ static bool restore_outside(batch *self, ranksplit_part part, bool is_packed, fa
     for (int64_t j = 0; j < self->count; j++) {
         void *values = batch_part(self, part, j);
         const void *original = dataset_frame(data, self->first + j);
-        if (is_packed)
-            memcpy(self->scratch.bytes, values, dataset_solved_rows(data) * size);
-        else
-            region_gather(&data->roi, data->frame.channels * size, values, self->scratch.bytes);
+        memcpy(self->scratch.bytes, values, dataset_solved_rows(data) * size);
         if (part != RANKSPLIT_LOW_RANK)
             memset(values, 0, data->rows * size);
         else if (self->type == SAMPLE_FLOAT)
@@ -204,11 +184,10 @@ bool batch_compute_parts(batch *self, const stretch *from, ranksplit_splitter *s
             return FAIL_MEMORY(why);
     if (self->wants_masks && !buffer_reserve(&self->masks, entries / data->frame.channels, 1))
         return FAIL_MEMORY(why);
-    if (from->result ? !take_parts(self, from, why) : !split_by_model(self, splitter, true, why))
+    if (from->result ? !take_parts(self, from, why) : !split_by_model(self, splitter, why))
         return false;
     for (ranksplit_part part = 0; part < (int)PART_COUNT; part++) {
-        if (self->wants[part] && data->roi.inside &&
-            !restore_outside(self, part, from->result != NULL, why))
+        if (self->wants[part] && data->roi.inside && !restore_outside(self, part, why))
             return false;
         if (self->wants[part] && data->column_scales)
             restore_units(self, part);
@@ -220,8 +199,6 @@ bool batch_compute_masks(batch *self, const stretch *from, ranksplit_splitter *s
                          failure *why) {
     if (!self->wants_masks || !from->result) /* the model's split has made them */
         return true;
-    if (self->data->roi.inside)
-        return split_by_model(self, splitter, false, why);
     ranksplit_message message = {""};
     return check(ranksplit_result_masks(from->result, splitter, self->first, self->count,
                                         self->masks.bytes, &message),

@@ -13,7 +13,7 @@ enum {
 /* Consecutive slices of the input, which are frames or a matrix's rows, and what splits them. */
 typedef struct stretch {
     const dataset *data;
-    const ranksplit_result *result; /* of data; NULL to split it with the model */
+    const ranksplit_result *result; /* of data; NULL to split it, whole, with the model */
     const ranksplit_model *model;   /* NULL if there is a result and no output needs masks */
     /* NULL, or the first frame is also the last of the stretch before, and this is that stretch's
      * L of it less this one's, for each solved row. The frame is not written again, and the
@@ -32,7 +32,7 @@ typedef struct batch {
     int64_t count;
     buffer parts[PART_COUNT]; /* by ranksplit_part, in the input's units and shape */
     buffer masks;
-    buffer scratch;
+    buffer scratch; /* a frame, with a region */
 } batch;
 
 /* How many of this data's slices to take at a time, and the bytes that they need. */
