@@ -42,6 +42,18 @@ def test_several_arrays_need_a_name():
         assert "not a real array" in refusal("m.mat", "--variable", name)
 
 
+def test_the_unnamed_store_of_objects_is_no_array():
+    def save_with_store(**arrays):
+        scipy_io.savemat("m.mat", arrays | {"x": random_frames((1, 64))})
+        named, unnamed = b"\1\0\1\0x", b"\1\0\0\0\0"  # a type, a length and the name
+        Path("m.mat").write_bytes(Path("m.mat").read_bytes().replace(named, unnamed))
+
+    save_with_store(M=MATRIX)
+    assert_same(as_read("m.mat"), MATRIX)
+    save_with_store()
+    assert "only objects" in refusal("m.mat")
+
+
 @pytest.mark.parametrize("options", [{"format": "4"}, {}, {"do_compression": True}])
 def test_a_cut_off_file_is_refused(options):
     scipy_io.savemat("m.mat", {"M": MATRIX}, **options)

@@ -40,8 +40,7 @@ static const struct number_type {
                     {MAT_C_INT64, MAT_T_INT64, 'i'},   {MAT_C_UINT64, MAT_T_UINT64, 'u'},
                     {MAT_C_SPARSE, MAT_T_DOUBLE, 'f'}};
 
-/* By class or by type of storage; give the other as empty or unknown. NULL for what is no number.
- */
+/* By class or by type of storage; give the other as empty or unknown. NULL if no number. */
 static const struct number_type *find_type(enum matio_classes class_type, enum matio_types type) {
     for (size_t i = 0; i < sizeof number_types / sizeof *number_types; i++)
         if (number_types[i].class_type == class_type || number_types[i].data_type == type)
@@ -167,9 +166,12 @@ static bool open_mat(array_reader *reader, const char *variable, failure *why) {
     char listing[1024] = "";
     int matches = 0;
     bool described = false;
+    bool has_objects = false;
     failure cause;
     for (matvar_t *array; (array = next_variable(file)); Mat_VarFree(array)) {
-        if (!array->name)
+        const bool is_unnamed = !array->name || !*array->name; /* an object, or the bytes of all */
+        has_objects = has_objects || is_unnamed;
+        if (is_unnamed)
             continue;
         append_to_listing(listing, sizeof listing, array);
         const bool holds_data =
@@ -181,7 +183,11 @@ static bool open_mat(array_reader *reader, const char *variable, failure *why) {
     if (matches == 1)
         return described || FAIL(why, "%s", cause.text);
     if (!listing[0])
-        return fail_damaged(reader->path, why);
+        return has_objects
+                   ? FAIL(why,
+                          "'%s' holds only objects, such as tables; save the numbers as an array",
+                          reader->path)
+                   : fail_damaged(reader->path, why);
     if (variable)
         return FAIL(why, "'%s' has no single variable '%s'; give --variable one of %s",
                     reader->path, variable, listing);
