@@ -1,8 +1,10 @@
 #include "io/files.h"
 #include "io/matrix_file.h"
+#include "io/table/stream.h"
 #include "unit.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MAX_SIDE = 6
@@ -82,9 +84,34 @@ TEST(a_vector_reads_as_one_column) {
     }
 }
 
+TEST(a_later_piece_settles_the_decimal_mark_and_warns_of_empty_rows) {
+    char text[] = "a;b\n1;2\n3;5\n4;9\n7;1\n;\n2;2\n1,234;5\n";
+    for (size_t size = 10; size <= sizeof text; size++) {
+        table_stream stream = {fmemopen(text, strlen(text), "rb"), "t.csv", &(matrix_request){0},
+                               .piece_bytes = size};
+        name_list warnings = {0};
+        failure why;
+        double last = NAN;
+        while (!table_stream_ended(&stream)) {
+            table piece;
+            assert_true(table_stream_next(&stream, &piece, &warnings, &why));
+            last = piece.rows > 0 ? ((double *)piece.values.bytes)[2 * piece.rows - 2] : last;
+            buffer_free(&piece.values);
+            table_labels_free(&piece.labels);
+        }
+        assert_near(last, 1.234, 0);
+        assert_true(warnings.count == 1 && strstr(warnings.items[0], "1 row of empty cells"));
+        name_list_free(&warnings);
+        buffer_free(&stream.bytes);
+        fclose(stream.file);
+    }
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_written_table_reads_back_without_flags),
-                                       cmocka_unit_test(a_vector_reads_as_one_column)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_written_table_reads_back_without_flags),
+        cmocka_unit_test(a_vector_reads_as_one_column),
+        cmocka_unit_test(a_later_piece_settles_the_decimal_mark_and_warns_of_empty_rows)};
     if (!mkdtemp(folder))
         return 1;
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);

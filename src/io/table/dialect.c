@@ -76,9 +76,10 @@ bool find_decimal_mark(const table_layout *layout, const char *path, char *decim
             const bool comma_fits = cell_to_number(next, ',', &with_comma);
             if (!point_fits && !comma_fits)
                 continue;
-            *decimal = point_fits ? '.' : ',';
-            if (point_fits != comma_fits)
+            if (point_fits != comma_fits) {
+                *decimal = point_fits ? '.' : ',';
                 return true;
+            }
             has_whole_numbers = has_whole_numbers || with_point == with_comma;
             if (with_point != with_comma && !doubtful.text) {
                 doubtful = next;
@@ -86,12 +87,14 @@ bool find_decimal_mark(const table_layout *layout, const char *path, char *decim
             }
         }
     }
+    if (!doubtful.text)
+        return true;
     /* No cell settles it, so only custom can: commas go with points, semicolons with commas. */
-    *decimal = doubtful.text && memchr(doubtful.text, ',', doubtful.length) ? ',' : '.';
+    *decimal = memchr(doubtful.text, ',', doubtful.length) ? ',' : '.';
     const bool is_custom = body.delimiter == ';'
                                ? *decimal == ','
                                : *decimal == '.' && (body.delimiter == ',' || !has_whole_numbers);
-    return !doubtful.text || is_custom ||
+    return is_custom ||
            FAIL(why,
                 "'%s', line %" PRId64 ": the mark in '%.*s' may set off decimals or thousands; "
                 "add --decimal point or --decimal comma",

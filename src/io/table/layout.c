@@ -166,25 +166,16 @@ static bool find_header(const finder *self, scanner scan) {
 static bool measure_body(const finder *self) {
     table_layout *layout = self->layout;
     scanner scan = layout->body;
-    int64_t blank_rows_before = 0;
-    int64_t blank_rows_within = 0;
-    while (scanner_next_row(&scan)) {
-        blank_rows_before = layout->rows++ == 0 ? scan.blank_rows : blank_rows_before;
-        blank_rows_within = scan.blank_rows - blank_rows_before;
+    for (; scanner_next_row(&scan); layout->rows++) {
         cell next;
         for (int64_t cells = 1; scanner_next_cell(&scan, &next); cells++)
             layout->width = next.length > 0 && cells > layout->width ? cells : layout->width;
     }
-    if (scan.stray_quote_line)
-        return FAIL(self->why,
-                    "'%s', line %" PRId64 ": a cell opens with a quote but does not end with one; "
-                    "close it, and double any quote within",
-                    self->path, scan.stray_quote_line);
-    return blank_rows_within == 0 ||
-           name_list_add_format(self->warnings, self->why,
-                                "passed over %" PRId64 " row%s of empty cells in '%s'; write NA to "
-                                "keep a row whose entries are all missing",
-                                blank_rows_within, blank_rows_within == 1 ? "" : "s", self->path);
+    return !scan.stray_quote_line ||
+           FAIL(self->why,
+                "'%s', line %" PRId64 ": a cell opens with a quote but does not end with one; "
+                "close it, and double any quote within",
+                self->path, scan.stray_quote_line);
 }
 
 typedef struct column_summary {

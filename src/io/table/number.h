@@ -11,7 +11,8 @@ typedef enum cell_kind {
     CELL_TEXT
 } cell_kind;
 
-/* decimal is '.' or ','. The other mark, a space or an apostrophe may set off thousands. */
+/* decimal is '.', or anything else for the comma. The other mark, a space or an apostrophe may set
+ * off thousands. */
 bool cell_to_number(cell self, char decimal, double *value);
 
 /* extra_words, apart by commas, may be NULL. */

@@ -15,6 +15,7 @@ typedef struct table_reader {
     char decimal;
     bool is_first_piece;
     table *out;
+    name_list *warnings;
     failure *why;
 } table_reader;
 
@@ -117,37 +118,43 @@ static bool read_cells(table_reader *self, size_t text_size) {
                       self->path, "save it as .npy, or use a part of it", self->why) ||
         (layout->has_header && self->is_first_piece && !read_header(self)))
         return false;
+    int64_t blank_rows = 0; /* between rows of data */
     for (; scanner_next_row(&layout->body); out->rows++) {
+        blank_rows += out->rows > 0 || !self->is_first_piece ? layout->body.blank_rows : 0;
+        layout->body.blank_rows = 0;
         if (!buffer_reserve(&out->values, (size_t)((out->rows + 1) * out->cols), sizeof(double)))
             return FAIL_MEMORY(self->why);
         if (!read_row(self, &layout->body, out->rows))
             return false;
     }
-    return true;
+    return blank_rows == 0 ||
+           name_list_add_format(self->warnings, self->why,
+                                "passed over %" PRId64 " row%s of empty cells in '%s'; write NA to "
+                                "keep a row whose entries are all missing",
+                                blank_rows, blank_rows == 1 ? "" : "s", self->path);
 }
 
-static bool warn_of_totals(const table_reader *self, name_list *warnings) {
+static bool warn_of_totals(const table_reader *self) {
     const table_labels *labels = &self->out->labels;
     if (labels->rows.count == 0)
         return true;
     const char *last = labels->rows.items[labels->rows.count - (size_t)labels->label_columns];
     const cell label = {last, strlen(last), false};
     return !(cell_equals(label, "total", 5) || cell_equals(label, "sum", 3)) ||
-           name_list_add_format(warnings, self->why,
+           name_list_add_format(self->warnings, self->why,
                                 "the last row of '%s', '%s', was read as data; remove it if it "
                                 "sums the others",
                                 self->path, last);
 }
 
-static bool find_form(table_reader *self, const char *text, name_list *warnings) {
+static bool find_form(table_reader *self, const char *text) {
     table_layout *layout = &self->layout;
-    if (!self->is_first_piece) {
-        layout->body = (scanner){text, layout->body.delimiter, .line = layout->body.line};
-        return true;
-    }
-    return find_layout(start_scanning(text, self->request), self->path, self->request, layout,
-                       warnings, self->why) &&
-           (self->decimal || find_decimal_mark(layout, self->path, &self->decimal, self->why));
+    if (!self->is_first_piece)
+        layout->body.at = text;
+    else if (!find_layout(start_scanning(text, self->request), self->path, self->request, layout,
+                          self->warnings, self->why))
+        return false;
+    return self->decimal || find_decimal_mark(layout, self->path, &self->decimal, self->why);
 }
 
 bool table_read(FILE *file, const char *path, const matrix_request *request, table *out,
@@ -158,14 +165,13 @@ bool table_read(FILE *file, const char *path, const matrix_request *request, tab
 bool table_read_piece(FILE *file, const char *path, const matrix_request *request, table_form *form,
                       table *out, name_list *warnings, failure *why) {
     *out = (table){0};
-    table_reader self = {path, request, form->layout, form->decimal, form->layout.width == 0,
-                         out,  why};
+    table_reader self = {path, request,  form->layout, form->decimal, form->layout.width == 0,
+                         out,  warnings, why};
     if (self.is_first_piece)
         self.decimal = request->decimal;
     text_file text;
-    bool ok = text_read(file, path, request, &text, why) &&
-              find_form(&self, text.start, warnings) && read_cells(&self, text.size) &&
-              warn_of_totals(&self, warnings);
+    bool ok = text_read(file, path, request, &text, why) && find_form(&self, text.start) &&
+              read_cells(&self, text.size) && warn_of_totals(&self);
     *form = (table_form){self.layout, self.decimal};
     out->labels.needs_mark = !text.is_plain_utf8;
     if (ok && text.code_page_is_assumed)

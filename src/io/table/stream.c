@@ -3,8 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-/* The length of the whole rows at the start; 0 if there is none, or if the text is of wide units.
- */
+/* The length of the whole rows at the start; 0 if there is none, or in UTF-16 and UTF-32. */
 static size_t whole_rows(const unsigned char *text, size_t size) {
     size_t length = 0;
     bool in_quotes = false;

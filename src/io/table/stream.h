@@ -1,4 +1,4 @@
-/* Reads a table in pieces of whole rows. The first piece settles its form. */
+/* Reads a table in pieces of whole rows. The first piece settles its layout. */
 #ifndef RANKSPLIT_IO_TABLE_STREAM_H
 #define RANKSPLIT_IO_TABLE_STREAM_H
 
@@ -6,8 +6,8 @@
 
 /* What a piece tells of those after it. All zero comes before the first. */
 typedef struct table_form {
-    table_layout layout; /* of body, only the delimiter and the next line's number hold */
-    char decimal;
+    table_layout layout; /* its body is at the end of a text that is gone */
+    char decimal;        /* 0 until a number has a mark */
 } table_form;
 
 /* As table_read, for the next piece. */

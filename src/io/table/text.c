@@ -107,14 +107,11 @@ static bool decode(text_file *text, const char *path, const matrix_request *requ
         text->is_plain_utf8 = true;
         return true;
     }
-    failure cause;
     if (!is_invalid)
         return false;
     why->text[0] = '\0';
-    if (!convert(text, "windows-1252", path, request, &is_invalid, &cause))
-        return FAIL(why, "%s", cause.text);
-    text->code_page_is_assumed = true;
-    return true;
+    text->code_page_is_assumed = convert(text, "windows-1252", path, request, &is_invalid, why);
+    return text->code_page_is_assumed;
 }
 
 bool text_read(FILE *file, const char *path, const matrix_request *request, text_file *text,
