@@ -133,13 +133,14 @@ typedef struct ranksplit_admm_settings {
      * which no two share a constraint; where they do not, Gauss-Seidel runs instead. Jacobi calls
      * different blocks' callbacks from different threads at once. [grouped] */
     ranksplit_scheme scheme;
-    int threads;      /* [0: all usable cores] */
-    double penalty;   /* fixes it [0: adaptive] */
-    double dual_step; /* fixes it, in (0, 2) [0: starts at 1, and is halved on divergence] */
-    double tol;       /* on both residuals; for lasso and graph, on the gap [1e-7] */
-    int64_t max_iter; /* [10000] */
-    int acceleration; /* iterates that Anderson acceleration recalls, up to 64
-                         [0: none in the engine, the solver's choice in lasso and graph] */
+    int threads;                 /* [0: all usable cores] */
+    double penalty;              /* fixes it [0: adaptive] */
+    double dual_step;            /* fixes it, in (0, 2); for grouped, it scales the relaxation
+                                    [0: starts at 1, and is halved on divergence] */
+    double tol;                  /* on both residuals; for lasso and graph, on the gap [1e-7] */
+    int64_t max_iter;            /* [10000] */
+    int acceleration;            /* iterates that Anderson acceleration recalls, up to 64
+                                    [0: none in the engine, the solver's choice in lasso and graph] */
     int certify_every_iteration; /* lasso and graph: nonzero calls progress after each iteration,
                                     not only when they check the gap; slower [0] */
     ranksplit_admm_progress_fn progress; /* [NULL] */

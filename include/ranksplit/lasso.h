@@ -21,8 +21,8 @@ typedef struct ranksplit_lasso_problem {
     double group_weight;
     const int64_t *groups;      /* each column's group, from 0 to below the number of columns */
     const double *group_scales; /* ones if NULL */
-    const double *start;        /* a first x, such as the solution for a nearby weight */
     int nonneg;
+    const double *start; /* a first x, such as the solution for a nearby weight */
 } ranksplit_lasso_problem;
 
 typedef struct ranksplit_lasso_result {

@@ -193,6 +193,14 @@ TEST(graph_refuses_what_is_no_covariance) {
     expect_refusal((const double[]){1, 2, 2, 1}, 1, "not positive semidefinite");
 }
 
+/* A field that a later release put into padding would be rubbish from the programs of today. */
+#define ENDS_WITH(type, field) (offsetof(type, field) + sizeof((type){0}.field) == sizeof(type))
+_Static_assert(ENDS_WITH(ranksplit_lasso_problem, start) &&
+                   ENDS_WITH(ranksplit_graph_problem, trace_weight) &&
+                   ENDS_WITH(ranksplit_admm_settings, progress_context) &&
+                   ENDS_WITH(ranksplit_term, context) && ENDS_WITH(ranksplit_operator, context),
+               "a struct that the caller fills must not end in padding");
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lasso_brackets_the_optimum_at_every_iteration_and_reaches_it),

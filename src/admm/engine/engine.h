@@ -33,9 +33,9 @@ static inline int rs_admm_first_stateful(const ranksplit_admm *admm) {
 /* Reports the first failure in building, or what the problem as a whole lacks. */
 ranksplit_error rs_admm_check(const ranksplit_admm *admm, ranksplit_message *message);
 
-/* Checks the settings, which may be NULL, and resolves the number of threads. */
+/* Checks the settings, which may be NULL, and resolves the threads and the acceleration. */
 ranksplit_error rs_admm_take_settings(const ranksplit_admm_settings *given,
-                                      ranksplit_admm_settings *settings,
+                                      int default_acceleration, ranksplit_admm_settings *settings,
                                       ranksplit_message *message);
 
 /* Chooses each block's step. An adaptive penalty starts at first_penalty, or if that is 0 at one
@@ -48,6 +48,8 @@ ranksplit_error rs_admm_advance(ranksplit_admm *admm);
 
 /* Brings info's objective, residuals and estimated gap up to date. Does not affect the iterates. */
 void rs_admm_measure(ranksplit_admm *admm);
+
+double rs_admm_q_norm(const ranksplit_admm *admm);
 
 /* Sets each constraint's scratch to q - E x, at the blocks' points or at their iterates. */
 void rs_admm_violation(ranksplit_admm *admm, bool at_points);

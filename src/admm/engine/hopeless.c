@@ -5,9 +5,8 @@
 #include "src/admm/engine/vector.h"
 #include "src/base/message.h"
 
-static const double negligible = 1e-7; /* beside the vector that it should have matched */
-static const double least_violation =
-    1e-5; /* of the iterate's size; rounding hides a smaller one */
+static const double negligible = 1e-7;      /* beside the vector that it should have matched */
+static const double least_violation = 1e-5; /* of the iterate's size; rounding hides less */
 
 /* Farkas's test. A projected gradient step that is `share` of the violation leaves any feasible
  * point 1 / share violations away, which is made at least a thousand times the iterate's size. */

@@ -6,6 +6,15 @@
  * size. */
 static const double least_share = 1e-6;
 
+double rs_admm_q_norm(const ranksplit_admm *admm) {
+    double q_norm = 0;
+    for (int i = 0; i < admm->constraint_count; i++) {
+        const rs_constraint *c = admm->constraints[i];
+        q_norm = hypot(q_norm, c->q != NULL ? rs_norm(c->rows, c->q) : 0);
+    }
+    return q_norm;
+}
+
 void rs_admm_violation(ranksplit_admm *admm, bool at_points) {
     for (int i = 0; i < admm->constraint_count; i++) {
         rs_constraint *c = admm->constraints[i];
@@ -32,11 +41,7 @@ static double image_norm(const rs_block *block) {
 
 /* Returns <y, q - E x>. */
 static double measure_primal(ranksplit_admm *admm, rs_scales *scales, double *residual) {
-    double q_norm = 0;
-    for (int i = 0; i < admm->constraint_count; i++) {
-        const rs_constraint *c = admm->constraints[i];
-        q_norm = hypot(q_norm, c->q != NULL ? rs_norm(c->rows, c->q) : 0);
-    }
+    const double q_norm = rs_admm_q_norm(admm);
     scales->primal = scales->size = q_norm;
     for (int k = 0; k < admm->block_count; k++) {
         const rs_block *block = admm->blocks[k];

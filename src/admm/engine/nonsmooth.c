@@ -59,15 +59,22 @@ static ranksplit_error check_box(const rs_nonsmooth *h, int64_t size, ranksplit_
     return RANKSPLIT_OK;
 }
 
+ranksplit_error rs_count_groups(const int64_t *groups, int64_t size, int64_t *count,
+                                ranksplit_message *message) {
+    RS_REQUIRE(groups != NULL, "a group norm needs groups");
+    *count = 0;
+    for (int64_t i = 0; i < size; i++) {
+        RS_REQUIRE(groups[i] >= 0 && groups[i] < size,
+                   "groups[%lld] is %lld; it must lie from 0 to %lld", (long long)i,
+                   (long long)groups[i], (long long)size - 1);
+        *count = rs_max(*count, groups[i] + 1);
+    }
+    return RANKSPLIT_OK;
+}
+
 static ranksplit_error open_groups(rs_nonsmooth *h, const ranksplit_term *term, int64_t size,
                                    ranksplit_message *message) {
-    RS_REQUIRE(term->groups != NULL, "a group norm needs groups");
-    for (int64_t i = 0; i < size; i++) {
-        RS_REQUIRE(term->groups[i] >= 0 && term->groups[i] < size,
-                   "groups[%lld] is %lld; it must lie from 0 to %lld", (long long)i,
-                   (long long)term->groups[i], (long long)size - 1);
-        h->group_count = rs_max(h->group_count, term->groups[i] + 1);
-    }
+    RS_TRY(rs_count_groups(term->groups, size, &h->group_count, message));
     RS_TRY(check_weights(term->vector, h->group_count, message));
     h->group_norms = rs_new_vector(h->group_count);
     return h->group_norms != NULL ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;

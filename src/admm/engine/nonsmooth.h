@@ -14,6 +14,10 @@ typedef struct rs_nonsmooth {
     rs_spectral spectral;
 } rs_nonsmooth;
 
+/* Checks each entry's group. The count includes the numbers in between that no entry has. */
+ranksplit_error rs_count_groups(const int64_t *groups, int64_t size, int64_t *count,
+                                ranksplit_message *message);
+
 ranksplit_error rs_nonsmooth_add(rs_nonsmooth *h, const ranksplit_term *term, int64_t size,
                                  ranksplit_message *message);
 

@@ -21,7 +21,8 @@ void ranksplit_admm_default_settings(ranksplit_admm_settings *settings, size_t s
 }
 
 ranksplit_error rs_admm_take_settings(const ranksplit_admm_settings *given,
-                                      ranksplit_admm_settings *s, ranksplit_message *message) {
+                                      int default_acceleration, ranksplit_admm_settings *s,
+                                      ranksplit_message *message) {
     *s = defaults;
     if (given != NULL) {
         RS_TRY(rs_take_struct("ranksplit_admm_settings", given,
@@ -40,6 +41,7 @@ ranksplit_error rs_admm_take_settings(const ranksplit_admm_settings *given,
     RS_REQUIRE(s->acceleration >= RANKSPLIT_NO_ACCELERATION && s->acceleration <= RS_LONGEST_MEMORY,
                "acceleration is %d; the range is -1 to %d", s->acceleration, RS_LONGEST_MEMORY);
     s->threads = s->threads > 0 ? s->threads : ranksplit_default_threads();
+    s->acceleration = s->acceleration != 0 ? s->acceleration : default_acceleration;
     return RANKSPLIT_OK;
 }
 
@@ -65,11 +67,7 @@ static int find_second_group(ranksplit_admm *admm) {
 
 /* A ratio of the multipliers' size to that of E x, so that the units of the data do not matter. */
 static double penalty_from_data(const ranksplit_admm *admm) {
-    double q_norm = 0;
-    for (int i = 0; i < admm->constraint_count; i++) {
-        const rs_constraint *c = admm->constraints[i];
-        q_norm = hypot(q_norm, c->q != NULL ? rs_norm(c->rows, c->q) : 0);
-    }
+    const double q_norm = rs_admm_q_norm(admm);
     double by_curvature = 0;
     double by_slope = 0;
     for (int k = 0; k < admm->block_count; k++) {
@@ -99,21 +97,18 @@ ranksplit_error rs_admm_start(ranksplit_admm *admm, const ranksplit_admm_setting
                                   .blocks = admm->block_count,
                                   .threads = settings->threads};
     int64_t state_size = 0;
+    bool relaxable = admm->second_group > 0;
     for (int k = 0; k < admm->block_count; k++) {
         rs_block *block = admm->blocks[k];
         RS_TRY(rs_block_plan(block, settings->scheme == RANKSPLIT_SCHEME_PROXIMAL));
         info->linearised_blocks += block->step == RANKSPLIT_STEP_LINEARISED;
         state_size += k >= rs_admm_first_stateful(admm) ? block->size : 0;
+        /* The proof of over-relaxation does not cover a linearised smooth term. */
+        relaxable =
+            relaxable && (block->step != RANKSPLIT_STEP_LINEARISED || block->curvature == 0);
     }
     for (int i = 0; i < admm->constraint_count; i++) {
         state_size += admm->constraints[i]->rows;
-    }
-    /* The proof of over-relaxation does not cover a linearised smooth term. */
-    bool relaxable = admm->second_group > 0;
-    for (int k = 0; k < admm->block_count; k++) {
-        const rs_block *block = admm->blocks[k];
-        relaxable =
-            relaxable && (block->step != RANKSPLIT_STEP_LINEARISED || block->curvature == 0);
     }
     if (info->scheme == RANKSPLIT_SCHEME_GROUPED && relaxable) {
         info->dual_step = fmin(over_relaxation * info->dual_step, most_relaxation);
@@ -170,7 +165,7 @@ ranksplit_error ranksplit_admm_solve(ranksplit_admm *admm, const ranksplit_admm_
                                      ranksplit_message *message) {
     rs_say(message, "%s", "");
     ranksplit_admm_settings checked;
-    RS_TRY(rs_admm_take_settings(settings, &checked, message));
+    RS_TRY(rs_admm_take_settings(settings, RANKSPLIT_NO_ACCELERATION, &checked, message));
     const int blas_threads = rs_admm_set_blas_threads(&checked);
     const ranksplit_error error = iterate(admm, &checked, message);
     rs_set_blas_threads(blas_threads);

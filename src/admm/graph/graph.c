@@ -232,8 +232,7 @@ ranksplit_error ranksplit_graph(const ranksplit_graph_problem *problem,
                           RS_SIZE_THROUGH(ranksplit_graph_problem, trace_weight), &checked,
                           sizeof checked, message));
     run r = {.start = omp_get_wtime()};
-    RS_TRY(rs_admm_take_settings(settings, &r.settings, message));
-    r.settings.acceleration = r.settings.acceleration != 0 ? r.settings.acceleration : MEMORY;
+    RS_TRY(rs_admm_take_settings(settings, MEMORY, &r.settings, message));
 
     const int blas_threads = rs_admm_set_blas_threads(&r.settings);
     const ranksplit_error error = solve(&r, &checked, message);

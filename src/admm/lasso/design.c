@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "src/admm/engine/nonsmooth.h"
 #include "src/admm/engine/vector.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
@@ -113,17 +114,10 @@ ranksplit_error rs_design_open(const ranksplit_lasso_problem *p, rs_design *d,
                "l1_weight is %g and group_weight %g; one must be above 0, and neither below",
                p->l1_weight, p->group_weight);
     const bool grouped = p->group_weight > 0;
-    RS_REQUIRE(!grouped || p->groups != NULL, "group_weight needs groups");
-    d->norm = (rs_lasso_norm){.nonneg = p->nonneg != 0,
-                              .grouped = grouped,
-                              .boost = 1,
-                              .cols = cols,
-                              .groups = grouped ? 0 : cols};
-    for (int64_t j = 0; grouped && j < cols; j++) {
-        RS_REQUIRE(p->groups[j] >= 0 && p->groups[j] < cols,
-                   "groups[%lld] is %lld; it must lie from 0 to %lld", (long long)j,
-                   (long long)p->groups[j], (long long)cols - 1);
-        d->norm.groups = rs_max(d->norm.groups, p->groups[j] + 1);
+    d->norm = (rs_lasso_norm){
+        .nonneg = p->nonneg != 0, .grouped = grouped, .boost = 1, .cols = cols, .groups = cols};
+    if (grouped) {
+        RS_TRY(rs_count_groups(p->groups, cols, &d->norm.groups, message));
     }
     RS_TRY(rs_lasso_norm_open(&d->norm));
     d->columns = rs_allocate_zeros(cols, 1, sizeof(int64_t));

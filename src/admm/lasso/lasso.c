@@ -304,11 +304,10 @@ ranksplit_error ranksplit_lasso(const ranksplit_lasso_problem *problem,
     *result = NULL;
     ranksplit_lasso_problem checked = {0};
     RS_TRY(rs_take_struct("ranksplit_lasso_problem", problem,
-                          RS_SIZE_THROUGH(ranksplit_lasso_problem, nonneg), &checked,
-                          sizeof checked, message));
+                          RS_SIZE_THROUGH(ranksplit_lasso_problem, start), &checked, sizeof checked,
+                          message));
     run r = {.start = omp_get_wtime()};
-    RS_TRY(rs_admm_take_settings(settings, &r.settings, message));
-    r.settings.acceleration = r.settings.acceleration != 0 ? r.settings.acceleration : MEMORY;
+    RS_TRY(rs_admm_take_settings(settings, MEMORY, &r.settings, message));
     r.info = (ranksplit_admm_info){.scheme = r.settings.scheme, .threads = r.settings.threads};
 
     solution *solved = NULL;
