@@ -7,6 +7,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Refuses a dataset whose job would pass the limit. reading is what more bytes that takes. */
+static bool check_memory(const dataset *data, const input *in, double reading, failure *why) {
+    const double need =
+        fmax(dataset_memory(data) + reading, in->job_memory ? in->job_memory(data, in->job) : 0);
+    char action[128];
+    if (data->is_frames)
+        snprintf(action, sizeof action, "take %" PRId64 " frames of %" PRId64 "x%" PRId64 " from",
+                 data->cols, data->frame.width, data->frame.height);
+    else
+        snprintf(action, sizeof action, "take the %" PRId64 " x %" PRId64 " matrix in", data->rows,
+                 data->cols);
+    return memory_check(in->request.memory, need, action, in->files.items[0],
+                        data->is_frames ? "use --gray, --resize or --frames, or allow more memory"
+                                        : "use a part of it, or allow more memory",
+                        why);
+}
+
 bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, failure *why) {
     array_reader *reader = &in->array;
     data->type = reader->type;
@@ -15,7 +32,7 @@ bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, f
     data->rows = data->shape.sizes[0] = count;
     data->column_major = reader->header.fortran_order;
     const double copy = reader->load ? array_memory(reader) - dataset_memory(data) : 0;
-    if (!dataset_check_memory(data, in, copy, why) ||
+    if (!check_memory(data, in, copy, why) ||
         !array_read(reader, first * data->cols, count * data->cols, &data->samples, why))
         return false;
     const int64_t place = find_infinity(data->type, data->samples.bytes, count * data->cols);
@@ -46,7 +63,7 @@ static bool read_table(dataset *data, const input *in, failure *why) {
     const bool ok = table_read(file, path, &in->request, &found, &data->warnings, why);
     fclose(file);
     dataset_take_table(data, &found);
-    return ok && dataset_check_memory(data, in, 0, why);
+    return ok && check_memory(data, in, 0, why);
 }
 
 static bool read_all_frames(frame_reader *reader, dataset *data, failure *why) {
@@ -54,7 +71,7 @@ static bool read_all_frames(frame_reader *reader, dataset *data, failure *why) {
     while (!frame_reader_ended(reader)) {
         dataset planned = *data;
         planned.cols = reader->expected > 0 ? reader->expected : data->cols + 1;
-        if (!dataset_check_memory(&planned, reader->in, reader->memory, why) ||
+        if (!check_memory(&planned, reader->in, reader->memory, why) ||
             !frame_reader_fill(reader, data, planned.cols, why))
             return false;
     }
@@ -125,22 +142,6 @@ int64_t dataset_solved_rows(const dataset *data) {
 double dataset_memory(const dataset *data) {
     const int64_t rows = data->rows + (data->roi.inside ? dataset_solved_rows(data) : 0);
     return (double)rows * (double)data->cols * (double)sample_size(data->type);
-}
-
-bool dataset_check_memory(const dataset *data, const input *in, double reading, failure *why) {
-    const double need =
-        fmax(dataset_memory(data) + reading, in->job_memory ? in->job_memory(data, in->job) : 0);
-    char action[128];
-    if (data->is_frames)
-        snprintf(action, sizeof action, "take %" PRId64 " frames of %" PRId64 "x%" PRId64 " from",
-                 data->cols, data->frame.width, data->frame.height);
-    else
-        snprintf(action, sizeof action, "take the %" PRId64 " x %" PRId64 " matrix in", data->rows,
-                 data->cols);
-    return memory_check(in->request.memory, need, action, in->files.items[0],
-                        data->is_frames ? "use --gray, --resize or --frames, or allow more memory"
-                                        : "use a part of it, or allow more memory",
-                        why);
 }
 
 void dataset_free(dataset *data) {

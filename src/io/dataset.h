@@ -12,8 +12,7 @@ typedef struct dataset {
     int64_t rows;      /* for frames, the samples of one */
     int64_t cols;      /* for frames, their number */
     bool column_major; /* always, for frames */
-    array_shape
-        shape; /* as the user sees it: (rows, cols) or (frames, height, width[, channels]) */
+    array_shape shape; /* (rows, cols), or (frames, height, width[, channels]) */
     table_labels labels;
     name_list warnings;
     double *column_scales; /* NULL, or what each column of a matrix has been divided by */
@@ -64,10 +63,6 @@ int64_t dataset_solved_rows(const dataset *data);
 
 /* The bytes of its samples, once they are read. */
 double dataset_memory(const dataset *data);
-
-/* Refuses a dataset whose job would pass the input's memory limit. reading is what more that takes.
- */
-bool dataset_check_memory(const dataset *data, const input *in, double reading, failure *why);
 
 void dataset_free(dataset *data);
 

@@ -25,8 +25,7 @@ static bool take_values(labelled_matrix *out, dataset *data, const char *path, m
         samples_to_double(data->type, data->samples.bytes, count, out->values);
     for (int64_t j = 0; data->column_major && j < data->cols; j++)
         for (int64_t i = 0; i < data->rows; i++)
-            samples_to_double(data->type, data->samples.bytes + (i + j * data->rows) * size, 1,
-                              &out->values[i * data->cols + j]);
+            out->values[i * data->cols + j] = dataset_entry(data, i, j);
     return true;
 }
 

@@ -31,7 +31,7 @@ bool npz_write(const char *folder, const char *name, const named_array *arrays, 
                failure *why);
 
 /* Takes the arrays of numbers, each in the smallest type that holds it, and passes over all other
- * members. Free the contents even if this fails. */
+ * members, and matrices in Fortran order. Free the contents even if this fails. */
 bool npz_read(const char *path, memory_limit limit, npz_contents *contents, failure *why);
 
 /* NULL if there is none. */

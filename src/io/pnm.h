@@ -9,7 +9,7 @@
 /* Looks at the first bytes, and rewinds. */
 bool is_pnm(FILE *file);
 
-/* As image_read. Values are kept as they are, whatever the header's maximum. */
+/* As image_read_page. Values are kept as they are, whatever the header's maximum. */
 bool pnm_read(FILE *file, const char *path, frame_shape *shape, void **pixels, failure *why);
 
 #endif

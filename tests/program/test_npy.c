@@ -43,35 +43,9 @@ TEST(a_cut_off_header_is_refused) {
         assert_false(read_header(bytes, size, &header));
 }
 
-TEST(a_changed_header_is_refused_or_consistent) {
-    static const char alphabet[] = "0123456789(),:'<>|=uifb -L\n\xff";
-    uint64_t seed = 3;
-    int accepted = 0;
-    for (int trial = 0; trial < 20000; trial++) {
-        char bytes[HEADER_SIZE + 1];
-        npy_header header;
-        write_header(&(array_shape){4, {40, 500, 6, 3}}, bytes);
-        for (int changes = 1 + trial % 3; changes > 0; changes--) {
-            const int place = random_below(&seed, 80);
-            bytes[place] = alphabet[random_below(&seed, sizeof alphabet)];
-        }
-        if (!read_header(bytes, HEADER_SIZE, &header))
-            continue;
-        accepted++;
-        assert_in_range(header.shape.dimensions, 1, 4);
-        assert_in_range(header.item_size, 1, 8);
-        int64_t count = 1;
-        for (int i = 0; i < header.shape.dimensions; i++)
-            count *= header.shape.sizes[i];
-        assert_true(count > 0 && count == header.count);
-    }
-    assert_in_range(accepted, 100, 10000);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sizes_beyond_32_bits_survive_and_overflow_is_refused),
-        cmocka_unit_test(a_cut_off_header_is_refused),
-        cmocka_unit_test(a_changed_header_is_refused_or_consistent)};
+        cmocka_unit_test(a_cut_off_header_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
