@@ -1,9 +1,8 @@
 """Times `lasso` beside scikit-learn and SCS, and `graph` beside gglasso, at equal accuracy.
 
-    pip install scikit-learn scs gglasso
+    python3 -m venv .venv && .venv/bin/pip install scikit-learn scs gglasso
     export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
-    python bench/lasso_graph.py build/ranksplit lasso
-    python bench/lasso_graph.py build/ranksplit graph
+    .venv/bin/python bench/lasso_graph.py build/ranksplit lasso      # or graph
 
 Accuracy is the objective's relative distance from a proven lower bound. Each solver runs with the
 loosest of its tolerances that reaches it. ranksplit is also timed to prove it, which takes longer.

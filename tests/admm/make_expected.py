@@ -1,6 +1,7 @@
 """Writes expected.h: the optima of the tests' problems, from CVXPY and scikit-learn.
 
-pip install cvxpy scikit-learn && python tests/admm/make_expected.py
+python3 -m venv .venv && .venv/bin/pip install cvxpy scikit-learn
+.venv/bin/python tests/admm/make_expected.py
 """
 
 from pathlib import Path
