@@ -1,6 +1,6 @@
 """F-measures of ranksplit's masks, OpenCV's and a temporal median's on changedetection.net.
 
-    python3 bench/masks.py CDNET_FOLDER
+    python bench/masks.py CDNET_FOLDER [--only ranksplit] [--sequences highway ...]
 
 Needs NumPy, Pillow and opencv-python-headless.
 """
@@ -55,9 +55,11 @@ def score_ranksplit(program: Path, sequence: Path, flags: list[str]) -> float:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "out"
         decompose = ["decompose", str(sequence / "input"), "-o", str(out), "--write", "mask"]
-        subprocess.run([program, *decompose, "--quiet", *flags], check=True)
+        done = subprocess.run([program, *decompose, "--quiet", *flags], check=False)
+        if done.returncode not in (0, 3):  # 3 has written the masks, and said it did not converge
+            sys.exit(done.returncode)
         scores = subprocess.check_output([program, "score", out / "mask", sequence, "--json"])
-    return float(json.loads(scores)["f_measure"])
+    return float(json.loads(scores)["f_measure"] or 0)
 
 
 def main() -> None:
