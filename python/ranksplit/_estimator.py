@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._decompose import decompose
 from ._model import Model, Split
-from ._samples import Reals, column_names
+from ._samples import Reals, column_names, keeping_masks
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
@@ -127,6 +127,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         self.scale_ = np.ones(model.sample_shape) if scales is None else scales.copy()
 
     def _checked(self, X: ArrayLike, reset: bool) -> NDArray[Any]:
+        X = keeping_masks(X)
         if isinstance(X, np.ma.MaskedArray):
             X = np.ma.filled(X.astype(np.float64), np.nan)
         how = {"reset": reset, "dtype": [np.float64, np.float32]}

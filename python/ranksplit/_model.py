@@ -179,7 +179,7 @@ class Model:
         self, data: ArrayLike, *, sensitivity: float = 1.0, threads: int | None = None
     ) -> Split:
         """Splits one frame or row, or an array of them, each on its own."""
-        array = data if isinstance(data, np.ma.MaskedArray) else real_array(data)
+        array = real_array(data)
         wanted = self.sample_shape
         is_single = array.shape == wanted
         if not is_single and array.shape[1:] not in (wanted, (*wanted, 1)):
@@ -207,7 +207,10 @@ class Model:
                 slab = slab.divided(scales)
             places = {name: part[first:].ctypes.data for name, part in parts.items()}
             target = c.Parts(type=TYPES.index(real), **places)
-            call(lib.ranksplit_split, splitter, slab.matrix(), target)
+            try:
+                call(lib.ranksplit_split, splitter, slab.matrix(), target)
+            except ValueError as error:  # the library counts samples within the slab
+                raise ValueError(f"in data[{first}:{last}], {error}") from None
             if scales is not None:
                 for part in parts.values():
                     part[first:last] *= scales

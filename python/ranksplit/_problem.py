@@ -19,7 +19,7 @@ def _column_scales(table: Samples) -> Reals:
 
 def _region(picture: ArrayLike, frame_shape: tuple[int, ...]) -> NDArray[np.bool_]:
     """True where the picture is brighter than half its brightest."""
-    levels = real_array(picture)
+    levels = np.ma.filled(real_array(picture), 0)
     if levels.shape != frame_shape:
         raise ValueError(f"roi has shape {levels.shape}, but a frame has {frame_shape}")
     inside: NDArray[np.bool_] = np.ascontiguousarray(levels > levels.max() / 2)

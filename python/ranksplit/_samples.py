@@ -16,11 +16,19 @@ TYPES: list[np.dtype[Any]] = [np.dtype(name) for name in ("u1", "u2", "f4", "f8"
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
 
 
+def keeping_masks(data: ArrayLike) -> ArrayLike:
+    """NumPy drops the masks of arrays in a list, unless they are stacked first."""
+    if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data)):
+        data = np.ma.stack(data)
+    return data
+
+
 def real_array(data: ArrayLike) -> NDArray[Any]:
-    """The values of data, without a mask, in their own type."""
+    """The values of data in their own type; a masked array if it has a mask."""
     if hasattr(data, "toarray"):
         raise TypeError("a sparse matrix is not supported, as L is dense; pass data.toarray()")
-    array = np.asarray(data)
+    data = keeping_masks(data)
+    array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
     if array.dtype == object:
         to_numpy = getattr(data, "to_numpy", None)  # pandas has its own mark for a missing entry
         array = (to_numpy(na_value=np.nan) if to_numpy else array).astype(np.float64)
@@ -61,7 +69,8 @@ class Samples:
     @classmethod
     def take(cls, data: ArrayLike) -> "Samples":
         """Copies only where the library cannot read the type or the layout."""
-        array = real_array(data)
+        given = real_array(data)
+        array = np.asarray(given)
         if not (array.ndim in (2, 3) or (array.ndim == 4 and array.shape[3] in (1, 3))):
             raise ValueError(
                 f"the data has shape {array.shape}; arrange it as (rows, columns), "
@@ -69,7 +78,7 @@ class Samples:
             )
         if array.size == 0:
             raise ValueError(f"the data has shape {array.shape}, so it is empty")
-        gaps = data.mask if isinstance(data, np.ma.MaskedArray) and data.mask.any() else None
+        gaps = np.ma.getmask(given) if np.ma.is_masked(given) else None
         held = array.astype(_held_type(array.dtype, gaps is not None), copy=gaps is not None)
         if gaps is not None:
             held[gaps] = np.nan

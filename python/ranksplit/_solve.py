@@ -3,14 +3,15 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, fields
 
 from . import _structs as c
 from ._library import Handle, lib, run_aside
 from ._samples import Samples
 
 
-class Progress(NamedTuple):
+@dataclass(frozen=True)
+class Progress:
     """The state after an iteration. Objective, gap and residual are estimates until certified."""
 
     iteration: int
@@ -39,9 +40,10 @@ def solve(
             if progress is None:
                 return stop.is_set()
             state = c.Progress.from_address(address)
-            *figures, certified = (getattr(state, name) for name in Progress._fields)
+            figures = {field.name: getattr(state, field.name) for field in fields(Progress)}
+            figures["gap_is_certified"] = bool(state.gap_is_certified)
             try:
-                return bool(progress(Progress._make([*figures, bool(certified)]))) or stop.is_set()
+                return bool(progress(Progress(**figures))) or stop.is_set()
             except BaseException as error:  # it cannot pass through C
                 errors.append(error)
                 return True

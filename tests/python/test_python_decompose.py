@@ -149,7 +149,7 @@ def test_any_layout_is_read_and_in_place_if_it_can_be(name):
 def test_nan_and_masks_are_missing_entries():
     gaps = np.random.default_rng(5).random(MATRIX.shape) < 0.1
     masked = np.ma.array(np.where(gaps, np.inf, MATRIX), mask=gaps)
-    for data in (np.where(gaps, np.nan, MATRIX), masked):
+    for data in (np.where(gaps, np.nan, MATRIX), masked, list(masked)):
         result = decompose(data, noise=0, tol=1e-7)
         assert result.missing == gaps.sum() and not result.sparse[gaps].any()
         assert_same(result.low_rank, LOW_RANK, 1e-2)

@@ -47,7 +47,7 @@ def test_new_rows_are_transformed_robustly(standardize):
     fitted = RobustPCA(standardize=standardize, **EXACT).fit(MATRIX[:150] * units)
     new = np.ma.array(MATRIX[150:] * units, mask=np.eye(50, 40))
     assert_same(fitted.inverse_transform(fitted.transform(new)) / units, LOW_RANK[150:], 0.01)
-    assert_same(fitted.split(new).sparse / units, SPARSE[150:] * ~new.mask, 0.01)
+    assert_same(fitted.split(list(new)).sparse / units, SPARSE[150:] * ~new.mask, 0.01)
     plain = PCA(2).fit(LOW_RANK)
     assert np.abs(plain.inverse_transform(plain.transform(MATRIX[150:])) - LOW_RANK[150:]).max() > 1
 
