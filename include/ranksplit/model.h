@@ -37,7 +37,7 @@ typedef struct ranksplit_model_info {
     int64_t width;  /* width, height and channels are 0 for a table */
     int64_t height;
     int channels;
-    int refined;
+    int refined; /* 0 or 1, as is nonneg */
     int nonneg;
 } ranksplit_model_info;
 
@@ -100,8 +100,9 @@ RANKSPLIT_API const ranksplit_model_info *ranksplit_model_get_info(const rankspl
 RANKSPLIT_API const ranksplit_array *ranksplit_model_array(const ranksplit_model *model,
                                                            int64_t index);
 
-/* Checks and copies saved arrays, in any order; those with other names are passed over. A model of
- * a later version gives RANKSPLIT_ERROR_UNAVAILABLE, a damaged one RANKSPLIT_ERROR_ARGUMENT. */
+/* Checks and copies saved arrays, in any order, into a model that is the caller's to free. Those
+ * with other names are passed over. A later version gives RANKSPLIT_ERROR_UNAVAILABLE, a damaged
+ * one RANKSPLIT_ERROR_ARGUMENT. */
 RANKSPLIT_API ranksplit_error ranksplit_model_from_arrays(const ranksplit_array *const *arrays,
                                                           int64_t count, ranksplit_model **model,
                                                           ranksplit_message *message);
@@ -122,7 +123,7 @@ RANKSPLIT_API uint64_t ranksplit_region_memory_need(const ranksplit_matrix *whol
 RANKSPLIT_API void ranksplit_default_split_settings(ranksplit_split_settings *settings,
                                                     size_t struct_size);
 
-/* The model must outlive the splitter. settings may be NULL, for the defaults. */
+/* *splitter is the caller's to free, and the model must outlive it. settings may be NULL. */
 RANKSPLIT_API ranksplit_error ranksplit_splitter_create(const ranksplit_model *model,
                                                         const ranksplit_split_settings *settings,
                                                         ranksplit_splitter **splitter,

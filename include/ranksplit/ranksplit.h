@@ -4,7 +4,10 @@
  *   such that  L + S + Z = M, and L >= 0 on request
  *
  * Structs that the caller fills start with their own size, and structs that the library fills
- * are handed out by pointer, so a later release can append fields to either. Enums grow too. */
+ * are handed out by pointer, so a later release can append fields to either; in the former
+ * they start at the old size or beyond, never in its padding. Enums grow too.
+ *
+ * Every function that frees takes NULL. */
 #ifndef RANKSPLIT_RANKSPLIT_H
 #define RANKSPLIT_RANKSPLIT_H
 
@@ -93,7 +96,8 @@ typedef struct ranksplit_message {
 } ranksplit_message;
 
 /* The caller's matrix; for video, a row is a pixel's channel and a column is a frame.
- * The library reads the data in place and never changes it. NaN marks a missing entry. */
+ * The library reads the data in place and never changes it; the struct itself is copied. NaN marks
+ * a missing entry. */
 typedef struct ranksplit_matrix {
     size_t struct_size; /* sizeof(ranksplit_matrix) */
     const void *data;
@@ -243,7 +247,8 @@ RANKSPLIT_API ranksplit_error ranksplit_result_block(const ranksplit_result *res
 
 /* For a team member that collects the others' rows: a result for `matrix`, which holds any rows of
  * M in the listed columns (NULL: all). u holds the same rows of U, packed and column major, as
- * float after a solve in single precision and else as double. The excerpt reads both in place. */
+ * float after a solve in single precision and else as double. The excerpt reads both in place,
+ * and is the caller's to free. */
 RANKSPLIT_API ranksplit_error ranksplit_result_excerpt(const ranksplit_result *source,
                                                        const ranksplit_matrix *matrix,
                                                        const int64_t *columns, const void *u,
@@ -252,7 +257,8 @@ RANKSPLIT_API ranksplit_error ranksplit_result_excerpt(const ranksplit_result *s
 
 RANKSPLIT_API void ranksplit_result_free(ranksplit_result *result);
 
-/* Names as on the command line and in reports. The strings are static. */
+/* Names as on the command line and in reports. The strings are static. A value that this release
+ * lacks has the name "unknown". */
 RANKSPLIT_API const char *ranksplit_error_text(ranksplit_error error);
 RANKSPLIT_API const char *ranksplit_status_name(ranksplit_status status);
 RANKSPLIT_API const char *ranksplit_scheme_name(ranksplit_scheme scheme);
@@ -260,7 +266,7 @@ RANKSPLIT_API const char *ranksplit_backend_name(ranksplit_backend backend);
 RANKSPLIT_API const char *ranksplit_precision_name(ranksplit_precision precision);
 RANKSPLIT_API const char *ranksplit_instruction_set_name(ranksplit_instruction_set set);
 
-/* This build and this machine. */
+/* This build and this machine. The strings are static. */
 RANKSPLIT_API const char *ranksplit_version(void);
 RANKSPLIT_API const char *ranksplit_blas_description(void);
 RANKSPLIT_API int ranksplit_default_threads(void);

@@ -4,6 +4,7 @@
 
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
+#include "src/base/sort.h"
 #include "src/model/clones.h"
 
 enum {
@@ -29,8 +30,7 @@ bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank) {
     if (scene->probe_rows == NULL) {
         return false;
     }
-    /* One in each equal stretch, at a scattered place, lest they line up with columns or channels.
-     */
+    /* One at a scattered place in each equal stretch, lest they line up with the columns. */
     for (int64_t i = 0; i < probes; i++) {
         const int64_t start = i * shape.length / probes;
         const int64_t stretch = (i + 1) * shape.length / probes - start;

@@ -1,5 +1,4 @@
-/* A model of the empty scene: a small basis for the background, and each pixel's spread about it.
- */
+/* The empty scene: a small basis for the background, and each pixel's spread about it. */
 #ifndef RANKSPLIT_VISION_SCENE_H
 #define RANKSPLIT_VISION_SCENE_H
 
@@ -54,7 +53,7 @@ void rs_scene_set_threshold(rs_scene *scene, double threshold);
 /* Returns the contrast of the typical background, and sets dark_level. */
 double rs_scene_measure(rs_scene *scene);
 
-/* Sets ridge->weights by a robust fit. The ridge is opened on the scene's probe_basis. */
+/* Sets ridge->weights by a robust fit. The ridge is a canvas's. */
 void rs_scene_fit(const rs_scene *scene, const float *frame, rs_ridge *ridge);
 
 /* count entries of the background with these weights. */

@@ -62,13 +62,3 @@ void rs_read_entries(const rs_view *view, int64_t first_row, int64_t col, int64_
         }
     }
 }
-
-static int compare_doubles(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
-void rs_sort(double *values, int64_t count) {
-    qsort(values, count, sizeof *values, compare_doubles);
-}

@@ -30,7 +30,4 @@ rs_shape rs_frame_shape(int64_t width, int64_t height, int channels);
 void rs_read_entries(const rs_view *view, int64_t first_row, int64_t col, int64_t count,
                      double unit, float *out);
 
-/* Ascending; there must be no NaN. */
-void rs_sort(double *values, int64_t count);
-
 #endif

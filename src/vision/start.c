@@ -6,6 +6,7 @@
 #include "kernels/prox.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/base/sort.h"
 #include "src/model/clones.h"
 #include "src/vision/plain.h"
 

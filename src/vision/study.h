@@ -51,7 +51,8 @@ static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
     return study->marks + frame * study->scene->shape.pixels;
 }
 
-/* Lists the study's frames among so many, and returns their number. */
+/* Lists the study's frames among so many, and returns their number. are_picked says that
+ * they are such a list already, as in an excerpt. */
 int rs_pick_frames(int64_t all, bool are_picked, int64_t *picked);
 
 /* False if memory is short; close it either way. */
