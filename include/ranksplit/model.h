@@ -92,8 +92,6 @@ RANKSPLIT_API ranksplit_error ranksplit_model_create(const ranksplit_result *res
 RANKSPLIT_API int64_t ranksplit_model_pick_frames(const ranksplit_model_settings *settings,
                                                   int64_t frames, int64_t *picked);
 
-RANKSPLIT_API int64_t ranksplit_model_frames(int64_t frames, int64_t *picked);
-
 RANKSPLIT_API const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model);
 
 /* The model's arrays, from index 0; NULL after the last. They live as long as the model. */

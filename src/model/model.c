@@ -154,10 +154,6 @@ int64_t ranksplit_model_pick_frames(const ranksplit_model_settings *settings, in
                             : rs_pick_frames(frames, false, picked);
 }
 
-int64_t ranksplit_model_frames(int64_t frames, int64_t *picked) {
-    return frames > 0 && picked != NULL ? rs_pick_frames(frames, false, picked) : 0;
-}
-
 const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model) {
     return model != NULL ? &model->info : NULL;
 }
