@@ -1,7 +1,6 @@
 #include "io/frame_reader.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 static void set_shape(const frame_reader *self, dataset *data) {
     const bool has_channel_axis =
@@ -75,8 +74,6 @@ static bool append_next(frame_reader *self, dataset *data, failure *why) {
     if (!name_list_add(&data->frame_names, next->name ? next->name : number, why) ||
         !frame_convert(shape, next->pixels, data->frame, target, why))
         return false;
-    if (data->roi.inside && isnan(data->roi.fill))
-        region_choose_fill(&data->roi, data->frame, target);
     if (data->roi.inside)
         region_gather(&data->roi, data->frame.channels * sample_size(data->type), target,
                       data->samples_inside.bytes + data->cols * inside_bytes(data));

@@ -15,7 +15,7 @@ static double brightness(frame_shape shape, const unsigned char *pixels, int64_t
     return fmax(channels[0], fmax(channels[1], channels[2]));
 }
 
-bool region_from_picture(region *self, frame_shape shape, const void *pixels, failure *why) {
+static bool take_picture(region *self, frame_shape shape, const void *pixels, failure *why) {
     const int64_t count = shape.width * shape.height;
     uint8_t *inside = malloc((size_t)count);
     if (!inside)
@@ -24,7 +24,7 @@ bool region_from_picture(region *self, frame_shape shape, const void *pixels, fa
     for (int64_t i = 0; i < count; i++)
         brightest = fmax(brightest, brightness(shape, pixels, i));
     free(self->inside);
-    *self = (region){self->path, {shape.width, shape.height, 1, SAMPLE_UINT8}, inside, 0, NAN};
+    *self = (region){self->path, {shape.width, shape.height, 1, SAMPLE_UINT8}, inside, 0};
     for (int64_t i = 0; i < count; i++) {
         inside[i] = brightness(shape, pixels, i) > brightest / 2 ? UINT8_MAX : 0;
         self->pixels += inside[i] != 0;
@@ -38,7 +38,7 @@ bool region_read(region *self, const char *path, failure *why) {
     frame_shape shape;
     void *pixels = NULL;
     const bool ok =
-        image_read(path, &shape, &pixels, why) && region_from_picture(self, shape, pixels, why);
+        image_read(path, &shape, &pixels, why) && take_picture(self, shape, pixels, why);
     free(pixels);
     return ok;
 }
@@ -55,7 +55,7 @@ bool region_fit(region *self, frame_shape stored, frame_shape solved, failure *w
     uint8_t *scaled = malloc(frame_bytes(shape));
     const bool ok = (scaled || FAIL_MEMORY(why)) &&
                     frame_convert(self->shape, self->inside, shape, scaled, why) &&
-                    region_from_picture(self, shape, scaled, why);
+                    take_picture(self, shape, scaled, why);
     free(scaled);
     return ok;
 }
@@ -81,28 +81,4 @@ void region_gather(const region *self, size_t pixel_size, const void *frame, voi
 
 void region_scatter(const region *self, size_t pixel_size, const void *packed, void *frame) {
     copy_runs(self, pixel_size, false, packed, frame);
-}
-
-void region_choose_fill(region *self, frame_shape shape, const void *frame) {
-    double mean = 0;
-    int64_t count = 0;
-    for (int64_t i = 0; i < shape.width * shape.height; i++) {
-        const double level = self->inside[i] ? brightness(shape, frame, i) : NAN;
-        if (!isnan(level))
-            mean += (level - mean) / (double)++count;
-    }
-    self->fill = sample_is_integer(shape.type) ? round(mean) : mean;
-}
-
-void region_flatten_outside(const region *self, frame_shape shape, void *frames, int64_t count) {
-    const double top = shape.type == SAMPLE_UINT8 ? UINT8_MAX : UINT16_MAX;
-    const double fill = sample_is_integer(shape.type) ? fmin(fmax(self->fill, 0), top) : self->fill;
-    double flat[3];
-    samples_from_double(shape.type, (const double[]){fill, fill, fill}, 3, flat);
-    const size_t size = shape.channels * sample_size(shape.type);
-    char *pixel = frames;
-    for (int64_t j = 0; j < count; j++)
-        for (int64_t i = 0; i < shape.width * shape.height; i++, pixel += size)
-            if (!self->inside[i])
-                memcpy(pixel, flat, size);
 }

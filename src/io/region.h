@@ -10,14 +10,10 @@ typedef struct region {
     frame_shape shape; /* one channel of bytes */
     uint8_t *inside;   /* for each pixel, 0 or 255 */
     int64_t pixels;    /* inside */
-    double fill;       /* what a model sees outside; NaN until it is chosen */
 } region;
 
 /* Inside is what is brighter than half the image's brightest. Free inside even if this fails. */
 bool region_read(region *self, const char *path, failure *why);
-
-/* The same for a picture in memory. */
-bool region_from_picture(region *self, frame_shape shape, const void *pixels, failure *why);
 
 /* Brings it to the size of the frames as solved; it must have that size or their stored one. */
 bool region_fit(region *self, frame_shape stored, frame_shape solved, failure *why);
@@ -27,11 +23,5 @@ void region_gather(const region *self, size_t pixel_size, const void *frame, voi
 
 /* The reverse; the frame's other pixels stay. */
 void region_scatter(const region *self, size_t pixel_size, const void *packed, void *frame);
-
-/* Takes the mean inside this frame as the fill, which keeps the frames' contrast. */
-void region_choose_fill(region *self, frame_shape shape, const void *frame);
-
-/* Sets all that is outside to the fill, in packed frames. */
-void region_flatten_outside(const region *self, frame_shape shape, void *frames, int64_t count);
 
 #endif
