@@ -32,8 +32,8 @@ add_library(ranksplit_core OBJECT ${model_sources}
   src/base/structs.c src/base/team.c src/base/view.c src/solver/arguments.c src/solver/baseline.c
   src/solver/choose.c src/solver/column_spreads.c src/solver/decompose.c src/solver/driver.c
   src/solver/excerpt.c src/solver/footprint.c src/solver/gap.c src/solver/names.c
-  src/solver/noise.c src/solver/penalty.c src/solver/result.c src/solver/sample.c
-  src/solver/spread.c src/solver/survey.c)
+  src/solver/noise.c src/solver/penalty.c src/solver/probe.c src/solver/result.c src/solver/sample.c
+  src/solver/survey.c)
 target_link_libraries(ranksplit_core PRIVATE ranksplit_internal)
 target_compile_definitions(ranksplit_core PRIVATE RS_VERSION="${PROJECT_VERSION}")
 set(ranksplit_objects $<TARGET_OBJECTS:ranksplit_core>)

@@ -4,17 +4,13 @@
 #include <stdlib.h>
 
 #include "src/base/memory.h"
+#include "src/base/sort.h"
 #include "src/base/structs.h"
 #include "src/solver/arguments.h"
-
-static int compare_values(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
+#include "src/solver/survey.h"
 
 static double sort_for_median(double *values, int64_t count) {
-    qsort(values, count, sizeof *values, compare_values);
+    rs_sort(values, count);
     return count > 0 ? values[(count - 1) / 2] / 2 + values[count / 2] / 2 : 0;
 }
 
@@ -36,10 +32,7 @@ static ranksplit_error measure(const rs_view *view, double *values, double *medi
         int64_t count = 0;
         for (int64_t i = 0; i < view->rows; i++) {
             if (isinf(values[i])) {
-                return RS_FAIL(message, RANKSPLIT_ERROR_INFINITE,
-                               "the entry in row %lld, column %lld (from 0) is infinite; use NaN "
-                               "for a missing entry",
-                               (long long)i, (long long)j);
+                return rs_name_infinity(view, 0, message);
             }
             values[count] = values[i];
             count += !isnan(values[i]);

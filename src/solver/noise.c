@@ -12,15 +12,14 @@
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/solver/probe.h"
 #include "src/solver/sample.h"
-#include "src/solver/spread.h"
 
 enum {
     MOST_ROUNDS = 100
 };
 
-static const double wary_sigmas =
-    1.2; /* first residuals are clipped here, to see past many outliers */
+static const double wary_sigmas = 1.2;  /* clips the first residuals, to see past many outliers */
 static const double kept_sigmas = 3.5;  /* a residual counts in full up to here, and not at twice */
 static const double stalled = 0.95;     /* a round that leaves this much of the spread */
 static const double found_share = 0.1;  /* of the spread: a fit that gets there has the signal */
@@ -55,8 +54,7 @@ static double energy_at(const pilot *p, int k) {
     return fmax(p->energy[rs_min(k, p->cols - 1)], 100 * DBL_EPSILON * p->energy[0]);
 }
 
-/* By an information criterion. It stops early in a spectrum that tails off, as that of video does.
- */
+/* By an information criterion, which stops early in a spectrum that tails off, as in video. */
 static int frugal_rank(const pilot *p) {
     const double price = 2 * log(p->cols) / p->cols; /* of a component, in log variance */
     int best = 0;

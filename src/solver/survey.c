@@ -75,8 +75,8 @@ static tally tally_matrix(rs_view matrix, double scale, int threads) {
     return total;
 }
 
-static ranksplit_error name_infinity(const rs_view *matrix, int64_t first_row,
-                                     ranksplit_message *message) {
+ranksplit_error rs_name_infinity(const rs_view *matrix, int64_t first_row,
+                                 ranksplit_message *message) {
     int64_t i = 0;
     while (!isinf(rs_view_entry(matrix, i / matrix->cols, i % matrix->cols))) {
         i++;
@@ -91,7 +91,7 @@ ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_team *te
                                  int64_t first_row, rs_survey *survey, ranksplit_message *message) {
     const tally plain = tally_matrix(*matrix, 1, threads);
     if (isinf(plain.largest)) {
-        return name_infinity(matrix, first_row, message);
+        return rs_name_infinity(matrix, first_row, message);
     }
     rs_team_values largest;
     RS_TRY(rs_team_compare(team, plain.largest, &largest));

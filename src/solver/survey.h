@@ -22,4 +22,8 @@ ranksplit_error rs_survey_matrix(const rs_view *matrix, int threads, rs_team *te
  * whichever it is given, so that transposing the input only transposes the result. */
 bool rs_should_transpose(const rs_view *matrix);
 
+/* RANKSPLIT_ERROR_INFINITE, with the place of the first infinity, which the matrix must hold. */
+ranksplit_error rs_name_infinity(const rs_view *matrix, int64_t first_row,
+                                 ranksplit_message *message);
+
 #endif

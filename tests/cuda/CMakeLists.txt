@@ -1,14 +1,4 @@
-function(add_program_test name script)
-  if(RANKSPLIT_BUILD_PROGRAM AND RANKSPLIT_TEST_PYTHON)
-    add_test(NAME ${name} COMMAND "${RANKSPLIT_TEST_PYTHON}" -B -m pytest -q
-                                  "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
-    set_property(TEST ${name} PROPERTY ENVIRONMENT
-      "RANKSPLIT_PROGRAM=$<TARGET_FILE:ranksplit_program>"
-      "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/program" ${ARGN})
-  endif()
-endfunction()
-
-add_program_test(program.run.bench test_bench.py)
+add_pytest(program.run.bench test_bench.py)
 if(NOT TARGET ranksplit_cuda)
   return()
 endif()
@@ -68,7 +58,5 @@ add_dependencies(test_cuda_device_results ranksplit_cuda)
 file(MAKE_DIRECTORY ${device})
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/${cuda_module_file} ${device}/${cuda_module_file} SYMBOLIC)
 
-add_program_test(cuda.standin.program test_loading.py "RANKSPLIT_STANDIN=${standin}")
-if(TEST cuda.standin.program)
-  set_property(TEST cuda.standin.program PROPERTY LABELS cuda)
-endif()
+add_pytest(cuda.standin.program test_loading.py ENVIRONMENT RANKSPLIT_STANDIN=${standin}
+           PROPERTIES LABELS cuda)

@@ -189,7 +189,12 @@ def test_not_converging_is_a_warning_at_the_call():
         (np.ones((0, 3)), {}, ValueError, "empty"),
         (np.full((3, 3), np.nan), {}, ValueError, "every entry"),
         ([[1, np.inf], [1, 2]], {}, ValueError, "infinit"),
-        ([[1, np.inf], [1, 2]], {"standardize": True}, ValueError, "row 0, column 1"),
+        (
+            [[1, np.inf], [1, 2]],
+            {"standardize": True},
+            ValueError,
+            "row 1, column 2 (counted from 1)",
+        ),
         (NOISY + 1j, {}, TypeError, "complex128"),
         ("video.mp4", {}, TypeError, "real numbers"),
         (NOISY, {"noise": -1}, ValueError, "noise is -1"),

@@ -1,9 +1,8 @@
-#include "src/solver/spread.h"
-
-#include <stdlib.h>
+#include "src/solver/probe.h"
 
 #include "kernels/random.h"
 #include "src/base/minmax.h"
+#include "src/base/sort.h"
 
 void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_probe *probe) {
     const int64_t strata = rs_min(size, RS_PROBE_SIZE);
@@ -69,17 +68,11 @@ double rs_trimmed_spread(const rs_probe *probe, double sigma, double least_windo
     return sigma;
 }
 
-static int ascending(const void *a, const void *b) {
-    const double first = *(const double *)a;
-    const double second = *(const double *)b;
-    return (first > second) - (first < second);
-}
-
 double rs_quantisation_step(rs_probe *probe) {
     enum {
         LEAST_STEPS = 8 /* a few levels, as in a matrix of signs, are the signal itself */
     };
-    qsort(probe->values, (size_t)probe->count, sizeof(double), ascending);
+    rs_sort(probe->values, probe->count);
     double step = INFINITY;
     int64_t steps = 0; /* between neighbouring values, that are as small as `step` */
     for (int64_t i = 1; i < probe->count; i++) {

@@ -1,6 +1,6 @@
 /* Robust measures of scale, on a bounded number of an array's entries. NaN is skipped. */
-#ifndef RANKSPLIT_SOLVER_SPREAD_H
-#define RANKSPLIT_SOLVER_SPREAD_H
+#ifndef RANKSPLIT_SOLVER_PROBE_H
+#define RANKSPLIT_SOLVER_PROBE_H
 
 #include <stdint.h>
 
