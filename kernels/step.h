@@ -19,6 +19,7 @@ typedef struct rs_step {
     double dual_step;    /* alpha / beta; for grouped, the over-relaxation */
     bool first;          /* L is the baseline: set the state up around it */
     double first_gain;   /* the first Y over M - L, before it is clipped */
+    bool steering;       /* the moves will steer the penalty: sum them since they last did */
     bool measure_all;    /* the sums must not come from a sample */
 } rs_step;
 

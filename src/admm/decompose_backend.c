@@ -11,9 +11,7 @@
 #include "src/base/message.h"
 
 enum {
-    /* Jacobi's single steps swing so much that a penalty steered by them runs away. */
-    JACOBI_PERIOD = 40,
-    /* Acceleration halves its iterations, but triples its memory. */
+    /* Acceleration halves Jacobi's iterations, but triples its memory. */
     JACOBI_MEMORY = 5,
     MOST_ACCELERATED_ENTRIES = 1 << 18
 };
@@ -147,9 +145,6 @@ static void measure(state *e, const rs_step *step, bool steering, rs_sums *sums,
             e->last_multiplier[i] = multiplier;
         }
     }
-    if (!steering) { /* the driver then holds the penalty */
-        sums->of[RS_SUM_DUAL_MOVE] = sums->of[RS_SUM_PRIMAL_MOVE] = 0;
-    }
 }
 
 static ranksplit_error update(void *self, const rs_step *step, rs_sums *sums) {
@@ -157,8 +152,7 @@ static ranksplit_error update(void *self, const rs_step *step, rs_sums *sums) {
     if (step->first) {
         RS_TRY(start(e, step));
     }
-    const int period = e->scheme == RANKSPLIT_SCHEME_JACOBI ? JACOBI_PERIOD : 1;
-    measure(e, step, e->admm->info.iterations % period == 0, sums, NULL);
+    measure(e, step, step->steering, sums, NULL);
     rs_control_set_penalty(e->admm, step->next_penalty);
     return RANKSPLIT_OK;
 }
@@ -168,8 +162,8 @@ static ranksplit_error shrink(void *self, double level, rs_spectrum *spectrum) {
     state *e = self;
     RS_TRY(rs_admm_advance(e->admm));
     const rs_block *l = e->admm->blocks[0];
-    const rs_spectral *factors = &l->nonsmooth.spectral;
-    *spectrum = (rs_spectrum){factors->rank, l->nonsmooth_value, factors->largest};
+    *spectrum =
+        (rs_spectrum){.rank = l->nonsmooth.spectral.rank, .nuclear_norm = l->nonsmooth_value};
     return e->admm->halted ? RANKSPLIT_ERROR_NUMERIC : RANKSPLIT_OK;
 }
 

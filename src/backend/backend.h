@@ -25,10 +25,14 @@ typedef struct rs_problem {
     double device_memory_limit; /* likewise */
 } rs_problem;
 
+static inline int64_t rs_real_size(const rs_problem *problem) {
+    return problem->single ? sizeof(float) : sizeof(double);
+}
+
 typedef struct rs_spectrum {
     int64_t rank;        /* of L */
     double nuclear_norm; /* of L */
-    double largest;      /* singular value of X */
+    int64_t rank_limit;  /* at which a device has no more room; 0 if there is none */
 } rs_spectrum;
 
 /* L = left diag(values) right', column major, in memory for free. */
@@ -84,7 +88,7 @@ static inline void rs_count_pass(const rs_problem *problem, int64_t used_width, 
     const double rows = (double)problem->matrix.rows;
     const int64_t cols = problem->matrix.cols;
     const int64_t state = rs_state_planes(&problem->model) * cols * (width > 0 ? 2 : 1);
-    const int64_t reals = (state + used_width + width) * (problem->single ? 4 : 8);
+    const int64_t reals = (state + used_width + width) * rs_real_size(problem);
     effort->flops += rows * (double)(2 * used_width * cols +
                                      (width > 0 ? (4 * cols + width) * width : cols * cols));
     effort->bytes += rows * (double)(reals + cols * (int64_t)rs_type_size(problem->matrix.type));

@@ -181,7 +181,7 @@ static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) 
     const int rows = (int)r->problem->matrix.rows;
     const int cols = (int)r->problem->matrix.cols;
     RS_TRY(rs_svd(r->problem->matrix.rows, cols, r->x, r->u, r->values, r->vt));
-    *spectrum = (rs_spectrum){.largest = r->values[0]};
+    *spectrum = (rs_spectrum){0};
     for (int64_t j = 0; j < cols; j++) {
         r->values[j] = rs_soft_threshold(r->values[j], level);
         spectrum->rank += r->values[j] > 0;

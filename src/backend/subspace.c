@@ -153,6 +153,6 @@ ranksplit_error rs_subspace_shrink(rs_subspace *s, double level, rs_spectrum *sp
     s->largest = summary.largest;
     s->level = level;
     s->width = rs_max(next_width(s), growing ? k : 0);
-    *spectrum = (rs_spectrum){s->rank, summary.shrunk_sum, summary.largest};
+    *spectrum = (rs_spectrum){.rank = s->rank, .nuclear_norm = summary.shrunk_sum};
     return RANKSPLIT_OK;
 }

@@ -6,12 +6,25 @@
 
 #include "src/base/memory.h"
 #include "src/base/message.h"
+#include "src/base/minmax.h"
 #include "src/solver/baseline.h"
 #include "src/solver/gap.h"
 #include "src/solver/penalty.h"
 
 static const double over_relaxation = 1.6;
 static const double most_relaxation = 1.9; /* the grouped scheme converges below 2 */
+
+/* Jacobi's single steps swing so much that a penalty steered by them runs away. */
+enum {
+    JACOBI_PERIOD = 40
+};
+
+/* Exact PCP is polished once its gap is proven: see docs/algorithm.md. */
+typedef enum polish {
+    POLISH_NONE,
+    POLISH_DUE,
+    POLISH_UNDER_WAY
+} polish;
 
 typedef struct run {
     const rs_backend *backend;
@@ -23,9 +36,11 @@ typedef struct run {
     rs_step step;
     rs_spectrum spectrum;
     rs_forecast forecast;
-    rs_sums sums;     /* of the last update or certificate */
-    rs_bounds bounds; /* from those sums */
-    bool certified;   /* the bounds are proven, and are those of the current L */
+    rs_sums sums;            /* of the last update or certificate */
+    rs_bounds bounds;        /* from those sums */
+    bool certified;          /* the bounds are proven, and are those of the current L */
+    double best_lower_bound; /* of all certificates, each of which holds for good */
+    polish polish;
 } run;
 
 /* From the sums of an update, which are those of the L before it. */
@@ -34,7 +49,10 @@ static ranksplit_error steer(run *r) {
     if (!isfinite(r->bounds.objective + r->bounds.residual)) {
         return RANKSPLIT_ERROR_NUMERIC;
     }
-    if (r->settings->penalty == 0) {
+    if (r->step.measure_all) {
+        rs_apply_lower_bound(&r->bounds, r->best_lower_bound);
+    }
+    if (r->settings->penalty == 0 && r->step.steering && r->polish != POLISH_UNDER_WAY) {
         rs_penalty_adapt(&r->penalty, r->problem, &r->step, &r->sums);
     }
     return RANKSPLIT_OK;
@@ -44,7 +62,11 @@ static ranksplit_error advance(run *r) {
     r->iteration++;
     r->certified = false;
     r->step.first = r->iteration == 1;
-    r->step.next_penalty = r->penalty.value;
+    r->step.steering =
+        r->settings->scheme != RANKSPLIT_SCHEME_JACOBI || r->iteration % JACOBI_PERIOD == 1;
+    r->step.next_penalty = r->polish == POLISH_UNDER_WAY
+                               ? rs_polishing_penalty(r->problem, r->step.penalty)
+                               : r->penalty.value;
     /* Near the end, the error of a sample would put the certificate off. */
     r->step.measure_all = r->bounds.gap < 5 * r->problem->tol;
     RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
@@ -64,6 +86,8 @@ static ranksplit_error certify(run *r) {
     double dual_norm = NAN;
     RS_TRY(r->backend->certify(r->state, &r->step, &r->sums, &dual_norm));
     r->bounds = rs_bound_optimum(r->problem, r->spectrum.nuclear_norm, &r->sums, dual_norm);
+    rs_apply_lower_bound(&r->bounds, r->best_lower_bound);
+    r->best_lower_bound = r->bounds.lower_bound;
     r->certified = true;
     rs_forecast_learn(&r->forecast, r->iteration, &r->sums, dual_norm);
     return isfinite(r->bounds.gap + dual_norm) ? RANKSPLIT_OK : RANKSPLIT_ERROR_NUMERIC;
@@ -87,16 +111,39 @@ static bool converged(const run *r) {
     return r->certified && rs_within_tol(r->problem, &r->bounds);
 }
 
+/* Polishing raises the rank, and must not make a proven result fail for want of memory. */
+static ranksplit_error review_polish(run *r) {
+    const rs_problem *problem = r->problem;
+    const int64_t rank = rs_min(2 * r->spectrum.rank, problem->matrix.cols);
+    const int64_t limit = r->spectrum.rank_limit;
+    double cramped = (limit > 0 && rank >= limit) ||
+                     r->backend->footprint(problem, rank) > problem->memory_limit;
+    RS_TRY(rs_team_sum(problem->team, &cramped, 1));
+    const bool goes_on = cramped == 0 && rs_worth_polishing(problem, &r->bounds) &&
+                         rs_polishing_penalty(problem, r->step.penalty) > r->step.penalty;
+    r->polish = goes_on ? POLISH_UNDER_WAY : POLISH_NONE;
+    return RANKSPLIT_OK;
+}
+
+static ranksplit_error take_step(run *r, bool last) {
+    RS_TRY(advance(r));
+    bool proof_is_due = rs_worth_certifying(&r->forecast, r->problem, r->bounds, r->iteration);
+    if (r->polish == POLISH_UNDER_WAY) {
+        RS_TRY(review_polish(r));
+        proof_is_due = r->polish == POLISH_NONE;
+    }
+    if (proof_is_due || last || r->settings->certify_every_iteration) {
+        RS_TRY(certify(r));
+    }
+    return r->polish == POLISH_DUE && converged(r) ? review_polish(r) : RANKSPLIT_OK;
+}
+
 static ranksplit_error iterate(run *r, double start, ranksplit_status *status) {
     bool last = false;
     bool cancelled = false;
-    while (!last && !cancelled && !converged(r)) {
-        RS_TRY(advance(r));
-        last = r->iteration >= r->settings->max_iter;
-        if (last || r->settings->certify_every_iteration ||
-            rs_worth_certifying(&r->forecast, r->problem, r->bounds, r->iteration)) {
-            RS_TRY(certify(r));
-        }
+    while (!last && !cancelled && (!converged(r) || r->polish == POLISH_UNDER_WAY)) {
+        last = r->iteration + 1 >= r->settings->max_iter;
+        RS_TRY(take_step(r, last));
         double votes = caller_cancels(r, start);
         RS_TRY(rs_team_sum(r->problem->team, &votes, 1));
         cancelled = votes > 0;
@@ -153,6 +200,9 @@ static ranksplit_error prepare(run *r, const double *guess, double *baseline,
     r->step.dual_step = problem->model.grouped
                             ? fmin(over_relaxation * settings->dual_step, most_relaxation)
                             : settings->dual_step;
+    const bool exact = problem->model.noise_width == 0;
+    r->polish =
+        exact && problem->model.grouped && settings->penalty == 0 ? POLISH_DUE : POLISH_NONE;
     r->forecast = rs_forecast_start();
     r->bounds = (rs_bounds){.gap = 1, .residual = 1};
     return r->backend->create(problem, message, &r->state);

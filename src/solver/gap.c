@@ -40,9 +40,25 @@ rs_bounds rs_bound_optimum(const rs_problem *problem, double nuclear_norm, const
                        .negativity = share(sqrt(sums->of[RS_SUM_NEGATIVE]), problem->norm)};
 }
 
+void rs_apply_lower_bound(rs_bounds *bounds, double lower_bound) {
+    const double below = fmin(lower_bound, bounds->objective);
+    const double gap = share(bounds->objective - below, bounds->objective);
+    if (gap < bounds->gap) {
+        bounds->lower_bound = below;
+        bounds->gap = gap;
+    }
+}
+
 bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
     return bounds->gap <= problem->tol &&
            (!problem->model.nonneg || bounds->residual <= problem->tol);
+}
+
+bool rs_worth_polishing(const rs_problem *problem, const rs_bounds *bounds) {
+    /* S = M - L holds the residual R, and ||R||_1 <= sqrt(entries) ||R||_F. */
+    const double most_cost = problem->model.sparse_weight * sqrt((double)problem->observed) *
+                             bounds->residual * problem->norm;
+    return most_cost > problem->tol / 10 * bounds->objective;
 }
 
 static const double usual_excess_rate = 0.03; /* video and tables show 0.01 to 0.1 */

@@ -17,7 +17,13 @@ typedef struct rs_bounds {
 rs_bounds rs_bound_optimum(const rs_problem *problem, double nuclear_norm, const rs_sums *sums,
                            double dual_norm);
 
+/* Takes a lower bound from an earlier certificate, where that narrows the gap. */
+void rs_apply_lower_bound(rs_bounds *bounds, double lower_bound);
+
 bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds);
+
+/* Whether the residual may still make up a part of the objective that matters at tol. */
+bool rs_worth_polishing(const rs_problem *problem, const rs_bounds *bounds);
 
 /* A certificate costs an iteration or many, so ||Y + W||_2 is forecast from how far clipping has
  * moved the dual point off the subgradient. The forecast only decides when to certify. */

@@ -35,11 +35,15 @@ double rs_first_gain(const rs_problem *problem, double mean_misfit) {
     return mean_misfit > 0 ? natural_penalty(&problem->model, mean_misfit) : 0;
 }
 
+double rs_polishing_penalty(const rs_problem *problem, double last) {
+    return fmin(2 * last, highest_penalty(problem));
+}
+
 /* Above 1 if the multipliers do the moving: they move in proportion to the penalty. */
 static double imbalance(const rs_step *step, const rs_sums *sums) {
     const double dual = sqrt(sums->of[RS_SUM_DUAL_MOVE]);
     const double primal = step->next_penalty * sqrt(sums->of[RS_SUM_PRIMAL_MOVE]);
-    return dual == primal ? 1 : fmax(0.25, fmin(9, balance * dual / primal));
+    return dual == primal ? 1 /* both may be 0 */ : fmax(0.25, fmin(9, balance * dual / primal));
 }
 
 /* A larger penalty closes the primal side of the gap but stirs the multipliers, so it pays only

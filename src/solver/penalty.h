@@ -16,6 +16,9 @@ rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit);
 /* The first_gain of rs_step. */
 double rs_first_gain(const rs_problem *problem, double mean_misfit);
 
+/* The next one while polishing; no more than `last` once rounding bars the way. */
+double rs_polishing_penalty(const rs_problem *problem, double last);
+
 /* After an update with this step. */
 void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
                       const rs_sums *sums);

@@ -134,11 +134,52 @@ TEST(the_bounds_hold_at_every_iteration) {
     }
 }
 
+/* Whole numbers that flicker, as in video: exact PCP then creeps towards its optimum. */
+static grid flickering_levels(int rows, int cols) {
+    const grid m = plant((recipe){rows, cols, 8, 0.05, 0.3, 0.001, .offset = 0.5, .seed = 9}, NULL);
+    for (int i = 0; i < grid_size(m); i++) {
+        m.at[i] = round(200 * m.at[i]);
+    }
+    return m;
+}
+
+static ranksplit_info solve_for_info(grid m, ranksplit_settings settings) {
+    ranksplit_result *result = solve(m, settings);
+    const ranksplit_info info = *ranksplit_result_info(result);
+    ranksplit_result_free(result);
+    assert_int_equal(info.status, RANKSPLIT_CONVERGED);
+    return info;
+}
+
+TEST(exact_pcp_is_polished_where_memory_allows) {
+    const grid m = flickering_levels(400, 60);
+    ranksplit_settings settings = default_settings();
+    settings.noise = 0;
+    settings.tol = 1e-6;
+    settings.scheme = RANKSPLIT_SCHEME_GAUSS_SEIDEL; /* which is never polished */
+    const ranksplit_info best = solve_for_info(m, settings);
+
+    settings.scheme = RANKSPLIT_SCHEME_GROUPED;
+    settings.tol = 1e-3;
+    const ranksplit_info polished = solve_for_info(m, settings);
+    assert_near(polished.objective / best.lower_bound, 1, settings.tol / 20);
+    assert_true(polished.lower_bound <= best.objective);
+
+    const ranksplit_matrix shape = as_matrix(m);
+    assert_int_equal(ranksplit_memory_need(&shape, &settings, 30, &settings.memory_limit),
+                     RANKSPLIT_OK);
+    const ranksplit_info cramped = solve_for_info(m, settings);
+    assert_true(cramped.iterations < polished.iterations);
+    assert_true(cramped.objective > polished.objective);
+    free(m.at);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_scheme_and_back_end_reaches_the_optimum),
         cmocka_unit_test(the_bound_on_l_holds_where_it_binds),
         cmocka_unit_test(the_bounds_hold_at_every_iteration),
+        cmocka_unit_test(exact_pcp_is_polished_where_memory_allows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

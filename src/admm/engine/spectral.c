@@ -38,7 +38,6 @@ static ranksplit_error threshold_singular_values(rs_spectral *s, double level, c
                     s->copy + j * tall, 1);
     }
     RS_TRY(rs_svd(tall, thin, s->copy, s->u, s->values, s->vt));
-    s->largest = s->values[0];
     for (s->rank = 0; s->rank < thin && s->values[s->rank] > level; s->rank++) {
         const int64_t j = s->rank;
         s->values[j] = rs_soft_threshold(s->values[j], level);

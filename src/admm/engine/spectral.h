@@ -9,7 +9,6 @@
 typedef struct rs_spectral {
     int64_t rows, cols;
     int64_t rank;
-    double largest; /* singular value, before the nuclear norm's threshold */
     double *copy, *u, *values, *vt;
 } rs_spectral;
 

@@ -11,7 +11,7 @@
 #include "src/base/spectral_bound.h"
 
 enum {
-    ENTRIES_PER_WORKER = 1 << 14 /* fewer do not repay waking a thread */,
+    ENTRIES_PER_WORKER = 1 << 14, /* fewer do not repay waking a thread */
     GATHERED_COLS = 32,
     LEAST_MEASURED_TILES = 200, /* enough to steer by */
     MOST_MEASURE_EVERY = 16
@@ -54,7 +54,6 @@ static double footprint_at_width(const rs_problem *problem, int64_t width) {
     const int64_t cols = problem->matrix.cols;
     const int64_t tiles = rs_divide_up(problem->matrix.rows, kernels->tile_rows);
     const int64_t workers = count_workers(problem, tiles);
-    const double real_size = problem->single ? sizeof(float) : sizeof(double);
     const double columns = (double)tiles * (double)(cols * rs_state_planes(&problem->model) +
                                                     rs_round_up(width, RS_PANEL_COLS)) +
                            (double)workers * (double)kernels->scratch_cols(cols, width);
@@ -62,7 +61,7 @@ static double footprint_at_width(const rs_problem *problem, int64_t width) {
     const double products =
         (double)workers * (double)rs_round_up(width, kernels->tile_rows) * (double)(cols + width) +
         (double)count_certifiers(&problem->matrix, workers) * gram;
-    return columns * RS_TILE_BYTES + products * (real_size + sizeof(double)) +
+    return columns * RS_TILE_BYTES + products * (double)(rs_real_size(problem) + sizeof(double)) +
            (gram + 2 * (double)rs_subspace_size(cols, width)) * sizeof(double);
 }
 
@@ -79,7 +78,7 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     c->problem = problem;
     c->message = message;
     c->kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
-    c->real_size = problem->single ? sizeof(float) : sizeof(double);
+    c->real_size = rs_real_size(problem);
     c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
     c->subspace = rs_subspace_start(problem, &rs_host_dense, &c->workers);
     c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);

@@ -131,7 +131,10 @@ static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
 }
 
 static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) {
-    return rs_subspace_shrink(&((gpu *)state)->subspace, level, spectrum);
+    gpu *g = state;
+    RS_TRY(rs_subspace_shrink(&g->subspace, level, spectrum));
+    spectrum->rank_limit = g->capacity < g->problem->matrix.cols ? g->capacity : 0;
+    return RANKSPLIT_OK;
 }
 
 static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, double *dual_norm) {

@@ -43,8 +43,4 @@ int64_t rs_plan_places(const rs_plan *plan, rs_bank bank);
  * rows, or the batches on the host would pass its memory limit. */
 int64_t rs_plan_capacity(const rs_problem *problem, int64_t first_width, double room);
 
-static inline int64_t rs_real_size(const rs_problem *problem) {
-    return problem->single ? sizeof(float) : sizeof(double);
-}
-
 #endif
