@@ -32,6 +32,7 @@ typedef int64_t lane_numbers __attribute__((vector_size(VECTOR_BYTES)));
 
 #define TILE ((int64_t)(RS_TILE_BYTES / sizeof(real)))
 #define TILE_VECTORS ((int64_t)(RS_TILE_BYTES / VECTOR_BYTES))
+#define BAND ((int64_t)PATCH_VECTORS * LANES) /* rows of a patch */
 #define UNROLLED _Pragma("GCC unroll 16")
 
 typedef real vector __attribute__((vector_size(VECTOR_BYTES), may_alias));

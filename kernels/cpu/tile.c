@@ -195,14 +195,15 @@ static void form_low_rank(const rs_tile_job *job, const real *sketch, block b, l
     multiply((product){sketch, mixing, depth, depth, b.values, false}, TILE, b.cols, ahead);
 }
 
-/* Adds F' [E F] to partial, where the tile holds `before` columns E and then `count` columns F. */
+/* Adds F' [E F] to partial, where the tile holds `before` columns E and then `count` columns F.
+ * Each band of rows stops at the diagonal of F'F. */
 static void add_products(const scratch *memory, int64_t before, int64_t count, real *partial,
                          lookahead *ahead) {
-    for (int64_t first = 0; first < count; first += TILE) {
-        const int64_t rows = rs_min(TILE, count - first);
+    for (int64_t first = 0; first < count; first += BAND) {
+        const int64_t rows = rs_min(BAND, count - first);
         transpose(memory->tile + (before + first) * TILE, rows, memory->turned);
-        real *strip = partial + first * (before + count);
-        multiply((product){memory->turned, memory->tile, TILE, TILE, strip, true}, rows,
+        real *band = partial + first / TILE * TILE * (before + count) + first % TILE;
+        multiply((product){memory->turned, memory->tile, TILE, TILE, band, true}, rows,
                  before + first + rows, ahead);
     }
 }

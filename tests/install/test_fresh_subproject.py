@@ -30,4 +30,6 @@ def test_a_bare_build_works_and_says_what_it_lacks(repository):
         assert f"this build has no {library}" in call(program, "info")
     said = call(program, "decompose", "frames", "-o", "refused", "--backend=cuda", status=1)
     assert "this build has no CUDA back end" in said
-    assert "this build has no MPI" in call(program, "info")
+    as_mpirun = {"OMPI_COMM_WORLD_SIZE": 2, "OMPI_COMM_WORLD_RANK": 0}
+    said = call(program, "decompose", "frames", "-o", "refused", status=1, **as_mpirun)
+    assert "this build has no MPI" in said and "this build has no MPI" in call(program, "info")
