@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 CORES = len(os.sched_getaffinity(0))
 
@@ -20,11 +21,12 @@ def best_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def product_rate() -> float:
-    """Operations a second of a large single-precision matrix product, on all cores."""
+def product_rate(threads: int) -> float:
+    """Operations a second of a large single-precision matrix product."""
     size = 3000
     matrix, out = np.ones((2, size, size), np.float32)
-    return 2 * size**3 / best_seconds(lambda: np.matmul(matrix, matrix, out=out))
+    with threadpool_limits(threads):
+        return 2 * size**3 / best_seconds(lambda: np.matmul(matrix, matrix, out=out))
 
 
 def bandwidth() -> float:

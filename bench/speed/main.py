@@ -4,6 +4,7 @@ import argparse
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import machine
 import plot
@@ -48,7 +49,7 @@ def video(bench: Bench) -> None:
 
     for tol in (1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5):
         flags = f"{EXACT} --tol {tol:g}"
-        exact = run_ranksplit(path, f"{flags} --write none", repeats=1)
+        exact = run_ranksplit(path, f"{flags} --write none")
         if exact.objective <= pyrpca.objective:
             break
     exact.objective = judge_ranksplit(path, flags)["pcp_objective"]
@@ -82,33 +83,62 @@ def square(bench: Bench) -> None:
     )
 
 
-def one_iteration(path: Path, threads: int) -> tuple[float, float, float, int]:
-    """Seconds, operations, bytes and rank: two runs differ by ten iterations and nothing else."""
-    flags = f"--write none --tol 1e-5 --threads {threads} --max-iter"
-    short, long = (run_ranksplit(path, f"{flags} {count}").report for count in (9, 19))
+@dataclass
+class Iteration:
+    seconds: float
+    flops: float
+    moved: float  # bytes
+    report: dict[str, Any]
+
+
+def time_iteration(path: Path, flags: str = "") -> Iteration:
+    """The mean of iterations 10 to 19, from two runs that differ in nothing else."""
+    flags += " --write none --tol 1e-5 --max-iter"
+    short, long = (run_ranksplit(path, f"{flags} {count}", repeats=5).report for count in (9, 19))
     seconds = long["seconds"]["iterate"] - short["seconds"]["iterate"]
     flops, moved = (long[key] - short[key] for key in ("flops", "bytes"))
-    return seconds / 10, flops / 10, moved / 10, long["rank"]
+    return Iteration(seconds / 10, flops / 10, moved / 10, long)
 
 
 def roofline(bench: Bench) -> None:
     path = clip(bench.folder, 384, 288, 400)
-    rate, bandwidth = machine.product_rate(), machine.bandwidth()
-    seconds, flops, moved, _ = one_iteration(path, machine.CORES)
-    alone = one_iteration(path, 1)[0]
-    print(f"\nmachine: {rate / 1e9:.0f} GFLOP/s, {bandwidth / 1e9:.1f} GB/s")
-    print(f"iteration: {flops / seconds / 1e9:.0f} GFLOP/s, {moved / seconds / 1e9:.1f} GB/s,")
-    print(f"{max(flops / rate, moved / bandwidth) / seconds:.0%} of the roofline;")
-    print(f"{machine.CORES} threads are {alone / seconds:.2f} times as fast as one")
+    bandwidth = machine.bandwidth()
+    print(f"\nMemory: {bandwidth / 1e9:.1f} GB/s\n")
+    print("| threads | machine GFLOP/s | ms an iteration | GFLOP/s | GB/s | of the roofline |")
+    print("|---|---|---|---|---|---|")
+    seconds = []
+    for threads in (1, machine.CORES):
+        rate = machine.product_rate(threads)
+        step = time_iteration(path, f"--threads {threads}")
+        least = max(step.flops / rate, step.moved / bandwidth)
+        seconds.append(step.seconds)
+        print(
+            f"| {threads} | {rate / 1e9:.0f} | {step.seconds * 1e3:.0f} "
+            f"| {step.flops / step.seconds / 1e9:.0f} | {step.moved / step.seconds / 1e9:.1f} "
+            f"| {least / step.seconds:.0%} |"
+        )
+    print(f"\n{machine.CORES} threads are {seconds[0] / seconds[1]:.2f} times as fast as one")
 
 
 def length(bench: Bench) -> None:
-    print("\n| frames | rank | seconds an iteration | ps / (m n rank) | ps / (m n^2) |")
-    print("|---|---|---|---|---|")
-    for frames in (400, 1600):
-        seconds, _, _, rank = one_iteration(clip(bench.folder, 192, 144, frames), machine.CORES)
-        each = seconds / (192 * 144 * frames) * 1e12
-        print(f"| {frames} | {rank} | {seconds:.3f} | {each / rank:.1f} | {each / frames:.1f} |")
+    short, long = (clip(bench.folder, 192, 144, frames) for frames in (400, 1600))
+    first = time_iteration(short)
+    # Four times the frames double the nuclear norm and quadruple the other terms, so halving
+    # their weights keeps the balance, and about the rank.
+    halved = (
+        f"--sparse-weight {first.report['sparse_weight'] / 2} "
+        f"--noise-weight {first.report['noise_weight'] / 2}"
+    )
+    rows = [("default", first), ("halved", time_iteration(long, halved))]
+    print("\n| frames | weights | rank | ms an iteration | ps / (m n rank) | ps / (m n^2) |")
+    print("|---|---|---|---|---|---|")
+    for weights, step in [*rows, ("default", time_iteration(long))]:
+        pixels, frames, rank = (step.report[key] for key in ("rows", "cols", "rank"))
+        each = step.seconds / (pixels * frames) * 1e12
+        print(
+            f"| {frames} | {weights} | {rank} | {step.seconds * 1e3:.0f} "
+            f"| {each / rank:.1f} | {each / frames:.1f} |"
+        )
 
 
 def whole(bench: Bench) -> None:

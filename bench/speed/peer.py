@@ -1,7 +1,6 @@
 """Runs one peer on one workload, in a process of its own, and prints its figures as JSON."""
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -38,6 +37,12 @@ def load_solver(name: str, rank: int, tol: float | None) -> Solver:
     return lambda m, weight: robust_pca(m, reg_E=2 * weight, verbose=0)[0]
 
 
+def peak_bytes() -> int:
+    """Not from getrusage, whose figure starts at that of the parent process."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024
+
+
 def main() -> None:
     name, path, options = sys.argv[1], Path(sys.argv[2]), json.loads(sys.argv[3])
     solver = load_solver(name, options.get("rank", 2), options.get("tol"))
@@ -45,7 +50,7 @@ def main() -> None:
     start = time.perf_counter()
     low_rank = solver(matrix, 1 / np.sqrt(max(matrix.shape)))
     seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    peak = peak_bytes()
     print(json.dumps({"seconds": seconds, "peak": peak, **judge(path, low_rank)}))
 
 

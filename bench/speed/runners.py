@@ -29,16 +29,10 @@ class Run:
     report: dict[str, Any] = field(default_factory=dict)
 
 
-def environment(**changes: str) -> dict[str, str]:
-    """Without the variables that would make OpenBLAS take weaker kernels."""
-    hindering = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
-    return {name: value for name, value in os.environ.items() if name not in hindering} | changes
-
-
 def run_peer(name: str, path: Path, **options: float) -> Run:
     """Only the solver's call is timed, not starting Python or reading."""
     command = [sys.executable, "-B", str(HERE / "peer.py"), name, str(path), json.dumps(options)]
-    output = subprocess.check_output(command, env=environment(), text=True)
+    output = subprocess.check_output(command, text=True)
     found = json.loads(output.splitlines()[-1])
     problem = "non-convex, rank given" if name == "rpca" else "exact PCP"
     seconds, peak, objective = found["seconds"], found["peak"], found["pcp_objective"]
@@ -52,7 +46,7 @@ def run_once(path: Path, flags: list[str], folder: str, env: dict[str, str], ran
     if ranks > 1:
         command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *command]
     start = time.perf_counter()
-    done = subprocess.run(measure + command, env=env, capture_output=True, text=True)
+    done = subprocess.run(measure + command, env=os.environ | env, capture_output=True, text=True)
     seconds = time.perf_counter() - start
     if done.returncode != 0 and not (done.returncode == 3 and "--max-iter" in flags):
         sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
@@ -71,17 +65,17 @@ def run_ranksplit(
     runs = []
     for _ in range(repeats):
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            runs.append(run_once(path, flags.split(), folder, environment(**env)))
+            runs.append(run_once(path, flags.split(), folder, env))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def run_on_ranks(path: Path, ranks: int) -> Run:
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        return run_once(path, ["--write", "mask"], folder, environment(), ranks)
+        return run_once(path, ["--write", "mask"], folder, {}, ranks)
 
 
 def judge_ranksplit(path: Path, flags: str) -> dict[str, float]:
     """Its L, judged by the code that judges the peers'."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        run_once(path, [*flags.split(), "--write", "low_rank"], folder, environment())
+        run_once(path, [*flags.split(), "--write", "low_rank"], folder, {})
         return judge(path, as_matrix(Path(folder, "out", "low_rank.npy")))

@@ -103,7 +103,8 @@ ranksplit_error rs_load_cuda(const rs_cuda_module **module, ranksplit_message *m
     void *library = dlopen(path, FOR_GOOD);
     if (library == NULL) {
         return UNAVAILABLE("the CUDA module does not load (%s): it needs to lie beside "
-                           "libranksplit, with cuBLAS and cuSOLVER of CUDA %d installed",
+                           "libranksplit, where the package ranksplit-cuda puts it, and needs "
+                           "cuBLAS and cuSOLVER of CUDA %d",
                            dlerror(), RS_CUDA_MAJOR);
     }
     *module = dlsym(library, "ranksplit_cuda_module");
