@@ -94,7 +94,11 @@ class Iteration:
 def time_iteration(path: Path, flags: str = "") -> Iteration:
     """The mean of iterations 10 to 19, from two runs that differ in nothing else."""
     flags += " --write none --tol 1e-5 --max-iter"
-    short, long = (run_ranksplit(path, f"{flags} {count}", repeats=5).report for count in (9, 19))
+    pairs = [[run_ranksplit(path, f"{flags} {count}", 1) for count in (9, 19)] for _ in range(5)]
+    # The fastest of each, as for the machine's rates: a difference would magnify a disturbance.
+    short, long = (
+        min(runs, key=lambda run: run.seconds).report for runs in zip(*pairs, strict=True)
+    )
     seconds = long["seconds"]["iterate"] - short["seconds"]["iterate"]
     flops, moved = (long[key] - short[key] for key in ("flops", "bytes"))
     return Iteration(seconds / 10, flops / 10, moved / 10, long)
