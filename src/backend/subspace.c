@@ -11,6 +11,8 @@ enum {
     LEAST_MARGIN = 4
 };
 
+static const double fallen_off = 0.85; /* of the threshold */
+
 static int64_t allowed_width(const rs_problem *problem, int64_t wanted) {
     const int64_t cols = problem->matrix.cols;
     return problem->full_spectrum ? cols : rs_min(cols, rs_round_up(wanted, WIDTH_UNIT));
@@ -21,9 +23,22 @@ int64_t rs_subspace_width(const rs_problem *problem, int64_t rank) {
     return allowed_width(problem, rank + LEAST_MARGIN + rank / 4);
 }
 
-static int64_t next_width(const rs_subspace *s) {
-    return s->rank == s->used_width ? allowed_width(s->problem, 2 * s->rank)
-                                    : rs_subspace_width(s->problem, s->rank);
+/* After a step at s->width that takes the rank from s->rank to summary->above_level. */
+static int64_t next_width(const rs_subspace *s, const rs_summary *summary, double level) {
+    const int64_t rank = summary->above_level;
+    if (rank == s->width) {
+        return allowed_width(s->problem, 2 * rank);
+    }
+    const int64_t wanted = rs_subspace_width(s->problem, rank);
+    const int64_t gained = rank - s->rank;
+    if (wanted <= s->width) {
+        return gained > 0 && s->used_width > 0 ? s->width : wanted;
+    }
+    /* New columns take several steps to be of use, and none is needed while the spectrum falls off
+     * within the margin and two more such gains would leave room. */
+    const bool suffices =
+        summary->least < fallen_off * level && rank + 2 * gained + LEAST_MARGIN <= s->width;
+    return suffices ? s->width : wanted;
 }
 
 rs_subspace rs_subspace_start(const rs_problem *problem, const rs_dense *dense, void *context) {
@@ -146,13 +161,12 @@ ranksplit_error rs_subspace_shrink(rs_subspace *s, double level, rs_spectrum *sp
         s, (rs_product){k, n, depth, 1, shrunk, k, false, s->right, n, true, 0, s->mixing}));
     RS_TRY(advance_basis(s, fmin(level, summary.least)));
 
-    const bool growing = summary.above_level > s->rank && s->used_width > 0;
+    s->width = next_width(s, &summary, level);
     s->used_width = k;
     s->rank = summary.above_level;
     s->known = summary.above_rounding;
     s->largest = summary.largest;
     s->level = level;
-    s->width = rs_max(next_width(s), growing ? k : 0);
     *spectrum = (rs_spectrum){.rank = s->rank, .nuclear_norm = summary.shrunk_sum};
     return RANKSPLIT_OK;
 }
