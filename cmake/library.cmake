@@ -11,29 +11,16 @@ target_link_libraries(ranksplit_internal INTERFACE
 # Lets selections vectorise. Results do not change: nothing reads the floating-point flags.
 target_compile_options(ranksplit_internal INTERFACE $<$<COMPILE_LANGUAGE:C>:-fno-trapping-math>)
 
-set(model_sources
-  src/model/arrays.c src/model/model.c src/model/region.c src/model/ridge.c src/model/row_fit.c
-  src/model/solved.c src/model/splitter.c src/vision/blobs.c src/vision/canvas.c src/vision/learn.c
-  src/vision/plain.c src/vision/scene.c src/vision/segment.c src/vision/shape.c src/vision/start.c
-  src/vision/study.c)
+file(GLOB_RECURSE solver_sources CONFIGURE_DEPENDS
+  src/admm/*.c src/backend/*.c src/base/*.c src/solver/*.c)
+list(FILTER solver_sources EXCLUDE REGEX "/src/backend/cuda/[^/]*$")
+file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS
+  src/align/*.c src/fit/*.c src/model/*.c src/stream/*.c src/vision/*.c)
 # Lets square roots vectorise.
 set_source_files_properties(${model_sources} PROPERTIES COMPILE_OPTIONS -fno-math-errno)
+set_source_files_properties(src/base/buffer.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
-add_library(ranksplit_core OBJECT ${model_sources}
-  src/admm/decompose_backend.c src/admm/engine/anderson.c src/admm/engine/block.c
-  src/admm/engine/control.c src/admm/engine/factor.c src/admm/engine/hopeless.c
-  src/admm/engine/iterate.c src/admm/engine/map.c src/admm/engine/measure.c src/admm/engine/model.c
-  src/admm/engine/nonsmooth.c src/admm/engine/smooth.c src/admm/engine/solve.c
-  src/admm/engine/spectral.c src/admm/graph/certificate.c src/admm/graph/correlation.c
-  src/admm/graph/graph.c src/admm/lasso/design.c src/admm/lasso/lasso.c src/admm/lasso/norm.c
-  src/admm/lasso/split.c src/admm/lasso/subset.c src/backend/backend.c src/backend/cpu/cpu.c
-  src/backend/cpu/dense.c src/backend/cpu/dispatch.c src/backend/reference.c src/backend/subspace.c
-  src/base/lapack.c src/base/memory.c src/base/message.c src/base/spectral_bound.c
-  src/base/structs.c src/base/team.c src/base/view.c src/solver/arguments.c src/solver/baseline.c
-  src/solver/choose.c src/solver/column_spreads.c src/solver/decompose.c src/solver/driver.c
-  src/solver/excerpt.c src/solver/footprint.c src/solver/gap.c src/solver/names.c
-  src/solver/noise.c src/solver/penalty.c src/solver/probe.c src/solver/result.c src/solver/sample.c
-  src/solver/survey.c)
+add_library(ranksplit_core OBJECT ${solver_sources} ${model_sources})
 target_link_libraries(ranksplit_core PRIVATE ranksplit_internal)
 target_compile_definitions(ranksplit_core PRIVATE RS_VERSION="${PROJECT_VERSION}")
 set(ranksplit_objects $<TARGET_OBJECTS:ranksplit_core>)

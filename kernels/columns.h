@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "kernels/prox.h"
-#include "kernels/random.h"
+#include "src/base/random.h"
 
 /* How a column is scaled by its singular value. */
 typedef enum rs_column_gain {

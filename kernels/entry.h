@@ -8,7 +8,7 @@
 #include "kernels/prox.h"
 #include "kernels/step.h"
 
-/* A model and a step in the working precision, with the divisions done. */
+/* An objective and a step in the working precision, with the divisions done. */
 typedef struct rs_constants {
     real sparse_weight;
     real noise_bound;   /* mu rho: the largest |Z| */
@@ -24,14 +24,14 @@ typedef struct rs_constants {
     real first_gain;
 } rs_constants;
 
-static inline rs_constants rs_make_constants(const rs_model *model, const rs_step *step) {
-    const double width = model->noise_width;
+static inline rs_constants rs_make_constants(const rs_objective *objective, const rs_step *step) {
+    const double width = objective->noise_width;
     rs_constants k;
-    k.sparse_weight = (real)model->sparse_weight;
-    k.noise_bound = (real)(width * model->sparse_weight);
+    k.sparse_weight = (real)objective->sparse_weight;
+    k.noise_bound = (real)(width * objective->sparse_weight);
     k.inverse_width = (real)(1 / fmax(width, 1e-30));
-    k.negligible = (real)model->negligible;
-    k.lowest = model->nonneg ? (real)0 : (real)-INFINITY;
+    k.negligible = (real)objective->negligible;
+    k.lowest = objective->nonneg ? (real)0 : (real)-INFINITY;
     k.penalty = (real)step->penalty;
     k.inverse_penalty = (real)(1 / step->penalty);
     k.inverse_next_penalty = (real)(1 / step->next_penalty);

@@ -5,18 +5,14 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "src/base/entrywise.h"
+
 #ifdef RS_SINGLE
 typedef float real;
 #define RS_ABS fabsf
 #else
 typedef double real;
 #define RS_ABS fabs
-#endif
-
-#ifdef __CUDACC__
-#define RS_ENTRYWISE static __host__ __device__ __forceinline__
-#else
-#define RS_ENTRYWISE static inline __attribute__((always_inline))
 #endif
 
 #endif

@@ -4,14 +4,15 @@
 
 #include <stdbool.h>
 
-typedef struct rs_model {
+/* The function that a solve minimises, for the scaled data, and how its blocks are grouped. */
+typedef struct rs_objective {
     double scale;         /* a power of two that brings the data near 1 */
     double sparse_weight; /* rho */
     double noise_width;   /* mu = 1 / (2 lambda), scaled like the data; 0 for exact PCP */
     double negligible;    /* an entry of S up to this size counts as 0 */
     bool nonneg;
     bool grouped; /* else Gauss-Seidel */
-} rs_model;
+} rs_objective;
 
 typedef struct rs_step {
     double penalty;      /* beta, with which the current L was found */
@@ -46,13 +47,13 @@ typedef struct rs_sums {
 } rs_sums;
 
 /* Gauss-Seidel with nonneg has two constraints on L, and X is the mean of their targets. */
-static inline int rs_constraints(const rs_model *model) {
-    return !model->grouped && model->nonneg ? 2 : 1;
+static inline int rs_constraints(const rs_objective *objective) {
+    return !objective->grouped && objective->nonneg ? 2 : 1;
 }
 
 /* Matrices of state: T for grouped; S, Z, Y and with nonneg C, W for Gauss-Seidel. */
-static inline int rs_state_planes(const rs_model *model) {
-    return model->grouped ? 1 : model->nonneg ? 5 : 3;
+static inline int rs_state_planes(const rs_objective *objective) {
+    return objective->grouped ? 1 : objective->nonneg ? 5 : 3;
 }
 
 #endif

@@ -6,8 +6,8 @@
 
 #include "kernels/cpu/product.h"
 #include "kernels/entry.h"
-#include "kernels/random.h"
 #include "src/base/minmax.h"
+#include "src/base/random.h"
 
 enum {
     BLOCK_COLS = 96,    /* of a tile, that go from L to X to the sketch within the L1 cache */
@@ -108,14 +108,14 @@ typedef struct manner {
 
 /* L becomes X, or Y + W for the certificate. */
 RS_ENTRYWISE void visit_block_as(const rs_tile_job *job, manner how, block b, rs_sums *sums) {
-    const rs_constants k = rs_make_constants(job->model, job->step);
+    const rs_constants k = rs_make_constants(job->objective, job->step);
     const int64_t plane_step = job->matrix->cols * TILE;
     real *state = (real *)job->state + b.tile * how.planes * plane_step + b.first_col * TILE;
     _Alignas(64) real lanes[RS_SUM_COUNT][LANES] = {{0}};
     for (int64_t first = 0; first < b.cols; first += LOAD_COLS) {
         _Alignas(64) real data[LOAD_COLS * TILE];
         const int64_t cols = rs_min(LOAD_COLS, b.cols - first);
-        load_columns(job->matrix, job->model->scale, b.tile, b.first_col + first, cols, data);
+        load_columns(job->matrix, job->objective->scale, b.tile, b.first_col + first, cols, data);
         for (int64_t start = 0; start < cols * TILE; start += LANES) {
             real *values = b.values + first * TILE + start;
             real *own_state = state + first * TILE + start;
@@ -161,7 +161,7 @@ RS_ENTRYWISE void visit_block_of(const rs_tile_job *job, manner how, block b, rs
 /* Spells out the cases, so that each gets a loop without branches. */
 static void visit_block(const rs_tile_job *job, rs_visit_kind kind, bool measured, block b,
                         rs_sums *sums) {
-    const int planes = rs_state_planes(job->model);
+    const int planes = rs_state_planes(job->objective);
     if (planes == 1 && job->complete) {
         visit_block_of(job, (manner){1, kind, measured, true}, b, sums);
     } else if (planes == 1) {
@@ -222,7 +222,7 @@ static void run_pass(const rs_tile_job *job, rs_visit_kind kind, int64_t first, 
     const int64_t before = kind == RS_CERTIFY ? 0 : cols;
     const int64_t count = kind == RS_CERTIFY ? cols : job->basis_cols;
     const int64_t size = rs_round_up(count, TILE) * (before + count);
-    const int64_t state_bytes = rs_state_planes(job->model) * cols * RS_TILE_BYTES;
+    const int64_t state_bytes = rs_state_planes(job->objective) * cols * RS_TILE_BYTES;
     const scratch memory = divide_scratch(job, work);
     real *next_sketch = memory.tile + cols * TILE;
     memset(work->partial, 0, size * sizeof(real));

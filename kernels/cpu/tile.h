@@ -14,7 +14,7 @@ enum {
 /* One pass over the rows. void pointers are to the working precision. */
 typedef struct rs_tile_job {
     const rs_view *matrix;
-    const rs_model *model;
+    const rs_objective *objective;
     const rs_step *step;
     const double *baseline;
     bool complete;         /* no entry is missing */

@@ -1,6 +1,6 @@
 /* The kernels of singular value thresholding, on the small matrices of the subspace step. */
 #include "kernels/cuda/grid.cuh"
-#include "kernels/random.h"
+#include "src/base/random.h"
 
 KERNEL copy_shifted(int64_t n, const double *gram, int64_t first_shifted, double shift, double *r) {
     FOR_EACH_ITEM(i, n * n) {

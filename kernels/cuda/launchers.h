@@ -20,7 +20,7 @@ typedef struct rs_queue {
 
 /* The entry-wise step on a batch of rows. void pointers are to the working precision. */
 typedef struct rs_visit_job {
-    const rs_model *model;
+    const rs_objective *objective;
     const rs_step *step;
     rs_visit_kind kind;
     int64_t entries; /* a multiple of 4 */

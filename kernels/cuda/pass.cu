@@ -108,15 +108,15 @@ KERNEL visit(rs_constants k, rs_visit_kind kind, scaling scale, ranksplit_type t
 }
 
 static cudaError_t launch_visit(rs_queue queue, const rs_visit_job *job) {
-    const int planes = rs_state_planes(job->model);
-    const double whole = job->model->scale;
+    const int planes = rs_state_planes(job->objective);
+    const double whole = job->objective->scale;
     const double first = ldexp(1, ilogb(whole) / 2);
     const int64_t packs = job->entries / PACK;
     return launch(queue, rs_divide_up(packs, PACKS_PER_THREAD),
                   planes == 1   ? visit<1>
                   : planes == 3 ? visit<3>
                                 : visit<5>,
-                  rs_make_constants(job->model, job->step), job->kind,
+                  rs_make_constants(job->objective, job->step), job->kind,
                   scaling{whole, (real)first, (real)(whole / first)}, job->type, packs, job->data,
                   static_cast<pack<real> *>(job->state), static_cast<pack<real> *>(job->values),
                   job->block_sums);

@@ -27,7 +27,7 @@ typedef struct state {
     ranksplit_admm *admm;
     int64_t size;
     double *m, *weights;   /* a missing entry has 0 in both */
-    double *l, *s, *z, *c; /* the engine's blocks; NULL where the model has none */
+    double *l, *s, *z, *c; /* the engine's blocks; NULL where the objective has none */
     double *y, *w;         /* the multipliers of L + S + Z = M and of L = C */
     double *last_fit, *last_c, *last_multiplier; /* S + Z, C and Y + W at the last update */
 } state;
@@ -41,7 +41,7 @@ static double *add_block(state *e, const ranksplit_term *term, int constraint, d
 
 static ranksplit_error create(const rs_problem *problem, ranksplit_scheme scheme,
                               ranksplit_message *message, void **out) {
-    const rs_model *model = &problem->model;
+    const rs_objective *objective = &problem->objective;
     const int64_t rows = problem->matrix.rows;
     const int64_t size = rows * problem->matrix.cols;
     state *e = *out = rs_allocate_zeros(1, 1, sizeof *e);
@@ -58,18 +58,18 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_scheme scheme
     e->last_multiplier = e->m + 4 * size;
     for (int64_t i = 0; i < size; i++) {
         const double m = rs_view_entry(&problem->matrix, i % rows, i / rows);
-        e->m[i] = isnan(m) ? 0 : m * model->scale;
-        e->weights[i] = isnan(m) ? 0 : model->sparse_weight;
+        e->m[i] = isnan(m) ? 0 : m * objective->scale;
+        e->weights[i] = isnan(m) ? 0 : objective->sparse_weight;
     }
     const int sum = ranksplit_admm_add_constraint(e->admm, size, RANKSPLIT_EQUAL, e->m);
     e->y = ranksplit_admm_multipliers(e->admm, sum);
     e->l = add_block(e, RANKSPLIT_TERM(NUCLEAR_NORM, .weight = 1, .rows = rows), sum, 1);
     e->s = add_block(e, RANKSPLIT_TERM(L1, .weight = 1, .vector = e->weights), sum, 1);
-    if (model->noise_width > 0) {
-        e->z =
-            add_block(e, RANKSPLIT_TERM(SQUARED_NORM, .weight = 0.5 / model->noise_width), sum, 1);
+    if (objective->noise_width > 0) {
+        e->z = add_block(e, RANKSPLIT_TERM(SQUARED_NORM, .weight = 0.5 / objective->noise_width),
+                         sum, 1);
     }
-    if (model->nonneg) {
+    if (objective->nonneg) {
         const int copy = ranksplit_admm_add_constraint(e->admm, size, RANKSPLIT_EQUAL, NULL);
         ranksplit_admm_couple(e->admm, copy, 0, RANKSPLIT_OPERATOR(IDENTITY));
         e->w = ranksplit_admm_multipliers(e->admm, copy);
@@ -89,7 +89,7 @@ static ranksplit_error create_proximal(const rs_problem *problem, ranksplit_mess
 }
 
 static ranksplit_error start(state *e, const rs_step *step) {
-    const rs_constants k = rs_make_constants(&e->problem->model, step);
+    const rs_constants k = rs_make_constants(&e->problem->objective, step);
     for (int64_t i = 0; i < e->size; i++) {
         e->l[i] = e->problem->baseline[i % e->problem->matrix.rows];
         const rs_blocks b =
@@ -121,7 +121,7 @@ static double entry_of(const double *array, int64_t i) {
 /* If steering, sums the moves since it last was. Writes Y + W to dual_point, unless it is NULL. */
 static void measure(state *e, const rs_step *step, bool steering, rs_sums *sums,
                     double *dual_point) {
-    const rs_constants k = rs_make_constants(&e->problem->model, step);
+    const rs_constants k = rs_make_constants(&e->problem->objective, step);
     const double *subgradient = e->admm->blocks[0]->subgradient;
     *sums = (rs_sums){{0}};
     for (int64_t i = 0; i < e->size; i++) {
@@ -202,8 +202,8 @@ static void destroy(void *self) {
 
 static double footprint(const rs_problem *problem, int memory) {
     const double cols = (double)problem->matrix.cols;
-    const int blocks = 3 + problem->model.nonneg;
-    const int constraints = 1 + problem->model.nonneg;
+    const int blocks = 3 + problem->objective.nonneg;
+    const int constraints = 1 + problem->objective.nonneg;
     const int recalled = memory > 0 ? (4 + 2 * memory) * (blocks + constraints) : 0;
     const int own = 5 + 2 + 1; /* in the state, for the SVD, and for Z's term */
     const double matrices = own + 5 * blocks + 4 * constraints + recalled;

@@ -11,7 +11,7 @@ typedef struct rs_problem {
     rs_team *team;  /* norms, counts and sums are those of all its members' rows */
     int64_t all_rows;
     int64_t first_row;
-    rs_model model;
+    rs_objective objective;
     const double *baseline; /* scaled, one a row: the L that the first update starts from */
     double norm;            /* Frobenius, of the scaled matrix */
     int64_t observed;       /* entries that are not missing */
@@ -87,7 +87,7 @@ static inline void rs_count_pass(const rs_problem *problem, int64_t used_width, 
                                  rs_effort *effort) {
     const double rows = (double)problem->matrix.rows;
     const int64_t cols = problem->matrix.cols;
-    const int64_t state = rs_state_planes(&problem->model) * cols * (width > 0 ? 2 : 1);
+    const int64_t state = rs_state_planes(&problem->objective) * cols * (width > 0 ? 2 : 1);
     const int64_t reals = (state + used_width + width) * rs_real_size(problem);
     effort->flops += rows * (double)(2 * used_width * cols +
                                      (width > 0 ? (4 * cols + width) * width : cols * cols));

@@ -48,35 +48,36 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
         const double m = rs_view_entry(&problem->matrix, i % rows, i / rows);
         r->l[i] = problem->baseline[i % rows];
         if (!isnan(m)) {
-            r->entries[i].m = m * problem->model.scale;
-            r->entries[i].weight = problem->model.sparse_weight;
+            r->entries[i].m = m * problem->objective.scale;
+            r->entries[i].weight = problem->objective.sparse_weight;
         }
     }
     return RANKSPLIT_OK;
 }
 
 /* Luo's (1.7), after L: each block in turn, then the multipliers. */
-static void gauss_seidel_step(const rs_model *model, const rs_step *step, double l, entry *e) {
+static void gauss_seidel_step(const rs_objective *objective, const rs_step *step, double l,
+                              entry *e) {
     const double beta = step->penalty;
     const double alpha = step->dual_step * beta;
     e->s = rs_soft_threshold(e->m - l - e->z + e->y / beta, e->weight / beta);
-    e->z = rs_frobenius_prox(e->m - l - e->s + e->y / beta, beta * model->noise_width);
+    e->z = rs_frobenius_prox(e->m - l - e->s + e->y / beta, beta * objective->noise_width);
     e->y += alpha * (e->m - l - e->s - e->z);
-    if (model->nonneg) {
+    if (objective->nonneg) {
         e->c = rs_project_nonnegative(l - e->w / beta);
         e->w += alpha * (e->c - l);
     }
 }
 
 /* Minimises rho |S| + lambda Z^2 + beta (C - goal)^2 / 2 over S + Z + C = M, and C >= 0. */
-static void grouped_minimise(const rs_model *model, double beta, double goal, entry *e) {
-    const double mu = model->noise_width;
+static void grouped_minimise(const rs_objective *objective, double beta, double goal, entry *e) {
+    const double mu = objective->noise_width;
     e->s = rs_soft_threshold(e->m - goal, e->weight * (mu + 1 / beta));
     e->z = rs_frobenius_prox(e->m - goal - e->s, beta * mu);
     e->c = e->m - e->s - e->z;
     e->y = beta * (e->c - goal);
     e->w = 0;
-    if (model->nonneg && e->c <= 0) {
+    if (objective->nonneg && e->c <= 0) {
         e->c = 0;
         e->s = rs_soft_threshold(e->m, e->weight * mu);
         e->z = e->m - e->s;
@@ -86,29 +87,30 @@ static void grouped_minimise(const rs_model *model, double beta, double goal, en
 }
 
 /* The blocks around the baseline, with the multipliers of outliers at their bound. */
-static void start(const rs_model *model, const rs_step *step, double l, entry *e) {
+static void start(const rs_objective *objective, const rs_step *step, double l, entry *e) {
     const double y = rs_clip((e->m - l) * step->first_gain, e->weight);
-    grouped_minimise(model, step->penalty, l - y / step->penalty, e);
-    if (!model->grouped) {
-        e->y = rs_clip((e->m - l + y / step->penalty) / (model->noise_width + 1 / step->penalty),
-                       e->weight);
+    grouped_minimise(objective, step->penalty, l - y / step->penalty, e);
+    if (!objective->grouped) {
+        e->y =
+            rs_clip((e->m - l + y / step->penalty) / (objective->noise_width + 1 / step->penalty),
+                    e->weight);
         e->w = 0;
     }
 }
 
-static void grouped_step(const rs_model *model, const rs_step *step, double l, entry *e) {
+static void grouped_step(const rs_objective *objective, const rs_step *step, double l, entry *e) {
     const double relaxed = step->dual_step * l + (1 - step->dual_step) * e->c;
-    grouped_minimise(model, step->penalty, relaxed - (e->y + e->w) / step->penalty, e);
+    grouped_minimise(objective, step->penalty, relaxed - (e->y + e->w) / step->penalty, e);
 }
 
-static double target(const rs_model *model, double beta, const entry *e) {
-    const double fit = e->m - e->s - e->z + (rs_constraints(model) == 2 ? e->c : 0);
-    return (fit + (e->y + e->w) / beta) / rs_constraints(model);
+static double target(const rs_objective *objective, double beta, const entry *e) {
+    const double fit = e->m - e->s - e->z + (rs_constraints(objective) == 2 ? e->c : 0);
+    return (fit + (e->y + e->w) / beta) / rs_constraints(objective);
 }
 
 /* The subgradient of the nuclear norm at L: what thresholding took off X, over the threshold. */
-static double subgradient(const rs_model *model, double beta, double l, const entry *e) {
-    return rs_constraints(model) * beta * (target(model, beta, e) - l);
+static double subgradient(const rs_objective *objective, double beta, double l, const entry *e) {
+    return rs_constraints(objective) * beta * (target(objective, beta, e) - l);
 }
 
 typedef struct dual {
@@ -116,25 +118,26 @@ typedef struct dual {
 } dual;
 
 /* The subgradient, moved to where |Y| <= rho, W >= 0, and W = 0 unless C = 0. */
-static dual dual_point(const rs_model *model, double g, const entry *e) {
-    if (!model->nonneg || e->c > 0) {
+static dual dual_point(const rs_objective *objective, double g, const entry *e) {
+    if (!objective->nonneg || e->c > 0) {
         return (dual){rs_clip(g, e->weight), 0};
     }
-    const double slope_at_zero = rs_clip(e->m / fmax(model->noise_width, 1e-30), e->weight);
+    const double slope_at_zero = rs_clip(e->m / fmax(objective->noise_width, 1e-30), e->weight);
     return (dual){fmin(rs_clip(g, e->weight), slope_at_zero), fmax(g - slope_at_zero, 0)};
 }
 
 /* Of L, which came from the blocks in e. Returns Y + W. */
-static double measure(const rs_model *model, double beta, double l, const entry *e, rs_sums *sums) {
-    const double feasible = model->nonneg ? fmax(l, 0) : l;
+static double measure(const rs_objective *objective, double beta, double l, const entry *e,
+                      rs_sums *sums) {
+    const double feasible = objective->nonneg ? fmax(l, 0) : l;
     const double misfit = e->weight > 0 ? e->m - feasible : 0;
-    const double s = rs_soft_threshold(misfit, e->weight * model->noise_width);
-    const double g = subgradient(model, beta, l, e);
-    const dual d = dual_point(model, g, e);
+    const double s = rs_soft_threshold(misfit, e->weight * objective->noise_width);
+    const double g = subgradient(objective, beta, l, e);
+    const dual d = dual_point(objective, g, e);
     sums->of[RS_SUM_SPARSE] += fabs(s);
     sums->of[RS_SUM_NOISE] += pow(misfit - s, 2);
     sums->of[RS_SUM_MISFIT] += fabs(misfit);
-    sums->of[RS_SUM_NONZEROS] += fabs(s) > model->negligible;
+    sums->of[RS_SUM_NONZEROS] += fabs(s) > objective->negligible;
     sums->of[RS_SUM_NEGATIVE] += pow(feasible - l, 2);
     sums->of[RS_SUM_DUAL_LINEAR] += d.y * e->m;
     sums->of[RS_SUM_DUAL_SQUARE] += d.y * d.y;
@@ -143,34 +146,36 @@ static double measure(const rs_model *model, double beta, double l, const entry 
     return d.y + d.w;
 }
 
-static void measure_violation(const rs_model *model, double l, const entry *e, rs_sums *sums) {
+static void measure_violation(const rs_objective *objective, double l, const entry *e,
+                              rs_sums *sums) {
     sums->of[RS_SUM_VIOLATION] += pow(e->m - l - e->s - e->z, 2);
-    sums->of[RS_SUM_VIOLATION] += rs_constraints(model) == 2 ? pow(e->c - l, 2) : 0;
+    sums->of[RS_SUM_VIOLATION] += rs_constraints(objective) == 2 ? pow(e->c - l, 2) : 0;
 }
 
-static void measure_move(const rs_model *model, const entry *a, const entry *b, rs_sums *sums) {
+static void measure_move(const rs_objective *objective, const entry *a, const entry *b,
+                         rs_sums *sums) {
     sums->of[RS_SUM_DUAL_MOVE] += pow(b->y + b->w - a->y - a->w, 2);
     sums->of[RS_SUM_PRIMAL_MOVE] += pow(b->s + b->z - a->s - a->z, 2);
-    sums->of[RS_SUM_PRIMAL_MOVE] += rs_constraints(model) == 2 ? pow(b->c - a->c, 2) : 0;
+    sums->of[RS_SUM_PRIMAL_MOVE] += rs_constraints(objective) == 2 ? pow(b->c - a->c, 2) : 0;
 }
 
 static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
     reference *r = state;
-    const rs_model *model = &r->problem->model;
+    const rs_objective *objective = &r->problem->objective;
     *sums = (rs_sums){{0}};
     for (int64_t i = 0; i < r->size; i++) {
         entry *e = &r->entries[i];
         if (step->first) {
-            start(model, step, r->l[i], e);
+            start(objective, step, r->l[i], e);
         }
         const entry before = *e;
         if (!step->first) {
-            (model->grouped ? grouped_step : gauss_seidel_step)(model, step, r->l[i], e);
+            (objective->grouped ? grouped_step : gauss_seidel_step)(objective, step, r->l[i], e);
         }
-        measure(model, step->penalty, r->l[i], &before, sums);
-        measure_violation(model, r->l[i], e, sums);
-        measure_move(model, &before, e, sums);
-        r->x[i] = target(model, step->next_penalty, e);
+        measure(objective, step->penalty, r->l[i], &before, sums);
+        measure_violation(objective, r->l[i], e, sums);
+        measure_move(objective, &before, e, sums);
+        r->x[i] = target(objective, step->next_penalty, e);
     }
     r->effort.bytes += (double)r->size * (2 * sizeof(entry) + 2 * sizeof(double));
     return RANKSPLIT_OK;
@@ -201,8 +206,8 @@ static ranksplit_error certify(void *state, const rs_step *step, rs_sums *sums, 
     const rs_view *matrix = &r->problem->matrix;
     *sums = (rs_sums){{0}};
     for (int64_t i = 0; i < r->size; i++) {
-        r->x[i] = measure(&r->problem->model, step->penalty, r->l[i], &r->entries[i], sums);
-        measure_violation(&r->problem->model, r->l[i], &r->entries[i], sums);
+        r->x[i] = measure(&r->problem->objective, step->penalty, r->l[i], &r->entries[i], sums);
+        measure_violation(&r->problem->objective, r->l[i], &r->entries[i], sums);
     }
     double *values = rs_allocate_zeros(matrix->cols, 1, sizeof(double));
     if (values == NULL) {

@@ -4,12 +4,14 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
-#include "kernels/random.h"
 #include "src/base/lapack.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
+#include "src/base/random.h"
 
 enum {
     LEAST_GUESSED = 600, /* columns */

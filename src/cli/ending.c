@@ -1,6 +1,6 @@
 #include "cli/ending.h"
 
-#include "cli/report.h"
+#include "cli/output/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

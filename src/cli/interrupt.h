@@ -2,7 +2,7 @@
 #ifndef RANKSPLIT_CLI_INTERRUPT_H
 #define RANKSPLIT_CLI_INTERRUPT_H
 
-#include "io/results_folder.h"
+#include "io/results/results_folder.h"
 
 void catch_interrupts(void);
 

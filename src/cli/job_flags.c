@@ -1,6 +1,6 @@
 #include "cli/job_flags.h"
 
-#include "cli/outputs.h"
+#include "cli/output/outputs.h"
 
 job_flags default_job_flags(void) {
     job_flags flags = {.outputs = NOT_GIVEN, .sensitivity = 1, .refine = 1};

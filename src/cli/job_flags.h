@@ -3,7 +3,7 @@
 #define RANKSPLIT_CLI_JOB_FLAGS_H
 
 #include "cli/options.h"
-#include "cli/write/writer.h"
+#include "cli/output/writer.h"
 #include "io/frame_reader.h"
 
 typedef struct job_flags {

@@ -1,6 +1,6 @@
 #include "cli/process.h"
 
-#include "cli/outputs.h"
+#include "cli/output/outputs.h"
 
 #include <omp.h>
 #include <ranksplit/ranksplit.h>

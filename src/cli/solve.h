@@ -3,7 +3,7 @@
 #define RANKSPLIT_CLI_SOLVE_H
 
 #include "cli/cluster/cluster.h"
-#include "cli/page/page.h"
+#include "cli/output/page/page.h"
 #include "cli/progress.h"
 #include "io/dataset.h"
 

@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_FRAME_H
 #define RANKSPLIT_IO_FRAME_H
 
-#include "io/buffer.h"
 #include "io/failure.h"
 #include "io/samples.h"
+#include "src/base/buffer.h"
 
 #include <stdint.h>
 

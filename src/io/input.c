@@ -1,9 +1,9 @@
 #include "io/input.h"
 
-#include "io/array_source.h"
+#include "io/array/array_source.h"
 #include "io/files.h"
-#include "io/image.h"
-#include "io/image_source.h"
+#include "io/image/image.h"
+#include "io/image/image_source.h"
 #include "io/modules.h"
 
 #include <glob.h>

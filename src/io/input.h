@@ -2,7 +2,7 @@
 #ifndef RANKSPLIT_IO_INPUT_H
 #define RANKSPLIT_IO_INPUT_H
 
-#include "io/array_reader.h"
+#include "io/array/array_reader.h"
 #include "io/frame_source.h"
 #include "io/matrix_request.h"
 #include "io/names.h"

@@ -2,7 +2,7 @@
 #ifndef RANKSPLIT_IO_MATRIX_FILE_H
 #define RANKSPLIT_IO_MATRIX_FILE_H
 
-#include "io/npy_header.h"
+#include "io/array/npy_header.h"
 #include "io/table/table.h"
 
 /* All zero is empty. */

@@ -3,11 +3,11 @@
 #ifndef RANKSPLIT_IO_MODULES_H
 #define RANKSPLIT_IO_MODULES_H
 
-#include "io/array_reader.h"
+#include "io/array/array_reader.h"
 #include "io/frame_source.h"
-#include "io/image_page.h"
+#include "io/image/image_page.h"
 #include "io/names.h"
-#include "io/video_sink.h"
+#include "io/video/video_sink.h"
 
 typedef enum module_kind {
     MODULE_VIDEO,

@@ -1,6 +1,6 @@
 #include "io/region.h"
 
-#include "io/image.h"
+#include "io/image/image.h"
 
 #include <inttypes.h>
 #include <math.h>

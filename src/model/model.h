@@ -2,7 +2,7 @@
 #define RANKSPLIT_MODEL_MODEL_H
 
 #include "ranksplit/model.h"
-#include "src/model/region.h"
+#include "src/vision/region.h"
 #include "src/vision/scene.h"
 
 enum {

@@ -4,12 +4,12 @@
 #include <stdlib.h>
 
 #include "kernels/prox.h"
+#include "src/base/matrix.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
+#include "src/fit/row_fit.h"
 #include "src/model/model.h"
-#include "src/model/row_fit.h"
-#include "src/solver/arguments.h"
 #include "src/vision/plain.h"
 #include "src/vision/segment.h"
 

@@ -2,8 +2,8 @@
 #ifndef RANKSPLIT_SOLVER_ARGUMENTS_H
 #define RANKSPLIT_SOLVER_ARGUMENTS_H
 
+#include "src/base/matrix.h"
 #include "src/base/team.h"
-#include "src/base/view.h"
 
 /* given may be NULL, for the defaults. */
 ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_settings *settings,
@@ -14,16 +14,5 @@ ranksplit_error rs_take_team(const ranksplit_team *given, rs_team *team,
 
 /* A number that differs, most likely, if the settings that shape the iterates do. */
 double rs_digest_settings(const ranksplit_settings *settings);
-
-/* Like rs_take_matrix, but the data may be NULL. */
-ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,
-                              ranksplit_message *message);
-
-ranksplit_error rs_take_matrix(const ranksplit_matrix *given, rs_view *view,
-                               ranksplit_message *message);
-
-/* The block must lie within rows x cols. Its stride comes back filled in. */
-ranksplit_error rs_take_block(const ranksplit_block *given, int64_t rows, int64_t cols,
-                              ranksplit_block *block);
 
 #endif

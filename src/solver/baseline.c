@@ -33,7 +33,7 @@ static void insert_column(double sorted[][RUN], int64_t filled, double *column,
 static void find_medians(const rs_problem *problem, int64_t first_row, const double *guess,
                          double *baseline, double *misfit) {
     const rs_view *matrix = &problem->matrix;
-    const double scale = problem->model.scale;
+    const double scale = problem->objective.scale;
     const int64_t rows = rs_min(RUN, matrix->rows - first_row);
     const int64_t picks = rs_min(MOST_PICKS, matrix->cols);
     double sorted[MOST_PICKS][RUN] = {{0}};

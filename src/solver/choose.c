@@ -54,14 +54,14 @@ const rs_backend *rs_plain_backend(const ranksplit_settings *settings) {
     return engine == NULL && reference ? &rs_reference_backend : engine;
 }
 
-rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings) {
+rs_problem rs_outline_problem(rs_view tall, const ranksplit_settings *settings) {
     return (rs_problem){
         .matrix = tall,
         .all_rows = tall.rows,
         .device = settings->device,
         .device_memory_limit = bytes_or_any(settings->device_memory_limit),
-        .model = {.nonneg = settings->nonneg != 0,
-                  .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
+        .objective = {.nonneg = settings->nonneg != 0,
+                      .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
         .tol = settings->tol,
         .single = rs_plain_backend(settings) == NULL && wants_single(settings, tall.type),
         .full_spectrum = settings->full_spectrum != 0,

@@ -5,7 +5,7 @@
 #include "src/solver/result.h"
 
 /* What of a problem follows from the matrix's shape and the settings alone. */
-rs_problem rs_frame_problem(rs_view tall, const ranksplit_settings *settings);
+rs_problem rs_outline_problem(rs_view tall, const ranksplit_settings *settings);
 
 /* Records the choice in the result's problem and info. */
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,

@@ -14,7 +14,7 @@
 static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit_result *result) {
     ranksplit_info *info = &result->info;
     rs_problem *problem = &result->problem;
-    rs_model *model = &problem->model;
+    rs_objective *objective = &problem->objective;
     const double rows = (double)problem->all_rows;
     const double cols = (double)problem->matrix.cols;
     const double noise_norm = sqrt(rows) + sqrt(cols); /* spectral, of noise with sigma = 1 */
@@ -24,7 +24,7 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
         info->noise = 0.5 / settings->noise_weight / noise_norm;
     } else if (settings->noise == RANKSPLIT_ESTIMATE_NOISE) {
         RS_TRY(rs_estimate_noise(problem, &info->noise));
-        info->noise /= model->scale;
+        info->noise /= objective->scale;
         info->noise_was_estimated = 1;
     }
     info->noise_weight = settings->noise_weight > 0 ? settings->noise_weight
@@ -32,10 +32,10 @@ static ranksplit_error set_weights(const ranksplit_settings *settings, ranksplit
                                                     : INFINITY;
     info->sparse_weight =
         settings->sparse_weight > 0 ? settings->sparse_weight : 1 / sqrt(fmax(rows, cols));
-    model->sparse_weight = info->sparse_weight;
-    model->noise_width = info->noise * model->scale * noise_norm;
+    objective->sparse_weight = info->sparse_weight;
+    objective->noise_width = info->noise * objective->scale * noise_norm;
     /* In exact PCP, S = M - L also holds the error of L. */
-    model->negligible =
+    objective->negligible =
         info->noise > 0 ? 0 : 10 * settings->tol * problem->norm / sqrt(rows * cols);
     return RANKSPLIT_OK;
 }
@@ -46,7 +46,7 @@ static ranksplit_error pose_problem(const rs_view *matrix, const ranksplit_setti
                                     ranksplit_message *message) {
     rs_problem *problem = &result->problem;
     result->transposed = team == NULL && rs_should_transpose(matrix);
-    *problem = rs_frame_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
+    *problem = rs_outline_problem(result->transposed ? rs_transposed(*matrix) : *matrix, settings);
     problem->team = team;
     result->is_share = team != NULL;
     if (team != NULL) {
@@ -59,7 +59,7 @@ static ranksplit_error pose_problem(const rs_view *matrix, const ranksplit_setti
 
     rs_survey survey;
     RS_TRY(rs_survey_matrix(matrix, problem->threads, team, problem->first_row, &survey, message));
-    problem->model.scale = survey.scale;
+    problem->objective.scale = survey.scale;
     problem->norm = survey.norm;
     problem->observed = problem->all_rows * problem->matrix.cols - survey.missing;
     result->info = (ranksplit_info){.nonneg = settings->nonneg != 0,

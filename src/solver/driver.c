@@ -74,7 +74,7 @@ static ranksplit_error advance(run *r) {
         RS_TRY(steer(r));
     }
     r->step.penalty = r->step.next_penalty;
-    const double level = 1 / (rs_constraints(&r->problem->model) * r->step.penalty);
+    const double level = 1 / (rs_constraints(&r->problem->objective) * r->step.penalty);
     RS_TRY(r->backend->shrink(r->state, level, &r->spectrum));
     if (r->problem->team != NULL) {
         r->problem->team->fingerprint = r->spectrum.nuclear_norm;
@@ -94,7 +94,7 @@ static ranksplit_error certify(run *r) {
 }
 
 static bool caller_cancels(const run *r, double start) {
-    const double scale = r->problem->model.scale;
+    const double scale = r->problem->objective.scale;
     const ranksplit_progress progress = {.iteration = r->iteration,
                                          .rank = r->spectrum.rank,
                                          .objective = r->bounds.objective / scale,
@@ -158,7 +158,7 @@ static ranksplit_error iterate(run *r, double start, ranksplit_status *status) {
 }
 
 static ranksplit_error hand_over(const run *r, ranksplit_result *result) {
-    const double scale = r->problem->model.scale;
+    const double scale = r->problem->objective.scale;
     ranksplit_info *info = &result->info;
     info->iterations = r->iteration;
     info->rank = r->spectrum.rank;
@@ -193,16 +193,16 @@ static ranksplit_error prepare(run *r, const double *guess, double *baseline,
     RS_TRY(rs_find_baseline(problem, guess, baseline, &mean_misfit));
     r->penalty = rs_penalty_start(problem, mean_misfit);
     if (settings->penalty > 0) {
-        r->penalty.value = settings->penalty / problem->model.scale;
+        r->penalty.value = settings->penalty / problem->objective.scale;
     }
     r->step.penalty = r->penalty.value;
     r->step.first_gain = rs_first_gain(problem, mean_misfit);
-    r->step.dual_step = problem->model.grouped
+    r->step.dual_step = problem->objective.grouped
                             ? fmin(over_relaxation * settings->dual_step, most_relaxation)
                             : settings->dual_step;
-    const bool exact = problem->model.noise_width == 0;
+    const bool exact = problem->objective.noise_width == 0;
     r->polish =
-        exact && problem->model.grouped && settings->penalty == 0 ? POLISH_DUE : POLISH_NONE;
+        exact && problem->objective.grouped && settings->penalty == 0 ? POLISH_DUE : POLISH_NONE;
     r->forecast = rs_forecast_start();
     r->bounds = (rs_bounds){.gap = 1, .residual = 1};
     return r->backend->create(problem, message, &r->state);

@@ -17,7 +17,7 @@ ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
     if (bytes == NULL || rank < 0) {
         return RANKSPLIT_ERROR_ARGUMENT;
     }
-    const rs_problem problem = rs_frame_problem(
+    const rs_problem problem = rs_outline_problem(
         view.rows < view.cols && checked.team == NULL ? rs_transposed(view) : view, &checked);
     const int64_t cols = problem.matrix.cols;
     const int64_t typical_rank = rs_max(32, cols / 4);

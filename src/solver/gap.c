@@ -3,18 +3,18 @@
 #include <math.h>
 
 static double primal_value(const rs_problem *problem, double nuclear_norm, const rs_sums *sums) {
-    const rs_model *model = &problem->model;
+    const rs_objective *objective = &problem->objective;
     const double noise = sums->of[RS_SUM_NOISE];
     /* Clipping L at 0 adds a matrix N, and ||N||_* <= sqrt(cols) ||N||_F. */
     const double clipping = sqrt((double)problem->matrix.cols * sums->of[RS_SUM_NEGATIVE]);
-    return nuclear_norm + clipping + model->sparse_weight * sums->of[RS_SUM_SPARSE] +
-           (noise > 0 ? noise / (2 * model->noise_width) : 0);
+    return nuclear_norm + clipping + objective->sparse_weight * sums->of[RS_SUM_SPARSE] +
+           (noise > 0 ? noise / (2 * objective->noise_width) : 0);
 }
 
 /* The dual function at t (Y, W), for the best t in [0, 1] that makes t ||Y + W||_2 <= 1. */
-static double dual_value(const rs_model *model, const rs_sums *sums, double dual_norm) {
+static double dual_value(const rs_objective *objective, const rs_sums *sums, double dual_norm) {
     const double linear = sums->of[RS_SUM_DUAL_LINEAR];
-    const double curvature = model->noise_width * sums->of[RS_SUM_DUAL_SQUARE];
+    const double curvature = objective->noise_width * sums->of[RS_SUM_DUAL_SQUARE];
     if (linear <= 0) {
         return 0;
     }
@@ -29,7 +29,7 @@ static double share(double part, double whole) {
 rs_bounds rs_bound_optimum(const rs_problem *problem, double nuclear_norm, const rs_sums *sums,
                            double dual_norm) {
     const double objective = primal_value(problem, nuclear_norm, sums);
-    double lower_bound = dual_value(&problem->model, sums, dual_norm);
+    double lower_bound = dual_value(&problem->objective, sums, dual_norm);
     if (lower_bound > objective) {
         lower_bound = objective; /* by rounding, or in a forecast */
     }
@@ -51,12 +51,12 @@ void rs_apply_lower_bound(rs_bounds *bounds, double lower_bound) {
 
 bool rs_within_tol(const rs_problem *problem, const rs_bounds *bounds) {
     return bounds->gap <= problem->tol &&
-           (!problem->model.nonneg || bounds->residual <= problem->tol);
+           (!problem->objective.nonneg || bounds->residual <= problem->tol);
 }
 
 bool rs_worth_polishing(const rs_problem *problem, const rs_bounds *bounds) {
     /* S = M - L holds the residual R, and ||R||_1 <= sqrt(entries) ||R||_F. */
-    const double most_cost = problem->model.sparse_weight * sqrt((double)problem->observed) *
+    const double most_cost = problem->objective.sparse_weight * sqrt((double)problem->observed) *
                              bounds->residual * problem->norm;
     return most_cost > problem->tol / 10 * bounds->objective;
 }
@@ -79,8 +79,8 @@ rs_bounds rs_forecast_bounds(rs_forecast *forecast, const rs_problem *problem,
     const double dual_norm = 1 + forecast->excess_rate * clipped;
     rs_bounds bounds = rs_bound_optimum(problem, nuclear_norm, sums, dual_norm);
     /* An unscaled dual value above the objective shows that the norm is larger than forecast. */
-    const double unscaled = dual_value(&problem->model, sums, 1);
-    const double scaling = unscaled - dual_value(&problem->model, sums, dual_norm);
+    const double unscaled = dual_value(&problem->objective, sums, 1);
+    const double scaling = unscaled - dual_value(&problem->objective, sums, dual_norm);
     bounds.gap = fmin(1, share(fabs(bounds.objective - unscaled) + scaling, bounds.objective));
     return bounds;
 }

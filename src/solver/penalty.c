@@ -15,8 +15,8 @@ static const double clipping_cost = 0.05; /* to the gap, of the dual point's dis
 static const double rounding_margin = 8;  /* of the threshold over the rounding of the data */
 
 /* The penalty at which a typical misfit moves a multiplier to its bound in one step. */
-static double natural_penalty(const rs_model *model, double mean_misfit) {
-    return 1 / fmax(mean_misfit / model->sparse_weight, model->noise_width);
+static double natural_penalty(const rs_objective *objective, double mean_misfit) {
+    return 1 / fmax(mean_misfit / objective->sparse_weight, objective->noise_width);
 }
 
 static double highest_penalty(const rs_problem *problem) {
@@ -26,13 +26,13 @@ static double highest_penalty(const rs_problem *problem) {
 
 rs_penalty rs_penalty_start(const rs_problem *problem, double mean_misfit) {
     const double value = mean_misfit > 0
-                             ? first_share * natural_penalty(&problem->model, mean_misfit)
+                             ? first_share * natural_penalty(&problem->objective, mean_misfit)
                              : 1.25 / problem->norm;
     return (rs_penalty){.value = fmin(value, highest_penalty(problem)), .gain = 0.7};
 }
 
 double rs_first_gain(const rs_problem *problem, double mean_misfit) {
-    return mean_misfit > 0 ? natural_penalty(&problem->model, mean_misfit) : 0;
+    return mean_misfit > 0 ? natural_penalty(&problem->objective, mean_misfit) : 0;
 }
 
 double rs_polishing_penalty(const rs_problem *problem, double last) {
@@ -63,7 +63,7 @@ void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_s
         penalty->direction = direction;
     }
     const double mean_misfit = sums->of[RS_SUM_MISFIT] / fmax(1, (double)problem->observed);
-    const double lowest = lowest_share * natural_penalty(&problem->model, mean_misfit);
+    const double lowest = lowest_share * natural_penalty(&problem->objective, mean_misfit);
     const double highest = fmin(fastest_growth * penalty->value, highest_penalty(problem));
     penalty->value = fmin(fmax(pow(ratio, penalty->gain) * penalty->value, lowest), highest);
 }

@@ -1,7 +1,9 @@
 #include "src/solver/probe.h"
 
-#include "kernels/random.h"
+#include <math.h>
+
 #include "src/base/minmax.h"
+#include "src/base/random.h"
 #include "src/base/sort.h"
 
 void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_probe *probe) {

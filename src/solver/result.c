@@ -52,7 +52,7 @@ ranksplit_error ranksplit_result_factors(const ranksplit_result *result, double 
             rs_view_read(&left, 0, j, left.rows, tall + j * left.rows);
         }
         if (s != NULL) {
-            s[j] = factors->values[j] / result->problem.model.scale;
+            s[j] = factors->values[j] / result->problem.objective.scale;
         }
     }
     if (right != NULL) {
@@ -136,9 +136,9 @@ static void multiply_patch(const request *r, int64_t row, int64_t col, const rs_
 /* Turns a run of the scaled L into the part that was asked for, in the data's units. */
 static void derive_part(const request *r, int64_t row, int64_t col, int64_t count, double *run) {
     const rs_problem *problem = &r->result->problem;
-    const rs_model *model = &problem->model;
-    const double half_unit = 0.5 / model->scale; /* the whole unit may overflow */
-    const double lowest = model->nonneg ? 0 : -INFINITY;
+    const rs_objective *objective = &problem->objective;
+    const double half_unit = 0.5 / objective->scale; /* the whole unit may overflow */
+    const double lowest = objective->nonneg ? 0 : -INFINITY;
     for (int64_t i = 0; i < count; i++) {
         run[i] = rs_larger(2 * run[i], lowest) * half_unit;
     }
@@ -147,7 +147,7 @@ static void derive_part(const request *r, int64_t row, int64_t col, int64_t coun
     }
     double data[PATCH_ROWS];
     rs_view_read(&problem->matrix, r->block.first_row + row, r->block.first_col + col, count, data);
-    const double bound = model->noise_width * model->sparse_weight / model->scale;
+    const double bound = objective->noise_width * objective->sparse_weight / objective->scale;
     const bool sparse = r->part == RANKSPLIT_SPARSE;
     for (int64_t i = 0; i < count; i++) {
         const double misfit = isnan(data[i]) ? 0 : data[i] - run[i];

@@ -1,11 +1,12 @@
 #include "src/solver/sample.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-#include "kernels/random.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/base/random.h"
 
 enum {
     LEAST_COLS = 192,
@@ -72,7 +73,7 @@ static int64_t copy_rows(const rs_problem *problem, rs_sample shape, const doubl
         for (int64_t j = 0; row >= 0 && j < shape.cols; j++) {
             drawn[count * shape.cols + j] =
                 rs_view_entry(matrix, row, pick(matrix->cols, shape.cols, j, 0)) *
-                problem->model.scale;
+                problem->objective.scale;
         }
         count += attempt < TRIES;
     }

@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "src/base/clones.h"
 #include "src/base/lapack.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
-#include "src/model/clones.h"
 #include "src/vision/start.h"
 
 enum {

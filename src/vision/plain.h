@@ -2,7 +2,7 @@
 #ifndef RANKSPLIT_VISION_PLAIN_H
 #define RANKSPLIT_VISION_PLAIN_H
 
-#include "src/model/solved.h"
+#include "src/solver/solved.h"
 #include "src/vision/scene.h"
 
 /* Less than this, in the solve's unit, may be a float's rounding. */

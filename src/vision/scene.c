@@ -2,10 +2,10 @@
 
 #include <math.h>
 
+#include "src/base/clones.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
 #include "src/base/sort.h"
-#include "src/model/clones.h"
 
 enum {
     RUN = 2048 /* entries of the background that stay in the first cache */

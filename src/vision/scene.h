@@ -2,7 +2,7 @@
 #ifndef RANKSPLIT_VISION_SCENE_H
 #define RANKSPLIT_VISION_SCENE_H
 
-#include "src/model/ridge.h"
+#include "src/fit/ridge.h"
 #include "src/vision/shape.h"
 
 enum {

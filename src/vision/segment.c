@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "src/base/clones.h"
 #include "src/base/minmax.h"
-#include "src/model/clones.h"
 
 enum {
     SURE = RS_THRESHOLD_LEVEL, /* beliefs run from -SURE, background, to SURE */

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "src/base/clones.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
-#include "src/model/clones.h"
 
 enum {
     MOST_PIXELS = 1 << 30, /* places within a frame fit 32 bits */

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "kernels/prox.h"
+#include "src/base/clones.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
 #include "src/base/sort.h"
-#include "src/model/clones.h"
 #include "src/vision/plain.h"
 
 /* Where a pixel's first background comes from. */

@@ -4,9 +4,9 @@
 #include <omp.h>
 #include <string.h>
 
+#include "src/base/clones.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
-#include "src/model/clones.h"
 
 enum {
     TILE_SIZE = RS_STUDY_FRAMES * RS_TILE_STRIDE

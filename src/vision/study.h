@@ -3,7 +3,7 @@
 #define RANKSPLIT_VISION_STUDY_H
 
 #include "ranksplit/model.h"
-#include "src/model/solved.h"
+#include "src/solver/solved.h"
 #include "src/vision/segment.h"
 
 enum {

@@ -122,7 +122,7 @@ void squeeze(const ranksplit_matrix *matrix, ranksplit_settings *settings, doubl
     rs_view view;
     assert_int_equal(rs_take_matrix(matrix, &view, NULL), RANKSPLIT_OK);
     const rs_problem problem =
-        rs_frame_problem(view.rows < view.cols ? rs_transposed(view) : view, settings);
+        rs_outline_problem(view.rows < view.cols ? rs_transposed(view) : view, settings);
     const double least = least_limit(problem, "");
     const double whole = least_limit(problem, "whole");
     assert_true(least < whole);

@@ -143,7 +143,7 @@ static void assert_member_takes(rs_team *team, ranksplit_backend expected, const
     settings.backend = RANKSPLIT_BACKEND_AUTO;
     ranksplit_result result = {
         .problem =
-            rs_frame_problem((rs_view){NULL, RANKSPLIT_UINT8, rows, 100, 1, rows}, &settings)};
+            rs_outline_problem((rs_view){NULL, RANKSPLIT_UINT8, rows, 100, 1, rows}, &settings)};
     result.problem.team = team;
     const rs_backend *backend = NULL;
     ranksplit_message message = {""};

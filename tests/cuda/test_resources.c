@@ -59,9 +59,10 @@ TEST(plans_hold_for_any_shape) {
         const int64_t cols = 1 + random_below(&seed, 1 << random_below(&seed, 15));
         const int64_t rows = 1 + (int64_t)exp2(random_below(&seed, 3300) / 100.0);
         const double room = exp2(20 + random_below(&seed, 1700) / 100.0);
-        const rs_problem problem = {.matrix = {NULL, trial % 4, rows, cols, 1, rows},
-                                    .model = {.grouped = trial % 3 == 0, .nonneg = trial % 5 == 0},
-                                    .single = trial % 7 < 4};
+        const rs_problem problem = {
+            .matrix = {NULL, trial % 4, rows, cols, 1, rows},
+            .objective = {.grouped = trial % 3 == 0, .nonneg = trial % 5 == 0},
+            .single = trial % 7 < 4};
         const rs_plan plan = rs_plan_batches(&problem, cols, room);
         assert_true(plan.batches * plan.batch_rows >= rows);
         assert_true((plan.batches - 1) * plan.batch_rows < rows);
@@ -82,7 +83,7 @@ TEST(plans_hold_for_any_shape) {
 
 TEST(the_sketch_narrows_only_where_memory_is_short) {
     rs_problem problem = {.matrix = {NULL, RANKSPLIT_UINT8, 4000000, 1000, 1, 4000000},
-                          .model.grouped = true,
+                          .objective.grouped = true,
                           .single = true,
                           .memory_limit = INFINITY};
     assert_int_equal(rs_plan_capacity(&problem, 32, 8e9), 1000);

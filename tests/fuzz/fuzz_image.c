@@ -1,6 +1,6 @@
 /* The PGM and PPM reader, and the parsers of EXIF data, PNG chunks and BMP headers. */
-#include "io/image_headers.h"
-#include "io/pnm.h"
+#include "io/image/image_headers.h"
+#include "io/image/pnm.h"
 #include "target.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* A .npy header is refused by name, or describes an array that can be converted. */
-#include "io/items.h"
-#include "io/npy_header.h"
+#include "io/array/items.h"
+#include "io/array/npy_header.h"
 #include "target.h"
 
 #include <string.h>

@@ -28,16 +28,17 @@ TEST(the_grouped_step_is_a_minimiser) {
     for (int trial = 0; trial < 400; trial++) {
         const double beta = 0.1 + 3 * uniform(&seed);
         const double mu = trial % 3 == 0 ? 0 : uniform(&seed);
-        const rs_model model = {.sparse_weight = 0.5, .noise_width = mu, .nonneg = trial % 2 == 0};
+        const rs_objective objective = {
+            .sparse_weight = 0.5, .noise_width = mu, .nonneg = trial % 2 == 0};
         const rs_constants k =
-            rs_make_constants(&model, &(rs_step){.penalty = beta, .next_penalty = beta});
+            rs_make_constants(&objective, &(rs_step){.penalty = beta, .next_penalty = beta});
         const double m = 3 * uniform(&seed) - 1;
         const double goal = 4 * uniform(&seed) - 2;
         const rs_split split = rs_grouped_split(&k, rs_observe(&k, m), m - goal);
         const double found = huber(m - split.copy, 0.5, mu) + beta * pow(split.copy - goal, 2) / 2;
         assert_true(split.copy >= k.lowest);
         assert_near(split.multiplier, beta * (split.copy - goal), 1e-12);
-        for (int step = model.nonneg ? 0 : -300; step <= 300; step++) {
+        for (int step = objective.nonneg ? 0 : -300; step <= 300; step++) {
             const double c = step / 100.0;
             assert_true(found <= huber(m - c, 0.5, mu) + beta * pow(c - goal, 2) / 2 + 1e-12);
         }

@@ -1,5 +1,5 @@
-#include "io/buffer.h"
 #include "io/frame.h"
+#include "src/base/buffer.h"
 #include "unit.h"
 
 enum {

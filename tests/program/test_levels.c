@@ -1,4 +1,4 @@
-#include "cli/write/levels.h"
+#include "cli/output/levels.h"
 #include "unit.h"
 
 TEST(the_cut_out_keeps_just_the_masked_pixels) {

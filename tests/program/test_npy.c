@@ -1,4 +1,4 @@
-#include "io/npy_header.h"
+#include "io/array/npy_header.h"
 #include "unit.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "io/files.h"
-#include "io/manifest.h"
-#include "io/results_folder.h"
+#include "io/results/manifest.h"
+#include "io/results/results_folder.h"
 #include "unit.h"
 
 #include <stdlib.h>

@@ -11,8 +11,8 @@
 #include "src/admm/graph/certificate.h"
 #include "src/admm/graph/correlation.h"
 #include "src/base/lapack.h"
+#include "src/base/matrix.h"
 #include "src/base/structs.h"
-#include "src/solver/arguments.h"
 
 enum {
     PRECISION, /* the blocks */

@@ -5,9 +5,9 @@
 
 #include "src/admm/engine/nonsmooth.h"
 #include "src/admm/engine/vector.h"
+#include "src/base/matrix.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
-#include "src/solver/arguments.h"
 
 static ranksplit_error take_matrix(const ranksplit_matrix *matrix, rs_design *d,
                                    ranksplit_message *message) {

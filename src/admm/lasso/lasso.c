@@ -9,7 +9,7 @@
 
 #include "src/admm/engine/engine.h"
 #include "src/admm/engine/vector.h"
-#include "src/admm/lasso/split.h"
+#include "src/admm/lasso/blocks.h"
 #include "src/base/lapack.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
@@ -132,7 +132,7 @@ static ranksplit_error open_round(run *r, ranksplit_message *message) {
     if (new_stage) { /* the signs often hold from one stage to the next */
         RS_TRY(rs_subset_polish(&r->subset));
     }
-    r->admm = rs_lasso_split(&r->subset, r->settings.scheme);
+    r->admm = rs_lasso_blocks(&r->subset, r->settings.scheme);
     return rs_admm_start(r->admm, &r->settings,
                          r->info.penalty / (new_stage ? sqrt(stage_ratio) : 1), message);
 }
@@ -178,7 +178,7 @@ static ranksplit_error run_round(run *r, double target) {
         if (!due && !tracing) {
             continue;
         }
-        rs_lasso_read_split(r->admm, r->settings.scheme, &r->subset);
+        rs_lasso_read_blocks(r->admm, r->settings.scheme, &r->subset);
         rs_subset_certify(&r->subset);
         rs_subset_try_guess(&r->subset);
         if (due) {

@@ -54,7 +54,7 @@ static double footprint_at_width(const rs_problem *problem, int64_t width) {
     const int64_t cols = problem->matrix.cols;
     const int64_t tiles = rs_divide_up(problem->matrix.rows, kernels->tile_rows);
     const int64_t workers = count_workers(problem, tiles);
-    const double columns = (double)tiles * (double)(cols * rs_state_planes(&problem->model) +
+    const double columns = (double)tiles * (double)(cols * rs_state_planes(&problem->objective) +
                                                     rs_round_up(width, RS_PANEL_COLS)) +
                            (double)workers * (double)kernels->scratch_cols(cols, width);
     const double gram = (double)rs_round_up(cols, kernels->tile_rows) * (double)cols;
@@ -84,7 +84,7 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);
     c->workers = count_workers(problem, c->tiles);
     c->state =
-        rs_allocate(c->tiles, matrix->cols * rs_state_planes(&problem->model), RS_TILE_BYTES);
+        rs_allocate(c->tiles, matrix->cols * rs_state_planes(&problem->objective), RS_TILE_BYTES);
     c->sketch = rs_allocate_zeros(c->panels, 1, sizeof(void *));
     c->work = rs_allocate_zeros(c->workers, 1, sizeof(rs_tile_work));
     c->product_room = rs_allocate_zeros(c->workers, 1, sizeof(int64_t));
@@ -176,7 +176,7 @@ static rs_tile_job make_job(cpu *c, const rs_step *step, const double *mixing, i
     const rs_subspace *s = &c->subspace;
     to_working_precision(c, mixing, s->used_width * cols, c->mixing);
     return (rs_tile_job){.matrix = &c->problem->matrix,
-                         .model = &c->problem->model,
+                         .objective = &c->problem->objective,
                          .step = step,
                          .baseline = c->problem->baseline,
                          .complete =

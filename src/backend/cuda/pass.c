@@ -85,7 +85,7 @@ static ranksplit_error add_products(const rs_passes *p, const void *left, int64_
 static ranksplit_error visit_batch(const rs_passes *p, const rs_pass *pass, int64_t batch) {
     const int64_t cols = p->problem->matrix.cols;
     void *sketch = rs_batch_on_device(&p->batches, RS_SKETCH, batch);
-    const rs_visit_job job = {.model = &p->problem->model,
+    const rs_visit_job job = {.objective = &p->problem->objective,
                               .step = pass->step,
                               .kind = pass->kind,
                               .entries = p->batches.plan.batch_rows * cols,

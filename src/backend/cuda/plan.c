@@ -21,7 +21,7 @@ static rs_plan cut_rows(const rs_problem *problem, int64_t capacity, int64_t mos
     plan.batches = rs_divide_up(rows, plan.batch_rows);
     plan.values_bytes = plan.batch_rows * cols * real_size;
     plan.products_bytes = plan.slabs * cols * rs_min(cols, RS_PRODUCT_COLS) * real_size;
-    plan.bytes[RS_STATE] = plan.values_bytes * rs_state_planes(&problem->model);
+    plan.bytes[RS_STATE] = plan.values_bytes * rs_state_planes(&problem->objective);
     plan.bytes[RS_DATA] = plan.batch_rows * cols * (int64_t)rs_type_size(problem->matrix.type);
     plan.bytes[RS_SKETCH] = plan.batch_rows * capacity * real_size;
     return plan;

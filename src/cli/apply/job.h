@@ -3,8 +3,8 @@
 #define RANKSPLIT_CLI_APPLY_JOB_H
 
 #include "cli/job_flags.h"
-#include "cli/model_file.h"
-#include "cli/outputs.h"
+#include "cli/output/model_file.h"
+#include "cli/output/outputs.h"
 #include "io/row_reader.h"
 
 typedef struct apply_job {

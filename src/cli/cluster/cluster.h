@@ -3,7 +3,7 @@
 #define RANKSPLIT_CLI_CLUSTER_CLUSTER_H
 
 #include "cli/cluster/share.h"
-#include "cli/report.h"
+#include "cli/output/report.h"
 
 /* All zero is a lone process. */
 typedef struct cluster {

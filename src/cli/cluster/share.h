@@ -3,7 +3,7 @@
 #define RANKSPLIT_CLI_CLUSTER_SHARE_H
 
 #include "cli/cluster/transport.h"
-#include "io/buffer.h"
+#include "src/base/buffer.h"
 
 #include <ranksplit/ranksplit.h>
 

@@ -2,7 +2,7 @@
 #include "cli/decompose/job.h"
 #include "cli/ending.h"
 #include "cli/interrupt.h"
-#include "cli/model_file.h"
+#include "cli/output/model_file.h"
 #include "cli/process.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "cli/cluster/cluster.h"
 #include "cli/job_flags.h"
-#include "cli/outputs.h"
+#include "cli/output/outputs.h"
 
 typedef struct window_record {
     int64_t first;       /* of the frames that were taken, from 1 */

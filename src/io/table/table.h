@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_TABLE_TABLE_H
 #define RANKSPLIT_IO_TABLE_TABLE_H
 
-#include "io/buffer.h"
 #include "io/matrix_request.h"
 #include "io/names.h"
+#include "src/base/buffer.h"
 
 #include <stdio.h>
 

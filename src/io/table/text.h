@@ -2,8 +2,8 @@
 #ifndef RANKSPLIT_IO_TABLE_TEXT_H
 #define RANKSPLIT_IO_TABLE_TEXT_H
 
-#include "io/buffer.h"
 #include "io/matrix_request.h"
+#include "src/base/buffer.h"
 
 #include <stdio.h>
 

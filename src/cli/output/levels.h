@@ -1,0 +1,26 @@
+/* From the data's values to a picture's. */
+#ifndef RANKSPLIT_CLI_OUTPUT_LEVELS_H
+#define RANKSPLIT_CLI_OUTPUT_LEVELS_H
+
+#include "io/dataset.h"
+
+/* The data's values at a picture's black and white. */
+typedef struct level_range {
+    double black;
+    double white;
+} level_range;
+
+/* For files: all of an unsigned type, else the least to the greatest of these frames' samples. */
+level_range picture_levels(const dataset *frames);
+
+/* For looking at in 8 bits: the same, but 16-bit frames are stretched too. */
+level_range preview_levels(const dataset *frames);
+
+/* Maps the range to all of uint8 or uint16; rounds, clips, and makes NaN black. */
+void quantize_levels(sample_type from, const void *values, size_t count, level_range range,
+                     sample_type to, void *pixels);
+
+/* Makes the pixels black where the mask is 0. pixel_size is in bytes. */
+void keep_under_mask(const uint8_t *mask, size_t count, size_t pixel_size, void *pixels);
+
+#endif

@@ -1,0 +1,46 @@
+#include "cli/output/outputs.h"
+
+#include "cli/output/film.h"
+#include "cli/output/report.h"
+
+const char *const output_names[OUTPUT_COUNT + 1] = {
+    "background", "foreground", "mask",   "video", "html",
+    "model",      "low_rank",   "sparse", "noise", "trace"};
+
+const char *const output_entries[OUTPUT_COUNT] = {
+    "background", "foreground",   "mask",       "video.mp4", "report.html",
+    "model.npz",  "low_rank.npy", "sparse.npy", "noise.npy", "trace.csv"};
+
+const char *output_entry(output kind, bool for_table) {
+    static const char *const tables[OUTPUT_COUNT] = {[OUTPUT_LOW_RANK] = "low_rank.csv",
+                                                     [OUTPUT_SPARSE] = "sparse.csv",
+                                                     [OUTPUT_NOISE] = "noise.csv"};
+    return for_table && tables[kind] ? tables[kind] : output_entries[kind];
+}
+
+bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
+                  const input *in, const char *other_input, failure *why) {
+    name_list entries = {0};
+    name_list inputs = {0};
+    bool ok = (!has_output(outputs, OUTPUT_VIDEO) || film_check(why)) &&
+              name_list_add(&entries, REPORT_NAME, why);
+    for (output kind = 0; ok && kind < OUTPUT_COUNT; kind++)
+        if (has_output(outputs, kind))
+            ok = name_list_add(&entries, output_entry(kind, in->kind == INPUT_TABLE), why);
+    for (size_t i = 0; ok && i < in->files.count; i++)
+        ok = name_list_add(&inputs, in->files.items[i], why);
+    ok = ok && (!other_input || name_list_add(&inputs, other_input, why)) &&
+         results_open(results, &(results_request){folder, force, &entries, &inputs}, why);
+    name_list_free(&inputs);
+    name_list_free(&entries);
+    return ok;
+}
+
+void print_outputs(const results_folder *results, int outputs, const input *in) {
+    fprintf(stderr, "results  %s:", results->target.text);
+    for (output kind = 0; kind < OUTPUT_COUNT; kind++)
+        if (has_output(outputs, kind))
+            fprintf(stderr, " %s%s", output_entry(kind, in->kind == INPUT_TABLE),
+                    has_output(PICTURE_OUTPUTS, kind) ? "/" : "");
+    fprintf(stderr, " " REPORT_NAME "\n");
+}

@@ -1,0 +1,85 @@
+#include "cli/output/page/page.h"
+
+#include "cli/output/outputs.h"
+#include "io/files.h"
+
+#include <cJSON.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char template[] = {
+#include "page_template.inc" /* the bytes of template.html, which the build lists */
+    0};
+
+void page_add_iteration(page *self, const ranksplit_progress *state) {
+    const int64_t most_points = 1000;
+    if (state->iteration == 1)
+        sampler_free(&self->curve);
+    if (!sampler_wants(&self->curve, state->iteration - 1))
+        return;
+    const double point[] = {(double)state->iteration, state->gap, state->residual};
+    self->curve_is_incomplete |= !sampler_add(&self->curve, cJSON_CreateDoubleArray(point, 3));
+    sampler_thin(&self->curve, most_points);
+}
+
+bool page_set_spectrum(page *self, const ranksplit_result *result, failure *why) {
+    const int64_t rank = ranksplit_result_info(result)->rank;
+    double *values = calloc((size_t)rank + 1, sizeof *values);
+    const bool found =
+        values && ranksplit_result_factors(result, NULL, values, NULL) == RANKSPLIT_OK;
+    cJSON_Delete(self->singular_values);
+    self->singular_values = found ? cJSON_CreateDoubleArray(values, (int)rank) : NULL;
+    free(values);
+    return self->singular_values || FAIL_MEMORY(why);
+}
+
+/* No name or label can end the script element, since no '<' is left. NULL is an empty list. */
+static bool write_json(FILE *file, const char *before, const cJSON *value) {
+    fputs(before, file);
+    char *text = value ? cJSON_PrintUnformatted(value) : NULL;
+    for (const char *at = value ? text : "[]"; at && *at;) {
+        const size_t plain = strcspn(at, "<");
+        fwrite(at, 1, plain, file);
+        fputs(at[plain] ? "\\u003c" : "", file);
+        at += plain + (at[plain] != '\0');
+    }
+    cJSON_free(text);
+    return text || !value;
+}
+
+static bool write_data(const page *self, const report *facts, FILE *file) {
+    bool ok = !self->curve_is_incomplete && write_json(file, "{\"report\":", facts->root) &&
+              write_json(file, ",\"curve\":", self->curve.items) &&
+              write_json(file, ",\"singular_values\":", self->singular_values) &&
+              write_json(file, ",\"columns\":", self->columns) &&
+              write_json(file, ",\"rows\":", self->rows.items) &&
+              write_json(file, ",\"frames\":", self->frames.items);
+    fputs(",\"outliers\":[", file);
+    for (int i = 0; ok && i < self->outlier_count; i++)
+        ok = write_json(file, i > 0 ? "," : "", self->outliers[i].cells);
+    fputs("]}", file);
+    return ok;
+}
+
+bool page_write(const page *self, const report *facts, const char *folder, failure *why) {
+    static const char mark[] = "@DATA@";
+    const size_t head = (size_t)(strstr(template, mark) - template);
+    output_file file;
+    if (!output_open(&file, folder, output_entries[OUTPUT_HTML], why))
+        return false;
+    fwrite(template, 1, head, file.stream);
+    const bool complete = write_data(self, facts, file.stream);
+    fputs(template + head + strlen(mark), file.stream);
+    return output_close(&file, why) && (complete || FAIL_MEMORY(why));
+}
+
+void page_free(page *self) {
+    sampler_free(&self->frames);
+    sampler_free(&self->rows);
+    sampler_free(&self->curve);
+    cJSON_Delete(self->columns);
+    cJSON_Delete(self->singular_values);
+    for (int i = 0; i < self->outlier_count; i++)
+        cJSON_Delete(self->outliers[i].cells);
+    *self = (page){0};
+}

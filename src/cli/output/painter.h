@@ -1,0 +1,30 @@
+/* Makes the pictures of a frame, and writes them as PNG files. A painter is for one thread. */
+#ifndef RANKSPLIT_CLI_OUTPUT_PAINTER_H
+#define RANKSPLIT_CLI_OUTPUT_PAINTER_H
+
+#include "cli/output/batch.h"
+#include "cli/output/levels.h"
+
+typedef enum view {
+    VIEW_INPUT,
+    VIEW_BACKGROUND,
+    VIEW_FOREGROUND,
+    VIEW_COUNT
+} view;
+
+/* Paints a view of a batch's frame, as uint8 or uint16. Rows start row_bytes apart. */
+void paint_view(const batch *frames, int64_t index, view kind, level_range levels, sample_type type,
+                void *pixels, size_t row_bytes);
+
+typedef struct painter painter;
+
+/* NULL if out of memory. */
+painter *painter_new(frame_shape frames, level_range levels, int outputs);
+
+/* Writes folder/mask/NAME.png and so on for a batch's frame; those folders must exist. */
+bool painter_write(painter *self, const batch *frames, int64_t index, const char *folder,
+                   failure *why);
+
+void painter_free(painter *self);
+
+#endif

@@ -1,0 +1,39 @@
+#include "cli/output/part_file.h"
+
+#include <string.h>
+
+static bool is_table(const part_file *self) {
+    return strcmp(path_ending(self->file.path.text), ".csv") == 0;
+}
+
+bool part_file_append(part_file *self, const batch *slices, ranksplit_part part, failure *why) {
+    const dataset *data = slices->data;
+    FILE *stream = self->file.stream;
+    if (self->shape.dimensions == 0) {
+        self->type = slices->type;
+        self->shape = data->shape;
+        self->shape.sizes[0] = 0;
+        if (is_table(self))
+            table_write_header(stream, &data->labels);
+        else
+            npy_header_write(stream, self->type, &self->shape);
+    }
+    self->shape.sizes[0] += slices->count;
+    if (is_table(self))
+        for (int64_t i = 0; i < slices->count; i++)
+            table_write_row(stream, &data->labels, slices->first + i, batch_part(slices, part, i),
+                            data->cols);
+    else
+        fwrite(batch_part(slices, part, 0), sample_size(self->type),
+               (size_t)(slices->count * dataset_slice_length(data)), stream);
+    return !ferror(stream) || FAIL_SYSTEM(why, "write", self->file.path.text);
+}
+
+bool part_file_close(part_file *self, failure *why) {
+    if (!is_table(self)) { /* only now is its length known */
+        if (fseeko(self->file.stream, 0, SEEK_SET) != 0)
+            return FAIL_SYSTEM(why, "write", self->file.path.text);
+        npy_header_write(self->file.stream, self->type, &self->shape);
+    }
+    return output_close(&self->file, why);
+}

@@ -1,0 +1,19 @@
+/* The file of L, S or Z in the input's shape, written a batch at a time: with its labels if the
+ * name ends in .csv, else as a .npy file. */
+#ifndef RANKSPLIT_CLI_OUTPUT_PART_FILE_H
+#define RANKSPLIT_CLI_OUTPUT_PART_FILE_H
+
+#include "cli/output/batch.h"
+#include "io/files.h"
+
+/* Open file with output_open, and set the rest to zero. */
+typedef struct part_file {
+    output_file file;
+    sample_type type;
+    array_shape shape; /* of what it holds so far */
+} part_file;
+
+bool part_file_append(part_file *self, const batch *slices, ranksplit_part part, failure *why);
+bool part_file_close(part_file *self, failure *why);
+
+#endif
