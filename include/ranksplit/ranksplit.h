@@ -97,7 +97,7 @@ typedef struct ranksplit_message {
 
 /* The caller's matrix; for video, a row is a pixel's channel and a column is a frame.
  * The library reads the data in place and never changes it; the struct itself is copied. NaN marks
- * a missing entry. */
+ * a missing entry, and so does `missing`, which lets integers stay integers. */
 typedef struct ranksplit_matrix {
     size_t struct_size; /* sizeof(ranksplit_matrix) */
     const void *data;
@@ -106,6 +106,8 @@ typedef struct ranksplit_matrix {
     int64_t rows;
     int64_t cols;
     int64_t stride; /* in entries; 0 means packed */
+    /* NULL, or a byte for each entry, in the data's order and stride: nonzero if it is missing. */
+    const uint8_t *missing;
 } ranksplit_matrix;
 
 /* The state after an iteration. Valid during the callback only. */
@@ -173,7 +175,7 @@ typedef struct ranksplit_info {
     int nonneg;
     int64_t rows;
     int64_t cols;
-    int64_t missing; /* entries that are NaN */
+    int64_t missing; /* entries that are NaN, or marked as missing */
     int64_t iterations;
     int64_t rank;
     double objective;     /* at the L, S, Z handed out (with nonneg, a close upper bound on it) */

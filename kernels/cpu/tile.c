@@ -69,6 +69,22 @@ static void store_sketch(const rs_tile_job *job, int64_t tile, const real *from)
         __builtin_prefetch(from + ahead + TILE - 1, 0, 2);                                         \
     }
 
+static void blank_missing(const rs_view *matrix, int64_t offset, int64_t count, int64_t cols,
+                          real *restrict out) {
+    for (int64_t j = 0; j < cols; j++, out += TILE) {
+        const uint8_t *marks = matrix->missing + offset + j * matrix->col_step;
+        if (count == TILE && matrix->row_step == 1) {
+            for (int64_t i = 0; i < TILE; i++) {
+                out[i] = marks[i] ? (real)NAN : out[i];
+            }
+            continue;
+        }
+        for (int64_t i = 0; i < count; i++) {
+            out[i] = marks[i * matrix->row_step] ? (real)NAN : out[i];
+        }
+    }
+}
+
 static void load_columns(const rs_view *matrix, double scale, int64_t tile, int64_t first_col,
                          int64_t cols, real *restrict out) {
     const int64_t row_step = matrix->row_step;
@@ -87,6 +103,9 @@ static void load_columns(const rs_view *matrix, double scale, int64_t tile, int6
         break;
     default:
         LOAD_COLUMNS(double, double)
+    }
+    if (matrix->missing != NULL) {
+        blank_missing(matrix, offset, count, cols, out - cols * TILE);
     }
 }
 

@@ -43,6 +43,7 @@ class Matrix(Sized):
         ("data", c_void_p),
         *_all(c_int, "type order"),
         *_all(c_int64, "rows cols stride"),
+        ("missing", c_void_p),
     )
 
 

@@ -36,7 +36,8 @@ ranksplit_error rs_take_shape(const ranksplit_matrix *given, rs_view *view,
     RS_TRY(check_layout(m.order, m.rows, m.cols, &m.stride, message));
     const bool by_column = m.order == RANKSPLIT_COLUMN_MAJOR;
     *view = (rs_view){
-        m.data, m.type, m.rows, m.cols, by_column ? 1 : m.stride, by_column ? m.stride : 1};
+        m.data,   m.type, m.rows, m.cols, by_column ? 1 : m.stride, by_column ? m.stride : 1,
+        m.missing};
     return RANKSPLIT_OK;
 }
 

@@ -38,6 +38,16 @@ static int list_fields(const ranksplit_model *model, field *fields) {
             (field){ARRAY("basis", model->basis, real, 2, rank, model->info.length), -2, 2};
         fields[n++] =
             (field){ARRAY("singular_values", model->values, real, 1, rank), SMALLEST, LARGEST};
+        if (model->column_scales != NULL) {
+            fields[n++] =
+                (field){ARRAY("column_scales", model->column_scales, real, 1, model->info.length),
+                        DBL_TRUE_MIN, DBL_MAX};
+        }
+        if (model->column_names != NULL) {
+            fields[n++] = (field){
+                ARRAY("column_names", model->column_names, RANKSPLIT_UINT8, 1, model->names_size),
+                0, UINT8_MAX};
+        }
         return n;
     }
     fields[n++] = (field){ARRAY("basis", scene->basis, RANKSPLIT_FLOAT, 4, scene->rank,
@@ -60,6 +70,9 @@ static int list_fields(const ranksplit_model *model, field *fields) {
             ARRAY("region", region->inside, RANKSPLIT_UINT8, 2, shape->height, shape->width), 0,
             UINT8_MAX};
         fields[n++] = (field){SCALAR("region_fill", &region->fill, real), -DBL_MAX, DBL_MAX};
+    }
+    if (model->has_levels) {
+        fields[n++] = (field){ARRAY("levels", &model->levels, real, 1, 2), -DBL_MAX, DBL_MAX};
     }
     return n;
 }
@@ -111,7 +124,11 @@ static ranksplit_error copy_field(saved from, const field *to, ranksplit_message
     const ranksplit_array *wanted = &to->array;
     ranksplit_array given;
     RS_TRY(find(from, wanted->name, &given, message));
-    bool fits = given.type == wanted->type && given.dimensions == wanted->dimensions;
+    /* People edit these two by hand, so they may come as any kind of number. */
+    const bool converts =
+        (unsigned)given.type <= RANKSPLIT_DOUBLE &&
+        (strcmp(wanted->name, "levels") == 0 || strcmp(wanted->name, "column_scales") == 0);
+    bool fits = (converts || given.type == wanted->type) && given.dimensions == wanted->dimensions;
     int64_t count = 1;
     for (int d = 0; d < wanted->dimensions; d++) {
         fits = fits && given.shape[d] == wanted->shape[d];
@@ -119,16 +136,51 @@ static ranksplit_error copy_field(saved from, const field *to, ranksplit_message
     }
     RS_REQUIRE(fits && (given.data != NULL || count == 0),
                "the model is damaged: its array '%s' has the wrong type or shape", wanted->name);
-    if (count > 0) {
+    if (converts) {
+        const rs_view numbers = rs_packed(given.data, given.type, count, 1);
+        rs_view_read(&numbers, 0, 0, count, (double *)wanted->data);
+    } else if (count > 0) {
         memcpy((void *)wanted->data, given.data, count * rs_type_size(wanted->type));
     }
-    const rs_view copy = {wanted->data, wanted->type, count, 1, 1, count};
+    const rs_view copy = rs_packed(wanted->data, wanted->type, count, 1);
     for (int64_t i = 0; i < count; i++) {
         const double value = rs_view_entry(&copy, i, 0);
         RS_REQUIRE(value >= to->least && value <= to->most,
                    "the model is damaged: its array '%s' holds %g", wanted->name, value);
     }
     return RANKSPLIT_OK;
+}
+
+static bool has_array(saved from, const char *name) {
+    ranksplit_array found;
+    return find(from, name, &found, NULL) == RANKSPLIT_OK;
+}
+
+static ranksplit_error open_table(ranksplit_model *model, saved from, int64_t rank, int64_t length,
+                                  ranksplit_message *message) {
+    bool opened = rs_model_open_table(model, rank, length);
+    if (has_array(from, "column_scales")) {
+        model->column_scales = rs_allocate(length, 1, sizeof(double));
+        opened = opened && model->column_scales != NULL;
+    }
+    ranksplit_array names;
+    if (find(from, "column_names", &names, NULL) == RANKSPLIT_OK) {
+        RS_REQUIRE(names.dimensions == 1 && names.shape[0] >= length,
+                   "the model is damaged: its array 'column_names' does not fit the others");
+        model->names_size = names.shape[0];
+        model->column_names = rs_allocate(model->names_size, 1, 1);
+        opened = opened && model->column_names != NULL;
+    }
+    return opened ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+}
+
+static bool names_fit(const ranksplit_model *model) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < model->names_size; i++) {
+        count += model->column_names[i] == '\0';
+    }
+    return model->column_names == NULL ||
+           (count == model->info.length && model->column_names[model->names_size - 1] == '\0');
 }
 
 /* The basis's shape tells the kind of model and all its sizes. */
@@ -144,12 +196,12 @@ static ranksplit_error open_like_basis(ranksplit_model *model, saved from,
     RS_REQUIRE(is_table || is_frames,
                "the model is damaged: its array 'basis' has the wrong shape");
     if (is_table) {
-        return rs_model_open_table(model, size[0], size[1]) ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+        return open_table(model, from, size[0], size[1], message);
     }
     const rs_shape shape = rs_frame_shape(size[2], size[1], (int)size[3]);
     bool opened = rs_scene_open(&model->scene, shape, (int)size[0]);
-    ranksplit_array region;
-    if (find(from, "region", &region, NULL) == RANKSPLIT_OK) {
+    model->has_levels = has_array(from, "levels");
+    if (has_array(from, "region")) {
         model->region.inside = rs_allocate(shape.pixels, 1, 1);
         opened = opened && model->region.inside != NULL;
     }
@@ -171,7 +223,10 @@ static ranksplit_error fill(ranksplit_model *model, saved from, ranksplit_messag
     for (int i = 1; i < count; i++) {
         RS_TRY(copy_field(from, &fields[i], message));
     }
+    RS_REQUIRE(names_fit(model),
+               "the model is damaged: its array 'column_names' does not fit the others");
     if (model->scene.shape.width > 0) {
+        model->scene.unit = model->unit;
         RS_REQUIRE(rs_region_length(&model->region, &model->scene.shape) > 0,
                    "the model is damaged: its array 'region' has no pixel inside");
         rs_scene_prepare(&model->scene, 1);
@@ -184,7 +239,7 @@ ranksplit_error ranksplit_model_from_arrays(const ranksplit_array *const *arrays
     RS_REQUIRE(model != NULL, "the place for the model is NULL");
     *model = NULL;
     RS_REQUIRE(arrays != NULL || count <= 0, "the list of arrays is NULL");
-    ranksplit_model *made = calloc(1, sizeof *made);
+    ranksplit_model *made = rs_model_new();
     const ranksplit_error error =
         made != NULL ? fill(made, (saved){arrays, count}, message) : RANKSPLIT_ERROR_MEMORY;
     return rs_model_deliver(made, error, model, message);

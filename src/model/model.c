@@ -1,113 +1,45 @@
-/* Makes a model from a result. */
+/* A model's life, and making one from a result or from keyframes. */
 #include "src/model/model.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/base/memory.h"
 #include "src/base/structs.h"
-#include "src/vision/learn.h"
-#include "src/vision/study.h"
+#include "src/solver/solved.h"
+#include "src/vision/plain.h"
 
-static const ranksplit_model_settings defaults = {
-    .struct_size = sizeof defaults, .channels = 1, .refine = 1};
-
-void ranksplit_default_model_settings(ranksplit_model_settings *settings, size_t struct_size) {
-    rs_give_struct(settings, struct_size, &defaults, sizeof defaults);
+ranksplit_model *rs_model_new(void) {
+    ranksplit_model *model = rs_allocate_zeros(1, 1, sizeof *model);
+    if (model != NULL) {
+        atomic_init(&model->holders, 1);
+        model->version = RANKSPLIT_MODEL_VERSION;
+    }
+    return model;
 }
 
-static ranksplit_error take_settings(const ranksplit_model_settings *given,
-                                     ranksplit_model_settings *s, ranksplit_message *message) {
-    *s = defaults;
-    if (given != NULL) {
-        RS_TRY(rs_take_struct("ranksplit_model_settings", given,
-                              offsetof(ranksplit_model_settings, region) + sizeof(void *), s,
-                              sizeof *s, message));
+ranksplit_model *rs_model_hold(const ranksplit_model *model) {
+    ranksplit_model *held = (ranksplit_model *)model;
+    if (held != NULL) {
+        atomic_fetch_add(&held->holders, 1);
     }
-    if (s->width == 0 && s->height == 0) {
-        RS_REQUIRE(s->region == NULL, "a region needs frames; set width and height");
-        return RANKSPLIT_OK;
-    }
-    return rs_check_frame_shape(s->width, s->height, s->channels, message);
+    return held;
 }
 
-bool rs_model_open_table(ranksplit_model *model, int64_t rank, int64_t length) {
-    model->info.rank = rank;
-    model->info.length = length;
-    model->basis = rs_allocate(rank, length, sizeof(double));
-    model->values = rs_allocate(rank, 1, sizeof(double));
-    return model->basis != NULL && model->values != NULL;
+void ranksplit_model_free(ranksplit_model *model) {
+    if (model != NULL && atomic_fetch_sub(&model->holders, 1) == 1) {
+        free(model->basis);
+        free(model->values);
+        free(model->column_scales);
+        free(model->column_names);
+        free(model->region.inside);
+        rs_scene_close(&model->scene);
+        free(model);
+    }
 }
 
-static void fill_common(ranksplit_model *model, const rs_solved *solved) {
-    model->version = RANKSPLIT_MODEL_VERSION;
-    model->nonneg = solved->info->nonneg != 0;
-    model->unit = solved->unit;
-    model->sparse_weight = solved->info->sparse_weight;
-    model->noise_weight = solved->info->noise_weight;
-}
-
-static ranksplit_error fill_table(ranksplit_model *model, const rs_solved *solved) {
-    fill_common(model, solved);
-    const int64_t length = solved->matrix.cols;
-    if (!rs_model_open_table(model, solved->info->rank, length)) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    for (int64_t j = 0; j < model->info.rank; j++) {
-        rs_view_read(&solved->v, 0, j, length, model->basis + j * length);
-        model->values[j] = rs_solved_value(solved, j);
-    }
-    return RANKSPLIT_OK;
-}
-
-static ranksplit_error fill_frames(ranksplit_model *model, const rs_solved *solved,
-                                   const ranksplit_model_settings *s, ranksplit_message *message) {
-    const rs_shape shape = rs_frame_shape(s->width, s->height, s->channels);
-    RS_REQUIRE(shape.length == solved->matrix.rows,
-               "frames of %lldx%lldx%d have %lld entries, but the matrix has %lld rows",
-               (long long)s->width, (long long)s->height, s->channels, (long long)shape.length,
-               (long long)solved->matrix.rows);
-    fill_common(model, solved);
-    if (!s->refine) {
-        return rs_scene_from_factors(&model->scene, shape, solved);
-    }
-    const ranksplit_model *previous = s->previous;
-    if (previous == NULL) {
-        return rs_scene_learn(&model->scene, shape, solved, NULL, 0);
-    }
-    RS_REQUIRE(previous->info.refined && previous->info.width == s->width &&
-                   previous->info.height == s->height && previous->info.channels == s->channels,
-               "the previous model must be a refined one of frames of the same size");
-    return rs_scene_learn(&model->scene, shape, solved, &previous->scene, previous->unit);
-}
-
-static ranksplit_error fill_region(ranksplit_model *model, const rs_solved *solved,
-                                   const ranksplit_model_settings *s, ranksplit_message *message) {
-    const rs_shape shape = rs_frame_shape(s->width, s->height, s->channels);
-    rs_region *region = &model->region;
-    region->inside = rs_allocate(shape.pixels, 1, 1);
-    if (region->inside == NULL) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    for (int64_t i = 0; i < shape.pixels; i++) {
-        region->inside[i] = s->region[i] != 0 ? UINT8_MAX : 0;
-    }
-    const int64_t length = rs_region_length(region, &shape);
-    RS_REQUIRE(length == solved->matrix.rows,
-               "the region has %lld entries inside, but the matrix has %lld rows",
-               (long long)length, (long long)solved->matrix.rows);
-    region->fill = s->previous != NULL && s->previous->region.inside != NULL
-                       ? s->previous->region.fill
-                       : rs_region_choose_fill(&solved->matrix, s->channels);
-    void *frames = NULL;
-    ranksplit_result *result = NULL;
-    ranksplit_error error = rs_region_solve(region, &shape, solved, &frames, &result, message);
-    if (error == RANKSPLIT_OK) {
-        const rs_solved whole = rs_solved_from(result);
-        error = fill_frames(model, &whole, s, message);
-    }
-    ranksplit_result_free(result);
-    free(frames);
-    return error;
+const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model) {
+    return model != NULL ? &model->info : NULL;
 }
 
 ranksplit_error rs_model_deliver(ranksplit_model *model, ranksplit_error error,
@@ -124,55 +56,137 @@ ranksplit_error rs_model_deliver(ranksplit_model *model, ranksplit_error error,
     return error;
 }
 
-ranksplit_error ranksplit_model_create(const ranksplit_result *result,
-                                       const ranksplit_model_settings *settings,
-                                       ranksplit_model **model, ranksplit_message *message) {
-    RS_REQUIRE(model != NULL, "the place for the model is NULL");
-    *model = NULL;
-    RS_REQUIRE(result != NULL, "the result is NULL");
-    ranksplit_model_settings s;
-    RS_TRY(take_settings(settings, &s, message));
-    ranksplit_model *made = calloc(1, sizeof *made);
-    if (made == NULL) {
+static void take_weights(ranksplit_model *model, const ranksplit_info *solved) {
+    model->nonneg = solved->nonneg != 0;
+    model->sparse_weight = solved->sparse_weight;
+    model->noise_weight = solved->noise_weight;
+}
+
+bool rs_model_open_table(ranksplit_model *model, int64_t rank, int64_t length) {
+    model->info.rank = rank;
+    model->info.length = length;
+    model->basis = rs_allocate(rank, length, sizeof(double));
+    model->values = rs_allocate(rank, 1, sizeof(double));
+    return model->basis != NULL && model->values != NULL;
+}
+
+static bool copy_scales(ranksplit_model *model, const double *scales) {
+    model->column_scales = rs_allocate(model->info.length, 1, sizeof *scales);
+    if (model->column_scales != NULL) {
+        memcpy(model->column_scales, scales, model->info.length * sizeof *scales);
+    }
+    return model->column_scales != NULL;
+}
+
+static bool join_names(ranksplit_model *model, const char *const *names) {
+    for (int64_t j = 0; j < model->info.length; j++) {
+        model->names_size += (int64_t)strlen(names[j]) + 1;
+    }
+    char *end = model->column_names = rs_allocate(model->names_size, 1, 1);
+    for (int64_t j = 0; end != NULL && j < model->info.length; j++) {
+        end = stpcpy(end, names[j]) + 1;
+    }
+    return end != NULL;
+}
+
+ranksplit_error rs_model_of_table(const ranksplit_result *result, const double *scales,
+                                  const char *const *names, ranksplit_model **model,
+                                  ranksplit_message *message) {
+    const rs_solved solved = rs_solved_from(result);
+    const int64_t length = solved.matrix.cols;
+    ranksplit_model *made = rs_model_new();
+    if (made == NULL || !rs_model_open_table(made, solved.info->rank, length) ||
+        (scales != NULL && !copy_scales(made, scales)) ||
+        (names != NULL && !join_names(made, names))) {
         return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
     }
-    const rs_solved solved = rs_solved_from(result);
-    const ranksplit_error error = s.region != NULL ? fill_region(made, &solved, &s, message)
-                                  : s.width > 0    ? fill_frames(made, &solved, &s, message)
-                                                   : fill_table(made, &solved);
+    take_weights(made, solved.info);
+    made->unit = solved.unit;
+    for (int64_t j = 0; j < made->info.rank; j++) {
+        rs_view_read(&solved.v, 0, j, length, made->basis + j * length);
+        made->values[j] = rs_solved_value(&solved, j);
+    }
+    return rs_model_deliver(made, RANKSPLIT_OK, model, message);
+}
+
+/* A later model keeps the fill, so that it sees the frames as the one before did. */
+static bool take_region(rs_region *region, const rs_frames_source *source) {
+    const rs_shape *shape = &source->keyframes->shape;
+    if (!rs_region_open(region, shape, source->region)) {
+        return false;
+    }
+    const rs_view frames = rs_keyframes_view(source->keyframes);
+    const ranksplit_model *previous = source->previous;
+    region->fill = previous != NULL && previous->region.inside != NULL
+                       ? previous->region.fill
+                       : rs_region_choose_fill(region, shape, &frames);
+    rs_keyframes_fill(source->keyframes, region);
+    return true;
+}
+
+static rs_lesson lesson_from(const rs_frames_source *source, const rs_region *region) {
+    return (rs_lesson){.shape = source->keyframes->shape,
+                       .keyframes = rs_keyframes_view(source->keyframes),
+                       .span = source->span,
+                       .region = region,
+                       .previous = source->previous != NULL ? &source->previous->scene : NULL,
+                       .solver = source->solver};
+}
+
+/* Without refinement the scene is L itself, which takes a solve of whole frames. */
+static bool plain_scene_needs_solve(const rs_frames_source *source) {
+    return source->result == NULL || source->region != NULL;
+}
+
+static ranksplit_error learn_scene(ranksplit_model *model, const rs_frames_source *source,
+                                   ranksplit_result **solve, ranksplit_message *message) {
+    const rs_lesson lesson = lesson_from(source, &model->region);
+    if (source->refine) {
+        return rs_scene_learn(&model->scene, &lesson, solve, message);
+    }
+    if (plain_scene_needs_solve(source)) {
+        const ranksplit_matrix keyframes = rs_public_matrix(&lesson.keyframes);
+        RS_TRY(ranksplit_decompose(&keyframes, &lesson.solver, solve, message));
+    }
+    const rs_solved solved = rs_solved_from(*solve != NULL ? *solve : source->result);
+    return rs_scene_from_factors(&model->scene, lesson.shape, &solved);
+}
+
+ranksplit_error rs_model_of_frames(const rs_frames_source *source, ranksplit_model **model,
+                                   ranksplit_result **solve, ranksplit_message *message) {
+    *solve = NULL;
+    ranksplit_model *made = rs_model_new();
+    if (made == NULL || (source->region != NULL && !take_region(&made->region, source))) {
+        return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
+    }
+    const ranksplit_error error = learn_scene(made, source, solve, message);
+    if (error == RANKSPLIT_OK) {
+        take_weights(made, ranksplit_result_info(source->result != NULL ? source->result : *solve));
+        made->unit = made->scene.unit;
+        made->levels = source->levels;
+        made->has_levels = true;
+    }
     return rs_model_deliver(made, error, model, message);
 }
 
-int64_t ranksplit_model_pick_frames(const ranksplit_model_settings *settings, int64_t frames,
-                                    int64_t *picked) {
-    ranksplit_model_settings s;
-    if (take_settings(settings, &s, NULL) != RANKSPLIT_OK || s.width == 0 || frames <= 0 ||
-        picked == NULL) {
-        return 0;
-    }
-    return s.region != NULL ? rs_region_pick_frames(frames, picked)
-                            : rs_pick_frames(frames, false, picked);
+ranksplit_settings rs_keyframe_solver(const ranksplit_info *solved) {
+    ranksplit_settings settings;
+    ranksplit_default_settings(&settings, sizeof settings);
+    settings.tol = RS_FRAMES_TOL;
+    settings.nonneg = solved->nonneg;
+    settings.threads = solved->threads;
+    settings.instruction_set = solved->instruction_set;
+    return settings;
 }
 
-const ranksplit_model_info *ranksplit_model_get_info(const ranksplit_model *model) {
-    return model != NULL ? &model->info : NULL;
-}
-
-void ranksplit_model_free(ranksplit_model *model) {
-    if (model != NULL) {
-        free(model->basis);
-        free(model->values);
-        free(model->region.inside);
-        rs_scene_close(&model->scene);
-        free(model);
+uint64_t rs_frames_source_bytes(const rs_frames_source *source) {
+    const rs_lesson lesson = lesson_from(source, &(rs_region){0});
+    const ranksplit_matrix keyframes = rs_public_matrix(&lesson.keyframes);
+    uint64_t working = 0;
+    if (source->refine) {
+        working = rs_learning_bytes(&lesson);
+    } else if (plain_scene_needs_solve(source)) {
+        (void)ranksplit_memory_need(&keyframes, &lesson.solver, keyframes.cols, &working);
     }
-}
-
-uint64_t ranksplit_model_memory_need(const ranksplit_model_settings *settings, int threads) {
-    ranksplit_model_settings s;
-    if (take_settings(settings, &s, NULL) != RANKSPLIT_OK || s.width == 0) {
-        return 0;
-    }
-    return rs_scene_memory_need(rs_frame_shape(s.width, s.height, s.channels), s.refine,
-                                threads > 0 ? threads : ranksplit_default_threads());
+    return working + keyframes.rows * keyframes.cols * rs_type_size(keyframes.type);
 }

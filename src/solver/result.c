@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/prox.h"
 #include "src/base/lapack.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
 #include "src/solver/arguments.h"
+#include "src/solver/misfit.h"
 
 enum {
     PATCH_ROWS = 512,
@@ -34,7 +34,7 @@ void ranksplit_result_free(ranksplit_result *result) {
 static rs_view working_array(const ranksplit_result *result, const void *data, int64_t rows,
                              int64_t cols) {
     const ranksplit_type type = result->problem.single ? RANKSPLIT_FLOAT : RANKSPLIT_DOUBLE;
-    return (rs_view){data, type, rows, cols, 1, rows};
+    return rs_packed(data, type, rows, cols);
 }
 
 ranksplit_error ranksplit_result_factors(const ranksplit_result *result, double *u, double *s,
@@ -84,17 +84,6 @@ static request orient(const ranksplit_result *result, ranksplit_part part, ranks
     return r;
 }
 
-static void store_run(void *data, ranksplit_type type, int64_t offset, int64_t step,
-                      const double *run, int64_t count) {
-    for (int64_t i = 0; i < count; i++) {
-        if (type == RANKSPLIT_FLOAT) {
-            ((float *)data)[offset + i * step] = (float)run[i];
-        } else {
-            ((double *)data)[offset + i * step] = run[i];
-        }
-    }
-}
-
 static void fill_weights(const request *r, ranksplit_type type) {
     const rs_factors *factors = &r->result->factors;
     const double *right = factors->right + r->block.first_col;
@@ -102,7 +91,7 @@ static void fill_weights(const request *r, ranksplit_type type) {
         for (int64_t l = 0; l < factors->rank; l++) {
             const double weight =
                 factors->values[l] * right[j + l * r->result->problem.matrix.cols];
-            store_run(r->weights, type, j * factors->rank + l, 1, &weight, 1);
+            rs_store_run(r->weights, type, j * factors->rank + l, 1, &weight, 1);
         }
     }
 }
@@ -150,8 +139,8 @@ static void derive_part(const request *r, int64_t row, int64_t col, int64_t coun
     const double bound = objective->noise_width * objective->sparse_weight / objective->scale;
     const bool sparse = r->part == RANKSPLIT_SPARSE;
     for (int64_t i = 0; i < count; i++) {
-        const double misfit = isnan(data[i]) ? 0 : data[i] - run[i];
-        run[i] = sparse ? rs_soft_threshold(misfit, bound) : rs_clip(misfit, bound);
+        const rs_misfit misfit = rs_divide_misfit(data[i], run[i], bound);
+        run[i] = sparse ? misfit.sparse : misfit.noise;
     }
 }
 
@@ -168,8 +157,8 @@ static void fill_band(const request *r, int64_t row, double *scratch) {
             double run[PATCH_ROWS];
             rs_view_read(&patch, 0, j, rows, run);
             derive_part(r, row, col + j, rows, run);
-            store_run(b->data, b->type, row * r->row_step + (col + j) * r->col_step, r->row_step,
-                      run, rows);
+            rs_store_run(b->data, b->type, row * r->row_step + (col + j) * r->col_step, r->row_step,
+                         run, rows);
         }
     }
 }

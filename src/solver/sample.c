@@ -112,7 +112,8 @@ static ranksplit_error draw(const rs_problem *problem, rs_sample shape, double *
     RS_TRY(rs_team_sum(problem->team, varies, shape.rows * TRIES));
     const int64_t rows = copy_rows(problem, shape, varies, drawn);
     RS_TRY(rs_team_sum(problem->team, drawn, rows * shape.cols));
-    keep_columns(&(rs_view){drawn, RANKSPLIT_DOUBLE, rows, shape.cols, shape.cols, 1}, sample);
+    keep_columns(&(rs_view){drawn, RANKSPLIT_DOUBLE, rows, shape.cols, shape.cols, 1, NULL},
+                 sample);
     return RANKSPLIT_OK;
 }
 

@@ -21,9 +21,8 @@ rs_solved rs_solved_from(const ranksplit_result *result) {
     const rs_view *tall = &result->problem.matrix;
     const rs_factors *factors = &result->factors;
     const ranksplit_type working = result->problem.single ? RANKSPLIT_FLOAT : RANKSPLIT_DOUBLE;
-    const rs_view left = {factors->left, working, tall->rows, factors->rank, 1, tall->rows};
-    const rs_view right = {factors->right, RANKSPLIT_DOUBLE, tall->cols, factors->rank, 1,
-                           tall->cols};
+    const rs_view left = rs_packed(factors->left, working, tall->rows, factors->rank);
+    const rs_view right = rs_packed(factors->right, RANKSPLIT_DOUBLE, tall->cols, factors->rank);
     const bool transposed = result->transposed;
     const double size = fmin(fmax(typical_size(result), 0x1p-1000), 0x1p1000);
     return (rs_solved){.result = result,
@@ -32,8 +31,7 @@ rs_solved rs_solved_from(const ranksplit_result *result) {
                        .u = transposed ? right : left,
                        .v = transposed ? left : right,
                        .unit = ldexp(1, ilogb(size)),
-                       .threads = result->problem.threads,
-                       .is_excerpt = result->is_excerpt};
+                       .threads = result->problem.threads};
 }
 
 double rs_solved_value(const rs_solved *solved, int64_t index) {

@@ -2,8 +2,6 @@
 #ifndef RANKSPLIT_SOLVER_SOLVED_H
 #define RANKSPLIT_SOLVER_SOLVED_H
 
-#include <stdbool.h>
-
 #include "src/base/view.h"
 
 typedef struct rs_solved {
@@ -13,7 +11,6 @@ typedef struct rs_solved {
     rs_view u, v; /* L = u diag(s) v' */
     double unit;  /* a power of two near the size of an entry */
     int threads;
-    bool is_excerpt;
 } rs_solved;
 
 rs_solved rs_solved_from(const ranksplit_result *result);

@@ -31,14 +31,20 @@ static void tally_run(const double *run, int64_t count, double scale, tally *t) 
 }
 
 /* The same for bytes, which are most of the data that users have, at the speed of memory. */
-static void tally_bytes(const uint8_t *run, int64_t count, tally *t) {
+static void tally_bytes(const rs_view *matrix, int64_t offset, int64_t count, tally *t) {
+    static const uint8_t none_missing[RUN];
+    const uint8_t *run = (const uint8_t *)matrix->data + offset;
+    const uint8_t *marks = matrix->missing != NULL ? matrix->missing + offset : none_missing;
     uint8_t largest = 0;
     int32_t squares = 0;
+    int32_t missing = 0;
     for (int64_t i = 0; i < count; i++) {
-        largest = run[i] > largest ? run[i] : largest;
-        squares += run[i] * run[i];
+        const uint8_t entry = run[i] & (marks[i] ? 0 : UINT8_MAX);
+        largest = entry > largest ? entry : largest;
+        squares += entry * entry;
+        missing += marks[i] != 0;
     }
-    *t = (tally){fmax(t->largest, largest), t->squares + squares, 0};
+    *t = (tally){fmax(t->largest, largest), t->squares + squares, t->missing + missing};
 }
 
 static tally tally_matrix(rs_view matrix, double scale, int threads) {
@@ -56,8 +62,7 @@ static tally tally_matrix(rs_view matrix, double scale, int threads) {
             const int64_t row = r % runs_a_column * RUN;
             const int64_t count = rs_min(RUN, matrix.rows - row);
             if (matrix.type == RANKSPLIT_UINT8) {
-                tally_bytes((const uint8_t *)matrix.data + col * matrix.col_step + row, count,
-                            &own);
+                tally_bytes(&matrix, col * matrix.col_step + row, count, &own);
             } else {
                 double run[RUN];
                 rs_view_read(&matrix, row, col, count, run);

@@ -11,6 +11,7 @@
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/vision/plain.h"
 #include "src/vision/start.h"
 
 enum {
@@ -36,7 +37,7 @@ static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canva
         /* Such as a lamp switched on, which L has learnt and the scene has yet to. */
         const rs_solved *solved = study->solved;
         float *low_rank = canvas->background;
-        RS_TRY(rs_solved_low_rank(solved, study->columns[frame], 1, RANKSPLIT_FLOAT, low_rank));
+        RS_TRY(rs_solved_low_rank(solved, frame, 1, RANKSPLIT_FLOAT, low_rank));
         for (int64_t i = 0; i < shape->length; i++) {
             low_rank[i] = (float)(low_rank[i] / solved->unit);
         }
@@ -158,12 +159,16 @@ static ranksplit_error run_rounds(rs_study *study, components *found) {
     return RANKSPLIT_OK;
 }
 
-ranksplit_error rs_scene_learn(rs_scene *scene, rs_shape shape, const rs_solved *solved,
-                               const rs_scene *previous, double previous_unit) {
-    if (!rs_scene_open(scene, shape, 1 + MOST_COMPONENTS)) {
+ranksplit_error rs_scene_learn(rs_scene *scene, const rs_lesson *lesson, ranksplit_result **solve,
+                               ranksplit_message *message) {
+    const ranksplit_matrix keyframes = rs_public_matrix(&lesson->keyframes);
+    RS_TRY(ranksplit_decompose(&keyframes, &lesson->solver, solve, message));
+    const rs_solved solved = rs_solved_from(*solve);
+    if (!rs_scene_open(scene, lesson->shape, 1 + MOST_COMPONENTS)) {
         return RANKSPLIT_ERROR_MEMORY;
     }
     scene->refined = 1;
+    scene->unit = solved.unit;
     scene->weight_mean[0] = 1;
     for (int j = 0; j <= MOST_COMPONENTS; j++) {
         scene->weight_spread[j] = 1; /* the mean's too, so a new exposure is followed */
@@ -172,9 +177,8 @@ ranksplit_error rs_scene_learn(rs_scene *scene, rs_shape shape, const rs_solved 
     components *found = rs_allocate(1, 1, sizeof *found);
     ranksplit_error error = RANKSPLIT_ERROR_MEMORY;
     const int blas_threads = rs_set_blas_threads(1);
-    if (rs_study_open(&study, solved, scene) && found != NULL) {
-        study.previous = previous;
-        study.previous_unit = previous_unit;
+    if (rs_study_open(&study, &solved, scene) && found != NULL) {
+        study.previous = lesson->previous;
         error = rs_start_scene(&study);
     }
     if (error == RANKSPLIT_OK) {
@@ -186,15 +190,27 @@ ranksplit_error rs_scene_learn(rs_scene *scene, rs_shape shape, const rs_solved 
     return error;
 }
 
-uint64_t rs_scene_memory_need(rs_shape shape, bool refine, int threads) {
-    const int64_t rank = refine ? 1 + MOST_COMPONENTS : RS_PLAIN_RANK;
-    const int64_t planes = rank * shape.channels + (int64_t)2 * shape.moments;
-    const uint64_t scene =
-        sizeof(float) * planes * shape.pixels + sizeof(double) * (rank + 2) * RS_PROBES;
-    const uint64_t masking = threads * rs_canvas_bytes(shape);
-    if (!refine) {
-        return scene + masking + sizeof(double) * RS_PLAIN_CHUNK * shape.length;
+int64_t rs_pick_keyframes(int64_t span, int64_t *picked) {
+    const int64_t count = rs_min(span, RS_MOST_KEYFRAMES);
+    /* One from each equal part, at a varying place, lest they keep step with a flicker. */
+    for (int64_t k = 0, start = 0; k < count; k++) {
+        const int64_t end = span / count * (k + 1) + span % count * (k + 1) / count;
+        const double place = fmod(0.5 + 0.618034 * (double)k, 1);
+        picked[k] = start + (int64_t)(place * (double)(end - start));
+        start = end;
     }
-    const uint64_t learning = rs_study_bytes(shape, threads) + sizeof(components);
-    return scene + (learning > masking ? learning : masking);
+    return count;
+}
+
+uint64_t rs_learning_bytes(const rs_lesson *lesson) {
+    const ranksplit_matrix keyframes = rs_public_matrix(&lesson->keyframes);
+    uint64_t solving = 0;
+    (void)ranksplit_memory_need(&keyframes, &lesson->solver, 0, &solving);
+    return solving + rs_study_bytes(lesson->shape, lesson->solver.threads) + sizeof(components);
+}
+
+uint64_t rs_scene_bytes(rs_shape shape, bool refined) {
+    const int64_t rank = refined ? 1 + MOST_COMPONENTS : RS_PLAIN_RANK;
+    const int64_t planes = rank * shape.channels + (int64_t)2 * shape.moments;
+    return sizeof(float) * planes * shape.pixels + sizeof(double) * (rank + 2) * RS_PROBES;
 }

@@ -20,6 +20,7 @@ ranksplit_error rs_scene_from_factors(rs_scene *scene, rs_shape shape, const rs_
     }
     /* Scaled so that each weight has a mean square of 1 over the frames. */
     const double root = sqrt((double)solved->matrix.cols);
+    scene->unit = solved->unit;
     scene->weight_spread[0] = 1;
     for (int j = 0; j < rank; j++) {
         rs_read_entries(&solved->u, 0, j, shape.length, root / rs_solved_value(solved, j),

@@ -9,8 +9,7 @@
 #define RS_LEAST_MISFIT 1e-5
 
 enum {
-    RS_PLAIN_RANK = 16,
-    RS_PLAIN_CHUNK = 8 /* frames of L that are held at a time */
+    RS_PLAIN_RANK = 16
 };
 
 /* In the solve's unit: several noise levels, but at least a share of the scene's contrast, since

@@ -3,10 +3,20 @@
 #include <math.h>
 #include <string.h>
 
-#include "ranksplit/model.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
-#include "src/solver/arguments.h"
+
+enum {
+    RUN = 512 /* entries that are converted at a time */
+};
+
+bool rs_region_open(rs_region *region, const rs_shape *shape, const uint8_t *inside) {
+    region->inside = rs_allocate(shape->pixels, 1, 1);
+    for (int64_t i = 0; region->inside != NULL && i < shape->pixels; i++) {
+        region->inside[i] = inside[i] != 0 ? UINT8_MAX : 0;
+    }
+    return region->inside != NULL;
+}
 
 int64_t rs_region_length(const rs_region *region, const rs_shape *shape) {
     int64_t pixels = shape->pixels;
@@ -16,113 +26,71 @@ int64_t rs_region_length(const rs_region *region, const rs_shape *shape) {
     return pixels * shape->channels;
 }
 
-double rs_region_choose_fill(const rs_view *solved_frames, int channels) {
+double rs_region_choose_fill(const rs_region *region, const rs_shape *shape,
+                             const rs_view *frames) {
     double mean = 0;
     int64_t count = 0;
-    for (int64_t row = 0; row < solved_frames->rows; row += channels) {
+    for (int64_t i = 0; i < shape->pixels; i++) {
         double pixel[3] = {NAN, NAN, NAN};
-        rs_view_read(solved_frames, row, 0, channels, pixel);
+        rs_view_read(frames, i * shape->channels, 0, shape->channels, pixel);
         const double brightness = fmax(pixel[0], fmax(pixel[1], pixel[2]));
-        if (!isnan(brightness)) {
+        if (region->inside[i] != 0 && !isnan(brightness)) {
             mean += (brightness - mean) / (double)++count;
         }
     }
-    return rs_is_whole(solved_frames->type) ? round(mean) : mean;
+    return rs_is_whole(frames->type) ? round(mean) : mean;
 }
 
-int64_t rs_region_pick_frames(int64_t all, int64_t *picked) {
-    const int64_t count = rs_min(all, RANKSPLIT_MOST_MODEL_FRAMES);
-    for (int64_t k = 0; k < count; k++) {
-        picked[k] = all / count * k + all % count * k / count;
+/* Entries of a frame whose pixels are all inside, or all outside. */
+typedef struct span {
+    int64_t first;
+    int64_t count; /* 0 at the frame's end */
+} span;
+
+static span next_span(const rs_region *region, const rs_shape *shape, bool inside, span last) {
+    int64_t start = (last.first + last.count) / shape->channels;
+    while (start < shape->pixels && (region->inside[start] != 0) != inside) {
+        start++;
     }
-    return count;
+    int64_t end = start;
+    while (end < shape->pixels && (region->inside[end] != 0) == inside) {
+        end++;
+    }
+    return (span){start * shape->channels, (end - start) * shape->channels};
 }
 
-/* In the solved frames' own type, on which the precision and the least noise depend. */
-static void unpack_frame(const rs_region *region, const rs_shape *shape, const rs_view *from,
-                         int64_t col, char *out) {
-    const double top = from->type == RANKSPLIT_UINT8 ? UINT8_MAX : UINT16_MAX;
-    const uint16_t word = (uint16_t)fmin(fmax(round(region->fill), 0), top);
-    const uint8_t byte = (uint8_t)word;
-    const float single = (float)region->fill;
-    const void *const fills[] = {&byte, &word, &single, &region->fill}; /* by ranksplit_type */
-    const size_t size = rs_type_size(from->type);
-    const char *column = (const char *)from->data + col * from->col_step * size;
-    for (int64_t pixel = 0, row = 0; pixel < shape->pixels; pixel++) {
-        for (int c = 0; c < shape->channels; c++, out += size) {
-            const bool is_inside = region->inside[pixel] != 0;
-            memcpy(out, is_inside ? column + row * from->row_step * size : fills[from->type], size);
-            row += is_inside;
+void rs_region_pack(const rs_region *region, const rs_shape *shape, size_t size, const void *frame,
+                    void *packed) {
+    char *to = packed;
+    for (span s = {0}; (s = next_span(region, shape, true, s)).count > 0; to += s.count * size) {
+        memcpy(to, (const char *)frame + s.first * size, s.count * size);
+    }
+}
+
+void rs_region_unpack(const rs_region *region, const rs_shape *shape, size_t size, void *frame) {
+    /* From the frame's end, the entries only ever move down, onto ones that have been read. */
+    const int64_t length = rs_region_length(region, shape);
+    char *from = (char *)frame + (shape->length - length) * size;
+    memmove(from, frame, length * size);
+    for (span s = {0}; (s = next_span(region, shape, true, s)).count > 0; from += s.count * size) {
+        memmove((char *)frame + s.first * size, from, s.count * size);
+    }
+}
+
+void rs_region_copy_outside(const rs_region *region, const rs_shape *shape, const rs_view *frames,
+                            int64_t col, ranksplit_type type, void *frame) {
+    for (span s = {0}; (s = next_span(region, shape, false, s)).count > 0;) {
+        for (int64_t at = s.first; at < s.first + s.count; at += RUN) {
+            const int64_t count = rs_min(RUN, s.first + s.count - at);
+            double run[RUN];
+            rs_view_read(frames, at, col, count, run);
+            rs_store_run(frame, type, at, 1, run, count);
         }
     }
 }
 
-static ranksplit_matrix plan_solve(ranksplit_type type, int64_t length, int64_t all_frames,
-                                   int threads, ranksplit_settings *settings) {
-    ranksplit_default_settings(settings, sizeof *settings);
-    settings->tol = 1e-3;
-    settings->max_iter = 100;
-    settings->backend = RANKSPLIT_BACKEND_CPU;
-    settings->threads = threads;
-    return (ranksplit_matrix){.struct_size = sizeof(ranksplit_matrix),
-                              .type = type,
-                              .rows = length,
-                              .cols = rs_min(all_frames, RANKSPLIT_MOST_MODEL_FRAMES)};
-}
-
-ranksplit_error rs_region_solve(const rs_region *region, const rs_shape *shape,
-                                const rs_solved *solved, void **frames, ranksplit_result **result,
-                                ranksplit_message *message) {
-    const rs_view *from = &solved->matrix;
-    ranksplit_settings settings;
-    ranksplit_matrix matrix =
-        plan_solve(from->type, shape->length, from->cols, solved->threads, &settings);
-    settings.noise = solved->info->noise;
-    settings.nonneg = solved->info->nonneg;
-    const size_t size = rs_type_size(from->type);
-    *result = NULL;
-    matrix.data = *frames = rs_allocate(matrix.rows, matrix.cols, size);
-    if (*frames == NULL) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    int64_t picked[RANKSPLIT_MOST_MODEL_FRAMES];
-    const int64_t count = rs_region_pick_frames(from->cols, picked);
-    for (int64_t k = 0; k < count; k++) {
-        unpack_frame(region, shape, from, picked[k], (char *)*frames + k * matrix.rows * size);
-    }
-    return ranksplit_decompose(&matrix, &settings, result, message);
-}
-
-uint64_t ranksplit_region_memory_need(const ranksplit_matrix *whole_frames, int threads) {
-    rs_view view;
-    if (rs_take_shape(whole_frames, &view, NULL) != RANKSPLIT_OK) {
-        return 0;
-    }
-    ranksplit_settings settings;
-    const ranksplit_matrix matrix = plan_solve(view.type, view.rows, view.cols, threads, &settings);
-    uint64_t solving = 0;
-    if (ranksplit_memory_need(&matrix, &settings, matrix.cols, &solving) != RANKSPLIT_OK) {
-        return 0;
-    }
-    return solving + matrix.rows * (matrix.cols * rs_type_size(view.type) + 1);
-}
-
-void rs_region_read_frame(const rs_region *region, const rs_shape *shape, const rs_view *frames,
-                          int64_t col, double unit, float *frame) {
-    rs_read_entries(frames, 0, col, frames->rows, unit, frame);
-    if (region->inside == NULL) {
-        return;
-    }
-    float fill = 0;
-    rs_read_entries(&(rs_view){&region->fill, RANKSPLIT_DOUBLE, 1, 1, 1, 1}, 0, 0, 1, unit, &fill);
-    const bool has_outside = frames->rows == shape->length;
-    /* Backwards, so that entries spread out in place. */
-    int64_t from = frames->rows;
-    for (int64_t pixel = shape->pixels - 1; pixel >= 0; pixel--) {
-        const bool is_inside = region->inside[pixel] != 0;
-        for (int c = shape->channels - 1; c >= 0; c--) {
-            from -= is_inside || has_outside;
-            frame[pixel * shape->channels + c] = is_inside ? frame[from] : fill;
-        }
-    }
+void rs_region_fill(const rs_region *region, const rs_shape *shape, double level,
+                    ranksplit_type type, void *frame) {
+    const rs_view flat = {&level, RANKSPLIT_DOUBLE, .rows = shape->length, .cols = 1};
+    rs_region_copy_outside(region, shape, &flat, 0, type, frame);
 }

@@ -15,6 +15,7 @@ typedef struct rs_scene {
     rs_shape shape;
     int rank;
     uint8_t refined;
+    double unit;  /* a power of two; the numbers below describe the data divided by it */
     float *basis; /* rank frames; the first is the typical background */
     double weight_mean[RS_MOST_SCENE_RANK];
     double weight_spread[RS_MOST_SCENE_RANK];

@@ -46,7 +46,8 @@ void rs_read_entries(const rs_view *view, int64_t first_row, int64_t col, int64_
                      double unit, float *out) {
     const double largest = 1e9;
     const double scale = 1 / unit;
-    if (view->type == RANKSPLIT_UINT8 && view->row_step == 1 && UINT8_MAX * scale < largest) {
+    if (view->type == RANKSPLIT_UINT8 && view->row_step == 1 && view->missing == NULL &&
+        UINT8_MAX * scale < largest) {
         scale_bytes((const uint8_t *)view->data + first_row + col * view->col_step, count,
                     (float)scale, out);
         return;

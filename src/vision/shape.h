@@ -16,10 +16,6 @@ typedef struct rs_shape {
     int radius;  /* of the window in which pixels count as neighbours */
 } rs_shape;
 
-static inline bool rs_is_whole(ranksplit_type type) {
-    return type == RANKSPLIT_UINT8 || type == RANKSPLIT_UINT16;
-}
-
 ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t channels,
                                      ranksplit_message *message);
 

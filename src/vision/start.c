@@ -27,7 +27,7 @@ static double ratio_to_leading(const rs_study *study, int frame) {
     for (int64_t i = 0; i < study->scene->probes; i += 4) { /* enough for one number */
         const int64_t row = study->scene->probe_rows[i];
         const double leading = rs_view_entry(&solved->u, row, 0);
-        const double entry = rs_view_entry(&solved->matrix, row, study->columns[frame]);
+        const double entry = rs_view_entry(&solved->matrix, row, frame);
         if (fabs(leading) > dark && !isnan(entry)) {
             ratios[count++] = entry / solved->unit / leading;
         }
@@ -138,8 +138,8 @@ static void inherit(rs_study *study) {
     const rs_scene *previous = study->previous;
     const rs_shape *shape = &scene->shape;
     rs_canvas *canvas = &study->canvases[0];
-    const double ratio = study->previous_unit / study->solved->unit;
-    const rs_view median = {scene->basis, RANKSPLIT_FLOAT, shape->length, 1, 1, shape->length};
+    const double ratio = study->previous->unit / study->solved->unit;
+    const rs_view median = rs_packed(scene->basis, RANKSPLIT_FLOAT, shape->length, 1);
     const uint8_t *arrived = find_by_previous(study, canvas, &median, 0, ratio);
     if (arrived == NULL) {
         study->previous = NULL;
@@ -236,8 +236,8 @@ static ranksplit_error mark_known(rs_study *study, int frame, rs_canvas *canvas)
     if (study->previous == NULL) {
         return RANKSPLIT_OK;
     }
-    const uint8_t *objects = find_by_previous(study, canvas, &study->solved->matrix,
-                                              study->columns[frame], study->previous_unit);
+    const uint8_t *objects =
+        find_by_previous(study, canvas, &study->solved->matrix, frame, study->previous->unit);
     for (int64_t i = 0, pixels = shape->pixels; objects != NULL && i < pixels; i++) {
         marks[i] |= objects[i];
     }

@@ -12,24 +12,9 @@ enum {
     TILE_SIZE = RS_STUDY_FRAMES * RS_TILE_STRIDE
 };
 
-int rs_pick_frames(int64_t all, bool are_picked, int64_t *picked) {
-    /* A short clip is solved quickly, so its study is kept short too. */
-    const int64_t wanted = are_picked ? all : rs_max(RS_STUDY_FRAMES / 2, all / 2);
-    const int64_t frames = rs_min(rs_min(all, RS_STUDY_FRAMES), wanted);
-    /* One from each equal stretch, at a varying place, lest they keep step with a flicker. */
-    for (int64_t k = 0, start = 0; k < frames; k++) {
-        const int64_t end = all / frames * (k + 1) + all % frames * (k + 1) / frames;
-        const double place = fmod(0.5 + 0.618034 * (double)k, 1);
-        picked[k] = start + (int64_t)(place * (double)(end - start));
-        start = end;
-    }
-    return (int)frames;
-}
-
 bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
     const rs_shape *shape = &scene->shape;
-    int64_t columns[RS_STUDY_FRAMES];
-    const int frames = rs_pick_frames(solved->matrix.cols, solved->is_excerpt, columns);
+    const int frames = (int)solved->matrix.cols;
     const int workers = (int)rs_min(solved->threads, RS_STUDY_WORKERS);
     *study = (rs_study){.solved = solved,
                         .scene = scene,
@@ -39,7 +24,6 @@ bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene) {
                         .origins = rs_allocate_zeros(shape->pixels, 1, 1),
                         .moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
                         .tiles = rs_allocate(workers, TILE_SIZE, 2 * sizeof(float))};
-    memcpy(study->columns, columns, frames * sizeof *columns);
     bool opened = study->marks != NULL && study->origins != NULL && study->moments != NULL &&
                   study->tiles != NULL;
     for (int w = 0; w < workers; w++) {
@@ -78,8 +62,8 @@ void rs_study_tiles(rs_study *study, rs_tile_fn *visit, void *context) {
             tile.first_row = tile.first_pixel * shape->channels;
             tile.rows = tile.pixels * shape->channels;
             for (int64_t k = 0; k < study->frames; k++) {
-                rs_read_entries(&study->solved->matrix, tile.first_row, study->columns[k],
-                                tile.rows, study->solved->unit, entries + k * RS_TILE_STRIDE);
+                rs_read_entries(&study->solved->matrix, tile.first_row, k, tile.rows,
+                                study->solved->unit, entries + k * RS_TILE_STRIDE);
             }
             visit(study, &tile, context);
         }
@@ -92,8 +76,8 @@ ranksplit_error rs_study_frames(rs_study *study, rs_frame_fn *visit) {
 #pragma omp parallel for num_threads(study->workers) schedule(dynamic) reduction(max : worst)
     for (int k = 0; k < study->frames; k++) {
         rs_canvas *canvas = &study->canvases[omp_get_thread_num()];
-        rs_read_entries(&study->solved->matrix, 0, study->columns[k], shape->length,
-                        study->solved->unit, canvas->frame);
+        rs_read_entries(&study->solved->matrix, 0, k, shape->length, study->solved->unit,
+                        canvas->frame);
         rs_scene_render(study->scene, study->weights[k], 0, shape->length, canvas->background);
         worst = (int)rs_max(worst, visit(study, k, canvas));
     }

@@ -18,10 +18,8 @@ typedef struct rs_study {
     const rs_solved *solved;
     rs_scene *scene;
     const rs_scene *previous; /* of the window before, or NULL */
-    double previous_unit;
     int frames;
     int workers;
-    int64_t columns[RS_STUDY_FRAMES];                    /* of M */
     double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
     bool is_changed[RS_STUDY_FRAMES]; /* far from the median over much of the frame */
     uint8_t *marks;   /* frames x pixels: nonzero where a frame does not show the background */
@@ -50,10 +48,6 @@ typedef ranksplit_error rs_frame_fn(rs_study *study, int frame, rs_canvas *canva
 static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
     return study->marks + frame * study->scene->shape.pixels;
 }
-
-/* Lists the study's frames among so many, and returns their number. are_picked says that
- * they are such a list already, as in an excerpt. */
-int rs_pick_frames(int64_t all, bool are_picked, int64_t *picked);
 
 /* False if memory is short; close it either way. */
 bool rs_study_open(rs_study *study, const rs_solved *solved, rs_scene *scene);

@@ -125,7 +125,7 @@ TEST(lasso_takes_other_layouts_and_degenerate_columns) {
         padded[i % 30][i / 30] = (float)r->a[i % (30 * 12)];
     }
     r->matrix = (ranksplit_matrix){
-        sizeof r->matrix, padded, RANKSPLIT_FLOAT, RANKSPLIT_ROW_MAJOR, 30, 14, 15};
+        sizeof r->matrix, padded, RANKSPLIT_FLOAT, RANKSPLIT_ROW_MAJOR, 30, 14, 15, NULL};
     ranksplit_lasso_result *result = fit(r, NULL);
     assert_int_equal(result->info->status, RANKSPLIT_CONVERGED);
     assert_optimum(result->info->objective, lasso_cases[0][5]);

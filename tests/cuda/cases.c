@@ -50,7 +50,7 @@ ranksplit_matrix make_matrix(recipe how) {
         }
     }
     return (ranksplit_matrix){
-        sizeof(ranksplit_matrix), data, how.type, how.order, how.rows, how.cols, stride};
+        sizeof(ranksplit_matrix), data, how.type, how.order, how.rows, how.cols, stride, NULL};
 }
 
 ranksplit_settings cuda_settings(ranksplit_precision precision) {

@@ -142,8 +142,7 @@ static void assert_member_takes(rs_team *team, ranksplit_backend expected, const
     ranksplit_settings settings = cuda_settings(precision);
     settings.backend = RANKSPLIT_BACKEND_AUTO;
     ranksplit_result result = {
-        .problem =
-            rs_outline_problem((rs_view){NULL, RANKSPLIT_UINT8, rows, 100, 1, rows}, &settings)};
+        .problem = rs_outline_problem(rs_packed(NULL, RANKSPLIT_UINT8, rows, 100), &settings)};
     result.problem.team = team;
     const rs_backend *backend = NULL;
     ranksplit_message message = {""};

@@ -127,7 +127,8 @@ TEST(threads_chunks_and_layout_change_no_mask) {
     }
     for (int64_t frame = 0; frame < FRAMES; frame++) {
         const ranksplit_matrix one = {
-            sizeof one, by_row + frame, RANKSPLIT_UINT8, RANKSPLIT_ROW_MAJOR, PIXELS, 1, FRAMES};
+            sizeof one, by_row + frame, RANKSPLIT_UINT8, RANKSPLIT_ROW_MAJOR, PIXELS, 1, FRAMES,
+            NULL};
         split(model, &one, 1, (ranksplit_parts){.mask = movie->masks + frame * PIXELS});
     }
     assert_memory_equal(masks, movie->masks, sizeof masks);
@@ -135,27 +136,36 @@ TEST(threads_chunks_and_layout_change_no_mask) {
 }
 
 TEST(a_model_reads_only_the_frames_that_it_lists) {
-    static uint8_t masks[FRAMES * PIXELS];
-    const script story = {.ripples = 10, .lamp_from = 30};
-    clip *movie = draw(story);
-    ranksplit_model_free(learn(movie, 1));
-    memcpy(masks, movie->masks, sizeof masks);
-    ranksplit_result *result = solve_frames(&movie->matrix, 1);
+    enum {
+        LONG = 2 * FRAMES
+    };
+    static uint8_t twice[LONG * PIXELS];
+    static uint8_t masks[2][FRAMES * PIXELS];
+    const clip *movie = draw((script){.ripples = 10, .lamp_from = 30});
+    memcpy(twice, movie->data, sizeof twice / 2);
+    memcpy(twice + sizeof twice / 2, movie->data, sizeof twice / 2);
+    ranksplit_matrix frames = movie->matrix;
+    frames.data = twice;
+    frames.cols = LONG;
+    ranksplit_result *result = solve_frames(&frames, 1);
     int64_t picked[RANKSPLIT_MOST_MODEL_FRAMES];
-    const int64_t count = ranksplit_model_pick_frames(&movie->settings, FRAMES, picked);
-    assert_in_range(count, 1, FRAMES - 1);
-    for (int64_t frame = 0, next = 0; frame < FRAMES; frame++) {
-        if (next < count && picked[next] == frame) {
-            next++;
-        } else {
-            memset((uint8_t *)movie->data + frame * PIXELS, 255, PIXELS);
+    const int64_t count = ranksplit_model_pick_frames(&movie->settings, LONG, picked);
+    assert_in_range(count, 1, LONG - 1);
+    for (int pass = 0; pass < 2; pass++) {
+        ranksplit_model *model = NULL;
+        assert_int_equal(ranksplit_model_create(result, &movie->settings, &model, NULL),
+                         RANKSPLIT_OK);
+        split(model, &movie->matrix, 1, (ranksplit_parts){.mask = masks[pass]});
+        ranksplit_model_free(model);
+        for (int64_t frame = 0, next = 0; frame < LONG; frame++) {
+            if (next < count && picked[next] == frame) {
+                next++;
+            } else {
+                memset(twice + frame * PIXELS, 255, PIXELS);
+            }
         }
     }
-    ranksplit_model *model = NULL;
-    assert_int_equal(ranksplit_model_create(result, &movie->settings, &model, NULL), RANKSPLIT_OK);
-    split(model, &draw(story)->matrix, 1, (ranksplit_parts){.mask = movie->masks});
-    assert_memory_equal(masks, movie->masks, sizeof masks);
-    ranksplit_model_free(model);
+    assert_memory_equal(masks[0], masks[1], sizeof masks[0]);
     ranksplit_result_free(result);
 }
 

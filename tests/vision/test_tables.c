@@ -29,7 +29,7 @@ static ranksplit_matrix draw_table(int64_t rows, double noise, uint64_t seed) {
         }
     }
     return (ranksplit_matrix){
-        sizeof(ranksplit_matrix), data, RANKSPLIT_DOUBLE, RANKSPLIT_ROW_MAJOR, rows, COLS, 0};
+        sizeof(ranksplit_matrix), data, RANKSPLIT_DOUBLE, RANKSPLIT_ROW_MAJOR, rows, COLS, 0, NULL};
 }
 
 static ranksplit_result *solve(const ranksplit_matrix *table, double noise) {

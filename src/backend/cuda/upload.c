@@ -103,7 +103,7 @@ ranksplit_error rs_upload_problem(const rs_batches *batches, const rs_problem *p
     const int64_t rows = problem->matrix.rows;
     if (!problem->single) {
         return send_all(batches, problem,
-                        &(rs_view){problem->baseline, RANKSPLIT_DOUBLE, rows, 1, 1, rows});
+                        &(rs_view){problem->baseline, RANKSPLIT_DOUBLE, rows, 1, 1, rows, NULL});
     }
     float *baseline = rs_allocate(rows, 1, sizeof(float));
     if (baseline == NULL) {
@@ -113,7 +113,7 @@ ranksplit_error rs_upload_problem(const rs_batches *batches, const rs_problem *p
         baseline[i] = (float)problem->baseline[i];
     }
     const ranksplit_error error =
-        send_all(batches, problem, &(rs_view){baseline, RANKSPLIT_FLOAT, rows, 1, 1, rows});
+        send_all(batches, problem, &(rs_view){baseline, RANKSPLIT_FLOAT, rows, 1, 1, rows, NULL});
     free(baseline);
     return error;
 }

@@ -36,9 +36,7 @@ bool model_file_write(const char *folder, const ranksplit_model *model, const da
     int n = 0;
     for (const ranksplit_array *next; (next = ranksplit_model_array(model, n));)
         arrays[n++] = from_library(next);
-    const double ends[] = {levels.black, levels.white};
-    if (data->is_frames)
-        arrays[n++] = (named_array){"levels", SAMPLE_DOUBLE, {1, {2}}, ends};
+    (void)levels;
     if (data->column_scales)
         arrays[n++] =
             (named_array){"column_scales", SAMPLE_DOUBLE, {1, {data->cols}}, data->column_scales};

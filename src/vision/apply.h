@@ -1,0 +1,34 @@
+/* Gives frames their backgrounds and masks, by a scene. */
+#ifndef RANKSPLIT_VISION_APPLY_H
+#define RANKSPLIT_VISION_APPLY_H
+
+#include "src/vision/canvas.h"
+#include "src/vision/region.h"
+
+enum {
+    RS_GROUP_FRAMES = 4 /* a call should have this many, to share a pass over the scene */
+};
+
+/* What to make of some frames, packed frame after frame. Either pointer may be NULL. */
+typedef struct rs_scene_task {
+    rs_view frames; /* whole, in any layout */
+    const rs_region *region;
+    double sensitivity;
+    uint8_t *masks;                 /* 255 for foreground; 0 elsewhere, and outside the region */
+    void *backgrounds;              /* in the data's units; outside the region, the frame itself */
+    ranksplit_type background_type; /* any; integers are rounded and clipped */
+    bool nonneg;                    /* clips the backgrounds at 0 */
+} rs_scene_task;
+
+/* On the calling thread alone. A frame's results do not depend on the other frames of the call. */
+void rs_scene_apply(const rs_scene *scene, rs_canvas *canvas, const rs_scene_task *task);
+
+/* For a scene that is not refined: masks a frame by a threshold on its distance from a given
+ * background. Both are columns in the data's units. */
+void rs_scene_threshold(const rs_scene *scene, rs_canvas *canvas, const rs_view *frame,
+                        const rs_view *background, double sensitivity, uint8_t *mask);
+
+/* Writes the typical background, in the data's units. */
+void rs_scene_picture(const rs_scene *scene, bool nonneg, ranksplit_type type, void *picture);
+
+#endif
