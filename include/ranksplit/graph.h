@@ -17,7 +17,7 @@ extern "C" {
  * mean variance, or 1 with standardize. */
 typedef struct ranksplit_graph_problem {
     size_t struct_size;           /* sizeof(ranksplit_graph_problem) */
-    const ranksplit_matrix *data; /* n x p samples, which are centred here; without NaN */
+    const ranksplit_matrix *data; /* n x p samples, which are centred here; none missing */
     int is_covariance;            /* nonzero: data is the p x p covariance instead */
     int standardize;              /* nonzero fits the correlations, and scales S and L back */
     int penalize_diagonal;        /* nonzero counts S's diagonal in ||S||_1 */

@@ -15,7 +15,7 @@ extern "C" {
 /* Fields left at 0 are off. Every entry of x needs a weight above 0, of one kind or the other. */
 typedef struct ranksplit_lasso_problem {
     size_t struct_size;        /* sizeof(ranksplit_lasso_problem) */
-    const ranksplit_matrix *a; /* without NaN */
+    const ranksplit_matrix *a; /* without missing entries */
     const double *b;           /* an entry for each row of a */
     double l1_weight;
     double group_weight;

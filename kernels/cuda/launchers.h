@@ -25,10 +25,11 @@ typedef struct rs_visit_job {
     rs_visit_kind kind;
     int64_t entries; /* a multiple of 4 */
     ranksplit_type type;
-    const void *data;   /* M, of that type */
-    void *state;        /* [plane][entries] */
-    void *values;       /* L, which becomes X, or Y + W for the certificate */
-    double *block_sums; /* [most_blocks][RS_SUM_COUNT], added to */
+    const void *data;     /* M, of that type */
+    const uint8_t *marks; /* NULL, or a bit for each entry, lowest first: 1 if it is missing */
+    void *state;          /* [plane][entries] */
+    void *values;         /* L, which becomes X, or Y + W for the certificate */
+    double *block_sums;   /* [most_blocks][RS_SUM_COUNT], added to */
 } rs_visit_job;
 
 /* The kernels that are compiled once for each working precision. */

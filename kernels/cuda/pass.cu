@@ -48,6 +48,12 @@ static __device__ __forceinline__ pack<real> load_data(ranksplit_type type, cons
     }
 }
 
+/* A pack never straddles two bytes of marks. Bit i of the result is that of its entry i. */
+static __device__ __forceinline__ unsigned load_marks(const uint8_t *marks, int64_t index) {
+    const uint64_t first = (uint64_t)index * PACK;
+    return marks != nullptr ? (unsigned)marks[first / 8] >> first % 8 : 0;
+}
+
 /* Adds the threads' sums to the block's own totals, always in the same order. */
 static __device__ __forceinline__ void add_to_block(const real *sums, double *totals) {
     __shared__ real shared[RS_SUM_COUNT][BLOCK_THREADS];
@@ -75,8 +81,9 @@ static __device__ __forceinline__ void add_to_block(const real *sums, double *to
  * with each array read and written once. Memory sets the pace, so only PLANES is compiled in. */
 template <int PLANES>
 KERNEL visit(rs_constants k, rs_visit_kind kind, scaling scale, ranksplit_type type, int64_t packs,
-             const void *__restrict__ data, pack<real> *__restrict__ state,
-             pack<real> *__restrict__ values, double *__restrict__ block_sums) {
+             const void *__restrict__ data, const uint8_t *__restrict__ marks,
+             pack<real> *__restrict__ state, pack<real> *__restrict__ values,
+             double *__restrict__ block_sums) {
     real sums[RS_SUM_COUNT] = {};
     FOR_EACH_ITEM(index, packs) {
         pack<real> planes[PLANES] = {};
@@ -85,13 +92,14 @@ KERNEL visit(rs_constants k, rs_visit_kind kind, scaling scale, ranksplit_type t
         }
         pack<real> value = values[index];
         const pack<real> entry = load_data(type, data, index, scale);
+        const unsigned missing = load_marks(marks, index);
 #pragma unroll
         for (int i = 0; i < PACK; i++) {
             real own[PLANES];
             for (int p = 0; p < PLANES; p++) {
                 own[p] = planes[p].at[i];
             }
-            const rs_datum m = rs_observe(&k, entry.at[i]);
+            const rs_datum m = rs_observe(&k, missing >> i & 1 ? (real)NAN : entry.at[i]);
             const rs_outcome out = rs_visit(&k, PLANES, kind, m, value.at[i], own, 1);
             rs_measure(&k, m, value.at[i], out, sums, 1);
             value.at[i] = kind == RS_CERTIFY ? rs_dual_point(m, out) : out.target;
@@ -118,8 +126,8 @@ static cudaError_t launch_visit(rs_queue queue, const rs_visit_job *job) {
                                 : visit<5>,
                   rs_make_constants(job->objective, job->step), job->kind,
                   scaling{whole, (real)first, (real)(whole / first)}, job->type, packs, job->data,
-                  static_cast<pack<real> *>(job->state), static_cast<pack<real> *>(job->values),
-                  job->block_sums);
+                  job->marks, static_cast<pack<real> *>(job->state),
+                  static_cast<pack<real> *>(job->values), job->block_sums);
 }
 
 KERNEL add_up(const real *__restrict__ terms, int64_t count, int64_t rows, int64_t size,

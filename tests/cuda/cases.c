@@ -22,22 +22,25 @@ static double grey_level(const recipe *how, int64_t i, int64_t j, uint64_t *seed
 }
 
 ranksplit_matrix make_matrix(recipe how) {
-    static void *data;
+    static char *data;
     const bool by_rows = how.order == RANKSPLIT_ROW_MAJOR;
     const int64_t stride = (by_rows ? how.cols : how.rows) + 3;
-    const int64_t bytes =
-        stride * (by_rows ? how.rows : how.cols) * (int64_t)rs_type_size(how.type);
+    const int64_t entries = stride * (by_rows ? how.rows : how.cols);
+    const int64_t bytes = entries * (int64_t)rs_type_size(how.type);
     free(data);
-    data = malloc(bytes);
+    data = malloc(bytes + entries);
     assert_non_null(data);
-    memset(data, 0x7F, bytes);
+    memset(data, 0x7F, bytes + entries);
+    uint8_t *marks = (uint8_t *)data + bytes;
     uint64_t seed = (uint64_t)(how.rows * 1000 + how.cols);
     for (int64_t j = 0; j < how.cols; j++) {
         for (int64_t i = 0; i < how.rows; i++) {
             const int64_t at = by_rows ? i * stride + j : j * stride + i;
             const double level = how.rank > 0 ? grey_level(&how, i, j, &seed) : 0;
             const bool missing = how.missing && random_below(&seed, 10) == 0;
-            const double value = missing ? NAN : level * (how.unit > 0 ? how.unit : 1);
+            const bool marked = missing && (rs_is_whole(how.type) || (i + j) % 2 == 0);
+            marks[at] = marked ? (uint8_t)(1 + i % 255) : 0;
+            const double value = missing && !marked ? NAN : level * (how.unit > 0 ? how.unit : 1);
             if (how.type == RANKSPLIT_UINT8) {
                 ((uint8_t *)data)[at] = (uint8_t)level;
             } else if (how.type == RANKSPLIT_UINT16) {
@@ -50,7 +53,8 @@ ranksplit_matrix make_matrix(recipe how) {
         }
     }
     return (ranksplit_matrix){
-        sizeof(ranksplit_matrix), data, how.type, how.order, how.rows, how.cols, stride, NULL};
+        sizeof(ranksplit_matrix),  data, how.type, how.order, how.rows, how.cols, stride,
+        how.missing ? marks : NULL};
 }
 
 ranksplit_settings cuda_settings(ranksplit_precision precision) {

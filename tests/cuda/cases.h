@@ -12,7 +12,7 @@ typedef struct recipe {
     ranksplit_type type;
     ranksplit_order order;
     int rank;
-    bool missing; /* a tenth of the entries, if the type is floating */
+    bool missing; /* a tenth of the entries: marked, or as often NaN if the type is floating */
     double unit;  /* multiplies floating entries; 0 is 1 */
 } recipe;
 

@@ -3,7 +3,7 @@ target_link_libraries(library_fixtures PUBLIC ranksplit_internal PkgConfig::CMOC
 # Recipes leave their trailing fields at 0.
 target_compile_options(library_fixtures PUBLIC -Wno-missing-field-initializers)
 
-foreach(unit prox backends optimum recovery invariance degenerate api team)
+foreach(unit prox backends optimum recovery invariance missing degenerate api team)
   add_executable(test_library_${unit} test_${unit}.c)
   target_link_libraries(test_library_${unit} PRIVATE library_fixtures ranksplit)
   add_test(NAME library.${unit} COMMAND test_library_${unit})

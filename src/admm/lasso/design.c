@@ -25,7 +25,8 @@ static ranksplit_error take_matrix(const ranksplit_matrix *matrix, rs_design *d,
                         .values = view.data},
                  .rows = view.rows,
                  .cols = view.cols};
-    if (view.type == RANKSPLIT_DOUBLE && (by_column || by_row)) {
+    /* A copy has NaN for an entry that is marked as missing, and is refused for it. */
+    if (view.type == RANKSPLIT_DOUBLE && (by_column || by_row) && view.missing == NULL) {
         return RANKSPLIT_OK;
     }
     d->a.op.values = d->copy = rs_allocate(view.rows, view.cols, sizeof(double));

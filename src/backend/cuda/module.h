@@ -13,7 +13,7 @@ typedef struct rs_cuda_module {
 
     /* Fails if the problem does not fit its device, or with must_pay if the CPU should be faster.
      * Else the message names the device, and *kind, above 0, is the same for devices that compute
-     * the same bits. Only the matrix's shape and type are read. */
+     * the same bits. The matrix's entries and marks are not read. */
     ranksplit_error (*check)(const rs_problem *problem, bool must_pay, int *kind,
                              ranksplit_message *message);
 

@@ -85,12 +85,15 @@ static ranksplit_error add_products(const rs_passes *p, const void *left, int64_
 static ranksplit_error visit_batch(const rs_passes *p, const rs_pass *pass, int64_t batch) {
     const int64_t cols = p->problem->matrix.cols;
     void *sketch = rs_batch_on_device(&p->batches, RS_SKETCH, batch);
+    const uint8_t *data = rs_batch_on_device(&p->batches, RS_DATA, batch);
+    const int64_t marks_offset = p->batches.plan.marks_offset;
     const rs_visit_job job = {.objective = &p->problem->objective,
                               .step = pass->step,
                               .kind = pass->kind,
                               .entries = p->batches.plan.batch_rows * cols,
                               .type = p->problem->matrix.type,
-                              .data = rs_batch_on_device(&p->batches, RS_DATA, batch),
+                              .data = data,
+                              .marks = marks_offset > 0 ? data + marks_offset : NULL,
                               .state = rs_batch_on_device(&p->batches, RS_STATE, batch),
                               .values = p->values,
                               .block_sums = p->block_sums};

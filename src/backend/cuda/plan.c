@@ -1,5 +1,7 @@
 #include "src/backend/cuda/plan.h"
 
+#include <limits.h>
+
 #include "src/backend/subspace.h"
 #include "src/base/minmax.h"
 
@@ -23,6 +25,10 @@ static rs_plan cut_rows(const rs_problem *problem, int64_t capacity, int64_t mos
     plan.products_bytes = plan.slabs * cols * rs_min(cols, RS_PRODUCT_COLS) * real_size;
     plan.bytes[RS_STATE] = plan.values_bytes * rs_state_planes(&problem->objective);
     plan.bytes[RS_DATA] = plan.batch_rows * cols * (int64_t)rs_type_size(problem->matrix.type);
+    if (problem->matrix.missing != NULL) {
+        plan.marks_offset = plan.bytes[RS_DATA];
+        plan.bytes[RS_DATA] += rs_round_up(plan.batch_rows / CHAR_BIT * cols, ROW_UNIT);
+    }
     plan.bytes[RS_SKETCH] = plan.batch_rows * capacity * real_size;
     return plan;
 }

@@ -24,8 +24,9 @@ typedef struct rs_plan {
     int64_t slabs;     /* in a batch */
     int64_t batch_rows;
     int64_t batches;
-    int64_t values_bytes;       /* a batch of L or X */
-    int64_t products_bytes;     /* its slabs' products */
+    int64_t values_bytes;   /* a batch of L or X */
+    int64_t products_bytes; /* its slabs' products */
+    int64_t marks_offset; /* in a batch of data: where a bit for each entry follows; 0 if none do */
     int64_t bytes[RS_BANKS];    /* of one batch */
     int64_t resident[RS_BANKS]; /* the first batches stay; the others take turns in the slots */
     double device_bytes;

@@ -7,8 +7,8 @@ enum {
     RS_STAGING_BYTES = 16 << 20 /* of each of two pinned buffers; a batch's column always fits */
 };
 
-/* Fills the batches with the matrix, in its own type, and the first column of the sketch with the
- * baseline. Returns when both have arrived. */
+/* Fills the batches with the matrix, in its own type and with its marks as bits, and the first
+ * column of the sketch with the baseline. Returns when both have arrived. */
 ranksplit_error rs_upload_problem(const rs_batches *batches, const rs_problem *problem);
 
 #endif

@@ -14,8 +14,9 @@
 template <typename T> static void standin_check_argument(const T &) {
 }
 
+/* A kernel may be given NULL; if it follows it, that is a crash here too. */
 template <typename T> static void standin_check_argument(T *pointer) {
-    REQUIRE(standin_on_device(pointer, 1));
+    REQUIRE(pointer == nullptr || standin_on_device(pointer, 1));
 }
 
 template <typename... Parameters, typename... Arguments>
