@@ -10,6 +10,7 @@ if [ ! -x $tools/bin/mypy ]; then
 fi
 
 git ls-files -z '*.c' '*.h' '*.cu' '*.cpp' | xargs -0 clang-format --dry-run --Werror
+$tools/bin/python scripts/layers.py
 $tools/bin/ruff check
 $tools/bin/ruff format --check --quiet
 $tools/bin/mypy .

@@ -1,21 +1,25 @@
 """Fast robust PCA, with a proof that it converged.
 
 `decompose` splits a matrix or a stack of frames into low-rank, sparse and noise parts.
-`RobustPCA` does the same as a scikit-learn estimator.
+`stream` gives any number of frames their backgrounds and masks, in constant memory.
+`RobustPCA` is `decompose` as a scikit-learn estimator.
 """
 
 from typing import TYPE_CHECKING
 
 from ._decompose import decompose
-from ._errors import ConvergenceWarning, RanksplitError, UnavailableError
+from ._errors import AdviceWarning, ConvergenceWarning, RanksplitError, UnavailableError
 from ._library import VERSION
 from ._model import Model, Split
+from ._pipeline import Progress
 from ._result import Factors, Result
-from ._solve import Progress
+from ._stream import Batch, Stream, stream
 
 __version__ = VERSION
 # RobustPCA is left out, so that `import *` works without scikit-learn.
 __all__ = [
+    "AdviceWarning",
+    "Batch",
     "ConvergenceWarning",
     "Factors",
     "Model",
@@ -23,8 +27,10 @@ __all__ = [
     "RanksplitError",
     "Result",
     "Split",
+    "Stream",
     "UnavailableError",
     "decompose",
+    "stream",
 ]
 
 if TYPE_CHECKING:

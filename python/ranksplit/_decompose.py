@@ -1,26 +1,14 @@
 """The main call."""
 
-import re
-import warnings
 from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from ._errors import ConvergenceWarning
-from ._library import value_of
-from ._problem import Problem
+from ._keywords import assign_positive, byte_count, solver_settings
+from ._pipeline import PARTS, Pipeline, Progress
+from ._report import warn_if_unfinished
 from ._result import Result
 from ._samples import Samples
-from ._solve import Progress, default_settings, solve
-
-
-def _byte_count(name: str, size: int | str | None) -> int | None:
-    if not isinstance(size, str):
-        return size
-    match = re.fullmatch(r"(\d+\.?\d*)(?:([kmgt])i?)?b?", size.lower())
-    if not match:
-        raise ValueError(f"{name} is {size!r}; it must be bytes, or a size like '512M' or '4G'")
-    return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
 
 
 def decompose(
@@ -34,11 +22,13 @@ def decompose(
     roi: ArrayLike | None = None,
     sensitivity: float = 1.0,
     refine: bool = True,
+    solve: str = "auto",
+    stretch: int | None = None,
     tol: float | None = None,
-    max_iter: int = 1000,
-    scheme: str = "grouped",
+    max_iter: int | None = None,
+    scheme: str | None = None,
     penalty: float | None = None,
-    dual_step: float = 1.0,
+    dual_step: float | None = None,
     backend: str = "auto",
     device: int | None = None,
     device_memory_limit: int | str | None = None,
@@ -72,9 +62,12 @@ def decompose(
         data, and S, Z and the mask are 0.
     sensitivity, refine
         For the masks of frames: above 1 finds more; without refinement, data - L is thresholded.
+    solve, stretch
+        "auto" is "all" here, since `low_rank` is the optimum for all the data. "keyframes" is far
+        faster: the parts then come from a model for each stretch of frames, as in `stream`.
     tol, max_iter
         The relative gap to prove (default: 1e-3 for frames, 1e-5 for a matrix), and when to
-        give up with a ConvergenceWarning.
+        give up with a ConvergenceWarning (default: 1000).
     scheme, penalty, dual_step
         The order of the ADMM updates, a fixed penalty, and the multipliers' step over it.
     backend, device, device_memory_limit
@@ -90,46 +83,40 @@ def decompose(
         status "interrupted".
     """
     samples = Samples.take(data)
-    settings = default_settings()
-    # To the library, 0 in one of these means its default.
-    positive = {
-        "sparse_weight": sparse_weight,
-        "noise_weight": noise_weight,
-        "penalty": penalty,
-        "threads": threads,
-        "memory_limit": _byte_count("memory_limit", memory_limit),
-        "device_memory_limit": _byte_count("device_memory_limit", device_memory_limit),
-    }
-    settings.assign(
-        **positive,
+    solver = solver_settings(
+        sparse_weight=sparse_weight,
         noise=noise,
-        nonneg=bool(samples.are_frames and samples.unsigned if nonneg is None else nonneg),
-        tol=1e-3 if tol is None and samples.are_frames else tol,
+        noise_weight=noise_weight,
+        nonneg=nonneg,
+        tol=tol,
         max_iter=max_iter,
-        scheme=value_of("scheme", scheme),
+        scheme=scheme,
+        penalty=penalty,
         dual_step=dual_step,
-        backend=value_of("backend", backend),
+        backend=backend,
         device=device,
-        precision=value_of(
-            "precision", "double" if precision == "auto" and not samples.are_frames else precision
-        ),
-        instruction_set=value_of("instruction_set", instruction_set),
+        device_memory_limit=device_memory_limit,
+        precision=precision,
+        threads=threads,
+        instruction_set=instruction_set,
     )
-    for name, value in positive.items():
-        if value is not None and not value > 0:
-            raise ValueError(f"{name} is {value}; it must be above 0")
-    if noise is not None and noise < 0:
-        raise ValueError(f"noise is {noise}; it must be 0 or more")
-
-    problem = Problem(samples, standardize, roi, sensitivity, refine)
-    result = Result(solve(problem.solved, settings, progress), problem, settings)
-    if result.missing == result.rows * result.cols:
-        raise ValueError("every entry of the data is missing")
-    if result.status == "max_iterations":
-        warnings.warn(
-            f"not converged after {result.iterations} iterations (gap {result.gap:.1e}, "
-            f"tol {result.tol:g}); raise max_iter or tol",
-            ConvergenceWarning,
-            stacklevel=2,
-        )
+    assign_positive(solver, memory_limit=byte_count("memory_limit", memory_limit))
+    pipeline = Pipeline(
+        samples,
+        [*PARTS, *["picture"] * samples.are_frames],
+        solver,
+        solve=solve,
+        roi=roi,
+        sensitivity=sensitivity,
+        refine=refine,
+        standardize=standardize,
+        progress=progress,
+        stretch=stretch,
+    )
+    pipeline.lend(samples)
+    # Going through the samples for no output makes the solves, and nothing else.
+    pipeline.arrays([], range(len(samples.lines)))
+    result = Result(pipeline, samples, has_region=roi is not None)
+    pipeline.warn_of_new_advice(stacklevel=2)
+    warn_if_unfinished(result.report, stacklevel=2)
     return result

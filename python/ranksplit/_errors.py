@@ -8,3 +8,7 @@ class UnavailableError(RanksplitError):
 
 class ConvergenceWarning(UserWarning):
     """A solve stopped before it had proven the tolerance."""
+
+
+class AdviceWarning(UserWarning):
+    """The input or the result is valid, but probably not what you want."""

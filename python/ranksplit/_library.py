@@ -24,24 +24,29 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "backend_name": (c_char_p, [c_int]),
     "precision_name": (c_char_p, [c_int]),
     "instruction_set_name": (c_char_p, [c_int]),
-    "default_settings": (None, [POINTER(c.Settings), c_size_t]),
-    "decompose": (c_int, [POINTER(c.Matrix), POINTER(c.Settings), c_void_p, c_void_p]),
-    "column_spreads": (c_int, [POINTER(c.Matrix), c_void_p, c_void_p, c_void_p]),
+    "solve_name": (c_char_p, [c_int]),
+    "unstated_settings": (None, [POINTER(c.Settings), c_size_t]),
     "result_info": (POINTER(c.Info), [c_void_p]),
     "result_factors": (c_int, [c_void_p] * 4),
-    "result_block": (c_int, [c_void_p, c_int, POINTER(c.Block)]),
-    "result_masks": (c_int, [c_void_p, c_void_p, c_int64, c_int64, c_void_p, c_void_p]),
-    "result_free": (None, [c_void_p]),
-    "default_model_settings": (None, [POINTER(c.ModelSettings), c_size_t]),
-    "model_create": (c_int, [c_void_p, POINTER(c.ModelSettings), c_void_p, c_void_p]),
     "model_get_info": (POINTER(c.ModelInfo), [c_void_p]),
     "model_array": (POINTER(c.Array), [c_void_p, c_int64]),
     "model_from_arrays": (c_int, [c_void_p, c_int64, c_void_p, c_void_p]),
     "model_free": (None, [c_void_p]),
-    "default_split_settings": (None, [POINTER(c.SplitSettings), c_size_t]),
-    "splitter_create": (c_int, [c_void_p, POINTER(c.SplitSettings), c_void_p, c_void_p]),
-    "split": (c_int, [c_void_p, POINTER(c.Matrix), POINTER(c.Parts), c_void_p]),
-    "splitter_free": (None, [c_void_p]),
+    "default_stream_settings": (None, [POINTER(c.StreamSettings), c_size_t]),
+    "stream_create": (c_int, [POINTER(c.StreamSettings), c_void_p, c_void_p]),
+    "stream_feed": (c_int, [c_void_p, POINTER(c.Matrix), c_void_p]),
+    "stream_lend": (c_int, [c_void_p, POINTER(c.Matrix), c_void_p]),
+    "stream_end": (None, [c_void_p]),
+    "stream_take": (c_int, [c_void_p] * 3),
+    "stream_seek": (c_int, [c_void_p, c_int64, c_int64, c_int, c_void_p]),
+    "stream_get_info": (POINTER(c.StreamInfo), [c_void_p]),
+    "stream_window": (POINTER(c.Window), [c_void_p, c_int64]),
+    "stream_advice": (c_char_p, [c_void_p, c_int64]),
+    "stream_get_result": (c_void_p, [c_void_p]),
+    "stream_get_model": (c_void_p, [c_void_p]),
+    "stream_picture": (c_int, [c_void_p, c_int, c_void_p, c_void_p]),
+    "stream_free": (None, [c_void_p]),
+    "batch_free": (None, [c_void_p]),
 }
 
 # By ranksplit_error.
@@ -95,8 +100,9 @@ def name_of(enum: str, value: int) -> str:
     return str(getattr(lib, f"ranksplit_{enum}_name")(value).decode())
 
 
-def value_of(enum: str, name: str) -> int:
-    every_name = (name_of(enum, value) for value in itertools.count())
+def value_of(enum: str, name: str, count: int | None = None) -> int:
+    """Among the enum's first `count` values, or all."""
+    every_name = (name_of(enum, value) for value in itertools.islice(itertools.count(), count))
     names = list(itertools.takewhile(lambda known: known != "unknown", every_name))
     if name not in names:
         raise ValueError(f"{enum} is {name!r}; it must be one of {', '.join(names)}")
@@ -134,15 +140,3 @@ def run_aside(work: Callable[[threading.Event], T]) -> T:
     if errors:
         raise errors.pop()
     return results.pop()
-
-
-def run_in_slabs(work: Callable[[int, int], None], count: int, length: int) -> None:
-    """Calls work(first, last) over samples of this length, with room for Ctrl-C between calls."""
-    step = max(32, (1 << 22) // length)
-
-    def run(stop: threading.Event) -> None:
-        for first in range(0, count, step):
-            if not stop.is_set():
-                work(first, min(first + step, count))
-
-    run_aside(run)

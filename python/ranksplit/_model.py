@@ -5,7 +5,7 @@ import os
 import uuid
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
 from ._errors import UnavailableError
-from ._library import Handle, call, lib, run_aside, run_in_slabs
+from ._keywords import solver_settings
+from ._library import Handle, lib
+from ._pipeline import PARTS, Pipeline
 from ._samples import TYPES, Reals, Samples, column_names, real_array
 
 Arrays = Mapping[str, NDArray[Any]]
-PARTS = ("low_rank", "sparse", "noise")  # by ranksplit_part
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,35 +32,18 @@ class Split:
     mask: NDArray[np.bool_] | None
     """True at foreground pixels, without the channel axis; None for a table."""
 
-
-def as_booleans(masks: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """In the same memory."""
-    masks &= 1
-    return masks.view(np.bool_)
-
-
-def learn(
-    result: Handle, whole: Samples, region: NDArray[np.bool_] | None, refine: bool
-) -> dict[str, NDArray[Any]]:
-    """The named arrays of a result's model."""
-    settings = c.ModelSettings()
-    lib.ranksplit_default_model_settings(settings, ctypes.sizeof(settings))
-    if whole.are_frames:
-        height, width, channels = (*whole.shape[1:], 1)[:3]
-        settings.assign(width=width, height=height, channels=channels, refine=refine)
-        settings.region = None if region is None else region.ctypes.data
-    create, free = lib.ranksplit_model_create, lib.ranksplit_model_free
-    model = run_aside(lambda _: Handle(create, free, result, settings))
-    arrays: dict[str, NDArray[Any]] = {}
-    while found := lib.ranksplit_model_array(model, len(arrays)):
-        entry = found.contents
-        array = np.empty(entry.shape[: entry.dimensions], TYPES[entry.type])
-        ctypes.memmove(array.ctypes.data, entry.data, array.nbytes)
-        arrays[entry.name.decode()] = array
-    return arrays
+    @property
+    def background(self) -> Reals | None:
+        """The clean scene in each frame's light, which here is `low_rank`; None for a table."""
+        return None if self.mask is None else self.low_rank
 
 
 def _model_of(arrays: Arrays) -> Handle:
+    # Whoever sets these two by hand may give any numbers, even NumPy's plain integers.
+    arrays = {
+        name: array.astype(np.float64) if name in ("levels", "column_scales") else array
+        for name, array in arrays.items()
+    }
     described = [
         c.Array(
             name=name.encode(),
@@ -77,13 +61,6 @@ def _model_of(arrays: Arrays) -> Handle:
     )
 
 
-def new_splitter(model: Handle, sensitivity: float, threads: int | None) -> Handle:
-    settings = c.SplitSettings()
-    lib.ranksplit_default_split_settings(settings, ctypes.sizeof(settings))
-    settings.assign(sensitivity=sensitivity, threads=threads)
-    return Handle(lib.ranksplit_splitter_create, lib.ranksplit_splitter_free, model, settings)
-
-
 class Model:
     """A basis, and what it takes to split new frames or table rows by a robust fit to it.
 
@@ -99,19 +76,6 @@ class Model:
             array.flags.writeable = False
         self._handle = _model_of(self._arrays)
         self._info = lib.ranksplit_model_get_info(self._handle).contents
-        self._check_columns()
-
-    def _check_columns(self) -> None:
-        """Checks the arrays that the library passes over."""
-        shape, scales = self.sample_shape, self.column_scales
-        if scales is not None and not (
-            (scales.size,) == scales.shape == shape
-            and scales.dtype.kind in "buif"
-            and np.all((scales > 0) & (scales < np.inf))
-        ):
-            raise ValueError("the model is damaged: its array 'column_scales' does not fit")
-        if "column_names" in self._arrays and (len(self.column_names),) != shape:
-            raise ValueError("the model is damaged: its array 'column_names' does not fit")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
@@ -186,41 +150,17 @@ class Model:
             raise ValueError(
                 f"the model is for samples of shape {wanted}, but the data has shape {array.shape}"
             )
-        for ours, theirs in zip(self.column_names, column_names(data), strict=False):
-            if ours != theirs:
-                raise ValueError(
-                    f"the model has the column {ours!r} where the data has {theirs!r}; give the "
-                    "same columns in the same order"
-                )
         samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted))
-        count, length = samples.lines.shape
-        real = TYPES[2 if samples.are_frames and samples.lines.dtype == np.uint8 else 3]
-        parts = {name: np.empty((count, length), real) for name in PARTS}
-        if samples.are_frames:
-            parts["mask"] = np.empty(samples.shape[:3], np.uint8)
-        splitter = new_splitter(self._handle, sensitivity, threads)
-        scales = self.column_scales
-
-        def split(first: int, last: int) -> None:
-            slab = samples.select(slice(first, last))
-            if scales is not None:
-                slab = slab.divided(scales)
-            places = {name: part[first:].ctypes.data for name, part in parts.items()}
-            target = c.Parts(type=TYPES.index(real), **places)
-            try:
-                call(lib.ranksplit_split, splitter, slab.matrix(), target)
-            except ValueError as error:  # the library counts samples within the slab
-                raise ValueError(f"in data[{first}:{last}], {error}") from None
-            if scales is not None:
-                for part in parts.values():
-                    part[first:last] *= scales
-
-        run_in_slabs(split, count, length)
-        low_rank, sparse, noise = (parts[name].reshape(array.shape) for name in PARTS)
-        mask = None
-        if samples.are_frames:
-            mask = as_booleans(parts["mask"][0] if is_single else parts["mask"])
-        return Split(low_rank, sparse, noise, mask)
+        samples = replace(samples, names=column_names(data))
+        outputs = [*PARTS, *["mask"] * samples.are_frames]
+        solver = solver_settings(threads=threads)
+        pipeline = Pipeline(samples, outputs, solver, model=self._handle, sensitivity=sensitivity)
+        pipeline.lend(samples)
+        found = pipeline.arrays(outputs, range(len(samples.lines)))
+        pipeline.warn_of_new_advice(stacklevel=2)
+        low_rank, sparse, noise = (found[name].reshape(array.shape) for name in PARTS)
+        mask = found.get("mask")
+        return Split(low_rank, sparse, noise, mask[0] if is_single and mask is not None else mask)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:
         return type(self), (self._arrays,)

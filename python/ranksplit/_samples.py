@@ -1,7 +1,7 @@
 """Turns the caller's array into a matrix that the library can read."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -43,10 +43,9 @@ def column_names(data: object) -> tuple[str, ...]:
     return names if all(isinstance(name, str) for name in names) else ()
 
 
-def _held_type(given: np.dtype[Any], has_gaps: bool) -> DTypeLike:
+def _held_type(given: np.dtype[Any]) -> DTypeLike:
     """The smallest of the library's types that holds the values, as in the program."""
-    choices = TYPES[2:] if has_gaps else TYPES
-    return next((kind for kind in choices if np.can_cast(given, kind)), TYPES[-1])
+    return next((kind for kind in TYPES if np.can_cast(given, kind)), TYPES[-1])
 
 
 def _is_row_major(lines: NDArray[Any]) -> bool:
@@ -61,6 +60,7 @@ class Samples:
     """A table's rows or a stack's frames, one to a line; NaN is missing."""
 
     lines: NDArray[Any]
+    marks: NDArray[np.bool_] | None  # true at the entries that are masked, and so missing too
     shape: tuple[int, ...]  # the caller's
     unsigned: bool  # whether the caller's type was
     borrowed: bool  # whether lines is the caller's memory
@@ -78,23 +78,22 @@ class Samples:
             )
         if array.size == 0:
             raise ValueError(f"the data has shape {array.shape}, so it is empty")
-        gaps = np.ma.getmask(given) if np.ma.is_masked(given) else None
-        held = array.astype(_held_type(array.dtype, gaps is not None), copy=gaps is not None)
-        if gaps is not None:
-            held[gaps] = np.nan
+        held = array.astype(_held_type(array.dtype), copy=False)
         lines = held.reshape(len(held), math.prod(held.shape[1:]))
+        marks = None
+        if np.ma.is_masked(given):
+            # The library wants the marks in the layout of the entries.
+            marks = np.array(np.ma.getmaskarray(given), order="C").reshape(lines.shape)
+            lines = np.ascontiguousarray(lines)
         if not (lines.flags.aligned and (_is_row_major(lines) or _is_row_major(lines.T))):
             lines = lines.copy()
         borrowed = np.may_share_memory(lines, array)
-        return cls(lines, array.shape, array.dtype.kind in "bu", borrowed, column_names(data))
+        unsigned = array.dtype.kind in "bu"
+        return cls(lines, marks, array.shape, unsigned, borrowed, column_names(data))
 
     @property
     def are_frames(self) -> bool:
         return len(self.shape) > 2
-
-    def select(self, which: slice) -> "Samples":
-        lines = self.lines[which]
-        return replace(self, lines=lines, shape=(len(lines), *self.shape[1:]))
 
     def matrix(self) -> c.Matrix:
         """As M: frames are its columns, and a table's rows its rows."""
@@ -109,7 +108,5 @@ class Samples:
             rows=view.shape[0],
             cols=view.shape[1],
             stride=runs.strides[0] // runs.itemsize if len(runs) > 1 else 0,
+            missing=None if self.marks is None else self.marks.ctypes.data,
         )
-
-    def divided(self, column_scales: Reals) -> "Samples":
-        return replace(self, lines=self.lines / column_scales.astype(np.float64), borrowed=False)

@@ -1,10 +1,22 @@
 """The structs of the C headers, field for field. A test compares them with the compiler's."""
 
 import ctypes
-from ctypes import c_char, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
+from ctypes import (
+    POINTER,
+    c_char,
+    c_char_p,
+    c_double,
+    c_int,
+    c_int64,
+    c_size_t,
+    c_uint,
+    c_uint64,
+    c_void_p,
+)
 from typing import Any, ClassVar
 
 ProgressFunction = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
+PeekFunction = ctypes.CFUNCTYPE(c_int, POINTER(c_int64), c_int64, c_void_p, c_void_p)
 
 
 def _all(kind: type, names: str) -> list[tuple[str, Any]]:
@@ -83,22 +95,6 @@ class Info(ctypes.Structure):
     )
 
 
-class Block(Sized):
-    _fields_ = (
-        ("data", c_void_p),
-        *_all(c_int, "type order"),
-        *_all(c_int64, "first_row first_col rows cols stride"),
-    )
-
-
-class ModelSettings(Sized):
-    _fields_ = (
-        *_all(c_int64, "width height"),
-        *_all(c_int, "channels refine"),
-        *_all(c_void_p, "previous region"),
-    )
-
-
 class ModelInfo(ctypes.Structure):
     _fields_ = (
         *_all(c_int64, "length rank width height"),
@@ -115,9 +111,48 @@ class Array(Sized):
     )
 
 
-class SplitSettings(Sized):
-    _fields_ = (("sensitivity", c_double), ("threads", c_int))
+class StreamSettings(Sized):
+    _fields_ = (
+        *_all(c_int64, "width height columns"),
+        *_all(c_int, "channels type is_signed"),
+        ("expected", c_int64),
+        ("column_names", c_void_p),
+        ("outputs", c_uint),
+        ("solve", c_int),
+        *_all(c_void_p, "solver model region"),
+        ("sensitivity", c_double),
+        *_all(c_int, "refine standardize double_parts rounded_background"),
+        *_all(c_int64, "window stretch"),
+        ("memory_limit", c_uint64),
+        ("batch_length", c_int64),
+        ("held_batches", c_int),
+        ("keeper", c_void_p),
+        ("names_flags", c_int),
+        ("input_name", c_char_p),
+        ("peek", PeekFunction),
+        *_all(c_void_p, "on_stage row_name context"),
+    )
 
 
-class Parts(Sized):
-    _fields_ = (("type", c_int), *_all(c_void_p, "low_rank sparse noise mask"))
+class Batch(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int64, "first count"),
+        *_all(c_void_p, "samples missing low_rank sparse noise background mask"),
+        *_all(c_int, "part_type background_type"),
+        ("seconds", c_double),
+    )
+
+
+class Window(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "first count"), ("info", POINTER(Info)))
+
+
+class StreamInfo(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int, "solve is_done"),
+        ("solver", POINTER(Settings)),
+        *_all(c_int64, "fed taken room windows stretches"),
+        ("total", POINTER(Info)),
+        ("column_scales", POINTER(c_double)),
+        *_all(c_double, "black white preview_black preview_white solve_seconds learn_seconds"),
+    )

@@ -1,7 +1,5 @@
 #include "cli/process.h"
 
-#include "cli/output/outputs.h"
-
 #include <omp.h>
 #include <ranksplit/ranksplit.h>
 #ifdef __GLIBC__
@@ -14,9 +12,12 @@ int use_threads(int threads) {
     return threads;
 }
 
-double program_memory(const input *in, int outputs) {
+int parcels_under_way(void) {
+    return omp_get_max_threads() + 2;
+}
+
+double program_memory(bool loads_ffmpeg) {
     const double mebibyte = 1 << 20;
-    const bool loads_ffmpeg = in->kind == INPUT_VIDEO || has_output(outputs, OUTPUT_VIDEO);
     return (22 + omp_get_max_threads() + (loads_ffmpeg ? 40 : 0)) * mebibyte;
 }
 

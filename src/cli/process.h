@@ -2,13 +2,16 @@
 #ifndef RANKSPLIT_CLI_PROCESS_H
 #define RANKSPLIT_CLI_PROCESS_H
 
-#include "io/input.h"
+#include <stdbool.h>
 
 /* For reading and writing; 0 is all usable cores. Returns their number. */
 int use_threads(int threads);
 
+/* Batches that are split or written at a time: one for each thread, and two that wait for one. */
+int parcels_under_way(void);
+
 /* The bytes that the program itself takes: code, stacks and the buffers of BLAS. */
-double program_memory(const input *in, int outputs);
+double program_memory(bool loads_ffmpeg);
 
 /* What one stage has freed must not count against the next. */
 void return_free_memory(void);

@@ -23,6 +23,7 @@ progress progress_new(bool quiet) {
 
 void progress_begin(progress *bar, const char *stage) {
     bar->stage = stage;
+    bar->done_before = 0;
     bar->started = bar->last_shown = seconds_now();
     if (bar->on_terminal)
         progress_show(bar, NAN, NAN, "");
@@ -73,7 +74,8 @@ void progress_count(progress *bar, const char *unit, int64_t done, int64_t total
     } else {
         snprintf(detail, sizeof detail, "%s %" PRId64, unit, done);
     }
-    progress_show(bar, share, (seconds_now() - bar->started) * (1 - share) / share, detail);
+    const double pace = (seconds_now() - bar->started) / (double)(done - bar->done_before);
+    progress_show(bar, share, done <= total ? pace * (double)(total - done) : NAN, detail);
 }
 
 double progress_end(progress *bar) {

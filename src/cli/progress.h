@@ -12,6 +12,7 @@ typedef struct progress {
     const char *stage;
     double started; /* the stage, by seconds_now */
     double last_shown;
+    int64_t done_before; /* steps that progress_count is not to put down to this stage */
 } progress;
 
 double seconds_now(void);

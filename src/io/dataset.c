@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Refuses a dataset whose job would pass the limit. reading is what more bytes that takes. */
@@ -66,17 +65,33 @@ static bool read_table(dataset *data, const input *in, failure *why) {
     return ok && check_memory(data, in, 0, why);
 }
 
-static bool read_all_frames(frame_reader *reader, dataset *data, failure *why) {
+static bool read_all_frames(frame_reader *reader, dataset *data, reading_progress progress,
+                            void *context, failure *why) {
     frame_reader_count(reader);
-    while (!frame_reader_ended(reader)) {
+    if (!frame_reader_merge_grey(reader, why))
+        return false;
+    *data = (dataset){.type = reader->shape.type,
+                      .rows = (int64_t)frame_samples(reader->shape),
+                      .column_major = true,
+                      .is_frames = true,
+                      .is_signed = reader->is_signed,
+                      .frame = reader->shape};
+    const size_t size = frame_bytes(data->frame);
+    for (frame next; frame_reader_next(reader, &next, why); data->cols++) {
+        if (!next.pixels)
+            return !reader->warning.text[0] ||
+                   name_list_add(&data->warnings, reader->warning.text, why);
         dataset planned = *data;
-        planned.cols = reader->expected > 0 ? reader->expected : data->cols + 1;
-        if (!check_memory(&planned, reader->in, reader->memory, why) ||
-            !frame_reader_fill(reader, data, planned.cols, why))
+        planned.cols = reader->expected > 0 ? reader->expected : reader->done;
+        if (!check_memory(&planned, reader->in, reader->memory, why))
             return false;
+        if (!buffer_reserve(&data->samples, (size_t)planned.cols, size))
+            return FAIL_MEMORY(why);
+        memcpy(data->samples.bytes + data->cols * size, next.pixels, size);
+        if (progress && !progress(reader->done, reader->expected, context))
+            return FAIL(why, "interrupted while reading; nothing was written");
     }
-    frame_reader_merge_grey(reader, data);
-    return !reader->warning.text[0] || name_list_add(&data->warnings, reader->warning.text, why);
+    return false;
 }
 
 bool dataset_read(dataset *data, input *in, const frame_request *request, reading_progress progress,
@@ -87,44 +102,10 @@ bool dataset_read(dataset *data, input *in, const frame_request *request, readin
     if (in->kind == INPUT_ARRAY_MATRIX)
         return dataset_read_rows(data, in, 0, in->array.header.shape.sizes[0], why);
     frame_reader reader;
-    bool ok = frame_reader_open(&reader, data, in, request, why);
-    reader.progress = progress;
-    reader.context = context;
-    ok = ok && read_all_frames(&reader, data, why);
+    const bool ok = frame_reader_open(&reader, in, request, why) &&
+                    read_all_frames(&reader, data, progress, context, why);
     frame_reader_close(&reader);
     return ok;
-}
-
-dataset dataset_first_frames(const dataset *data, int64_t count) {
-    dataset view = *data;
-    view.cols = view.shape.sizes[0] = count;
-    return view;
-}
-
-static void drop_bytes(buffer *block, size_t dropped, size_t kept) {
-    if (!block->bytes || kept == 0)
-        return;
-    memmove(block->bytes, block->bytes + dropped, kept);
-    buffer_trim(block, kept);
-}
-
-void dataset_drop_frames(dataset *data, int64_t count) {
-    *data = dataset_first_frames(data, data->cols - count);
-    const size_t size = frame_bytes(data->frame);
-    const size_t inside = dataset_solved_rows(data) * sample_size(data->type);
-    drop_bytes(&data->samples, count * size, data->cols * size);
-    drop_bytes(&data->samples_inside, count * inside, data->cols * inside);
-    name_list *names = &data->frame_names;
-    for (size_t i = 0; i < names->count; i++)
-        if ((int64_t)i < count)
-            free(names->items[i]);
-        else
-            names->items[i - count] = names->items[i];
-    names->count -= count;
-}
-
-const void *dataset_frame(const dataset *data, int64_t index) {
-    return data->samples.bytes + index * frame_bytes(data->frame);
 }
 
 double dataset_entry(const dataset *data, int64_t row, int64_t column) {
@@ -135,21 +116,12 @@ double dataset_entry(const dataset *data, int64_t row, int64_t column) {
     return value;
 }
 
-int64_t dataset_solved_rows(const dataset *data) {
-    return data->roi.inside ? data->roi.pixels * data->frame.channels : data->rows;
-}
-
 double dataset_memory(const dataset *data) {
-    const int64_t rows = data->rows + (data->roi.inside ? dataset_solved_rows(data) : 0);
-    return (double)rows * (double)data->cols * (double)sample_size(data->type);
+    return (double)data->rows * (double)data->cols * (double)sample_size(data->type);
 }
 
 void dataset_free(dataset *data) {
-    free(data->column_scales);
-    free(data->roi.inside);
-    buffer_free(&data->samples_inside);
     buffer_free(&data->samples);
-    name_list_free(&data->frame_names);
     name_list_free(&data->warnings);
     table_labels_free(&data->labels);
 }

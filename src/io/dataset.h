@@ -1,9 +1,8 @@
-/* An input, or a part of one, in memory, as a matrix. */
+/* An input, or some rows of one, in memory, as a matrix. */
 #ifndef RANKSPLIT_IO_DATASET_H
 #define RANKSPLIT_IO_DATASET_H
 
 #include "io/input.h"
-#include "io/region.h"
 #include "io/table/table.h"
 
 typedef struct dataset {
@@ -12,17 +11,13 @@ typedef struct dataset {
     int64_t rows;      /* for frames, the samples of one */
     int64_t cols;      /* for frames, their number */
     bool column_major; /* always, for frames */
-    array_shape shape; /* (rows, cols), or (frames, height, width[, channels]) */
+    array_shape shape; /* of a matrix, as in its file */
     table_labels labels;
     name_list warnings;
-    double *column_scales; /* NULL, or what each column of a matrix has been divided by */
 
     bool is_frames; /* the rest is for frames only */
     bool is_signed; /* whether the file's type can hold negative numbers */
     frame_shape frame;
-    name_list frame_names;
-    region roi;
-    buffer samples_inside; /* with a region, its part of each frame */
 } dataset;
 
 /* Called after each frame; expected is 0 if unknown. False stops the reading, as a failure. */
@@ -39,27 +34,7 @@ bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, f
 /* Takes over the table's memory. */
 void dataset_take_table(dataset *data, const table *found);
 
-/* A view, which shares data's memory and is not to be freed. */
-dataset dataset_first_frames(const dataset *data, int64_t count);
-
-/* Removes the first frames. */
-void dataset_drop_frames(dataset *data, int64_t count);
-
-/* A slice is a frame, or a row of a matrix. */
-static inline int64_t dataset_slices(const dataset *data) {
-    return data->is_frames ? data->cols : data->rows;
-}
-
-static inline int64_t dataset_slice_length(const dataset *data) {
-    return data->is_frames ? data->rows : data->cols;
-}
-
-const void *dataset_frame(const dataset *data, int64_t index);
-
 double dataset_entry(const dataset *data, int64_t row, int64_t column);
-
-/* Without what lies outside the region. */
-int64_t dataset_solved_rows(const dataset *data);
 
 /* The bytes of its samples, once they are read. */
 double dataset_memory(const dataset *data);

@@ -8,6 +8,7 @@
 
 bool path_exists(const char *path); /* a dangling link does too */
 bool path_is_folder(const char *path);
+bool path_is_file(const char *path); /* a regular one, which can be read twice */
 
 /* Adds the names in a folder, without "." and "..", and sorts the list. */
 bool folder_list(const char *folder, name_list *names, failure *why);

@@ -106,11 +106,27 @@ bool frame_convert(frame_shape from, const void *source, frame_shape to, void *t
     return ok;
 }
 
-void keep_first_channel(buffer *samples, size_t pixels, size_t size) {
-    for (size_t i = 0; i < pixels; i++)
-        for (size_t b = 0; b < size; b++)
-            samples->bytes[i * size + b] = samples->bytes[3 * i * size + b];
-    buffer_trim(samples, pixels * size);
+bool frame_is_grey(frame_shape shape, const void *pixels) {
+    const size_t size = sample_size(shape.type);
+    const unsigned char *bytes = pixels;
+    const unsigned char *end = bytes + (shape.channels == 3 ? frame_bytes(shape) : 0);
+    unsigned char differences = 0;
+    if (size == 1) /* apart, so that it vectorises */
+        for (; bytes < end; bytes += 3)
+            differences |= (bytes[0] ^ bytes[1]) | (bytes[0] ^ bytes[2]);
+    for (; bytes < end && !differences; bytes += 3 * size)
+        differences = memcmp(bytes, bytes + size, 2 * size) != 0;
+    return !differences;
+}
+
+void frame_first_channel(frame_shape shape, const void *source, void *target) {
+    const size_t size = sample_size(shape.type);
+    const size_t pixels = (size_t)(shape.width * shape.height);
+    const unsigned char *from = source;
+    unsigned char *to = target;
+    for (size_t b = 0; b < size; b++)
+        for (size_t i = 0; i < pixels; i++)
+            to[i * size + b] = from[3 * i * size + b];
 }
 
 frame_shape frame_upright_shape(frame_shape stored, int orientation) {

@@ -29,8 +29,11 @@ size_t frame_bytes(frame_shape shape);
 bool frame_convert(frame_shape from, const void *source, frame_shape to, void *target,
                    failure *why);
 
-/* Turns RGB pixels, whose samples have size bytes, into their first channel, in place. */
-void keep_first_channel(buffer *samples, size_t pixels, size_t size);
+/* Whether each pixel's channels are equal. */
+bool frame_is_grey(frame_shape shape, const void *pixels);
+
+/* Copies the first of a colour frame's channels. */
+void frame_first_channel(frame_shape shape, const void *source, void *target);
 
 /* An orientation is EXIF's and TIFF's: 1 is upright, 2 to 4 mirror or turn by half, and 5 to 8 swap
  * the sides. Any other value counts as 1. */

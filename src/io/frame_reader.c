@@ -1,41 +1,31 @@
 #include "io/frame_reader.h"
 
 #include <inttypes.h>
+#include <string.h>
 
-static void set_shape(const frame_reader *self, dataset *data) {
-    const bool has_channel_axis =
-        data->frame.channels > 1 ||
-        (self->in->kind == INPUT_ARRAY_FRAMES && self->in->array.header.shape.dimensions == 4 &&
-         self->stored.channels == 1);
-    data->rows = (int64_t)frame_samples(data->frame);
-    data->shape =
-        (array_shape){has_channel_axis ? 4 : 3,
-                      {data->cols, data->frame.height, data->frame.width, data->frame.channels}};
-}
+enum {
+    MOST_HELD_BYTES = 64 << 20, /* of a pipe; if it is grey for longer, it stays in colour */
+    MOST_SCANNED_FRAMES = 16    /* at a time */
+};
 
-bool frame_reader_open(frame_reader *self, dataset *data, input *in, const frame_request *request,
-                       failure *why) {
-    *self = (frame_reader){.in = in};
-    *data = (dataset){.is_frames = true, .column_major = true};
-    if (request->roi && !region_read(&data->roi, request->roi, why))
-        return false;
+bool frame_reader_open(frame_reader *self, input *in, const frame_request *request, failure *why) {
+    *self = (frame_reader){.in = in, .range = request->range};
     const frame_source *source = self->source = input_frames(in, request, why);
     if (!source)
         return false;
-    self->stored = data->frame = source->shape;
+    self->stored = self->shape = source->shape;
+    self->is_signed = source->is_signed;
+    self->can_peek = source->peek != NULL;
     self->expected = source->expected_count;
-    self->memory = source->memory;
     self->frame_rate = source->frame_rate / (double)request->range.step;
-    data->is_signed = source->is_signed;
-    data->type = source->shape.type;
     if (request->gray)
-        data->frame.channels = 1;
+        self->shape.channels = 1;
     if (request->resize.width) {
-        data->frame.width = request->resize.width;
-        data->frame.height = request->resize.height;
+        self->shape.width = request->resize.width;
+        self->shape.height = request->resize.height;
     }
-    set_shape(self, data);
-    return !request->roi || region_fit(&data->roi, source->shape, data->frame, why);
+    self->memory = source->memory + (double)frame_bytes(self->shape);
+    return true;
 }
 
 void frame_reader_count(frame_reader *self) {
@@ -45,89 +35,174 @@ void frame_reader_count(frame_reader *self) {
     self->expected = self->source->expected_count;
 }
 
-static size_t inside_bytes(const dataset *data) {
-    return data->roi.inside ? dataset_solved_rows(data) * sample_size(data->type) : 0;
-}
-
-static bool reserve(dataset *data, int64_t frames) {
-    return buffer_reserve(&data->samples, (size_t)frames, frame_bytes(data->frame)) &&
-           buffer_reserve(&data->samples_inside, (size_t)frames, inside_bytes(data));
-}
-
-static bool append_next(frame_reader *self, dataset *data, failure *why) {
-    const frame *next = &self->next;
-    if (!reserve(data, data->cols + 1))
-        return FAIL(why, "out of memory at frame %" PRId64 "; use --gray, --resize or --frames",
-                    next->number);
-    const frame_shape shape = next->shape;
-    const int64_t place = find_infinity(shape.type, next->pixels, (int64_t)frame_samples(shape));
+static bool convert(const frame_reader *self, const frame *from, void *target, failure *why) {
+    const frame_shape shape = from->shape;
+    const int64_t place = find_infinity(shape.type, from->pixels, (int64_t)frame_samples(shape));
     if (place >= 0)
         return FAIL(
             why,
             "'%s' holds an infinity in frame %" PRId64 " at row %" PRId64 ", column %" PRId64
             ", counted from 1; correct it, or make it NaN to have it filled in",
-            next->name ? next->name : self->in->files.items[0], next->number,
+            from->name ? from->name : self->in->files.items[0], from->number,
             1 + place / shape.channels / shape.width, 1 + place / shape.channels % shape.width);
-    char number[24];
-    snprintf(number, sizeof number, "%06" PRId64, next->number);
-    void *target = data->samples.bytes + data->cols * frame_bytes(data->frame);
-    if (!name_list_add(&data->frame_names, next->name ? next->name : number, why) ||
-        !frame_convert(shape, next->pixels, data->frame, target, why))
-        return false;
-    if (data->roi.inside)
-        region_gather(&data->roi, data->frame.channels * sample_size(data->type), target,
-                      data->samples_inside.bytes + data->cols * inside_bytes(data));
-    data->cols++;
-    self->done++;
+    if (!target)
+        return true;
+    if (!self->is_grey_as_colour || shape.channels != 3 || shape.width != self->shape.width ||
+        shape.height != self->shape.height)
+        return frame_convert(shape, from->pixels, self->shape, target, why);
+    frame_first_channel(shape, from->pixels, target);
     return true;
 }
 
-static bool read_ahead(frame_reader *self, failure *why) {
-    if (!self->source->next(self->source, &self->next, why))
-        return false;
-    if (!self->next.pixels) {
-        self->warning = self->source->warning;
-        self->expected = self->done;
-        frame_reader_close(self);
-    } else if (self->done >= self->expected) {
-        self->expected = 0;
+/* What peeks have seen. */
+typedef struct sighting {
+    const frame_reader *reader;
+    void *target; /* NULL to look for colour instead */
+    bool was_found;
+    bool is_grey;
+} sighting;
+
+static bool take_peeked(const frame *found, void *context, failure *why) {
+    sighting *seen = context;
+    seen->was_found = true;
+    seen->is_grey = !seen->target && frame_is_grey(found->shape, found->pixels);
+    return convert(seen->reader, found, seen->target, why);
+}
+
+/* all->target has room for the frames, or is NULL. */
+static bool peek_at(const int64_t *indices, int64_t count, sighting *all, failure *why) {
+    frame_source *source = all->reader->source;
+    const size_t size = frame_bytes(all->reader->shape);
+    int64_t first_failure = count;
+    all->was_found = all->is_grey = true;
+#pragma omp parallel for schedule(dynamic) if (source->peeks_in_parallel)
+    for (int64_t k = 0; k < count; k++) {
+        sighting one = {all->reader, all->target ? (char *)all->target + k * size : NULL,
+                        .is_grey = true};
+        failure cause;
+        const bool ok = source->peek(source, indices[k], take_peeked, &one, &cause);
+#pragma omp critical
+        {
+            all->was_found = all->was_found && one.was_found;
+            all->is_grey = all->is_grey && one.is_grey;
+            if (!ok && k < first_failure) {
+                first_failure = k;
+                *why = cause;
+            }
+        }
     }
-    return true;
+    return first_failure == count;
 }
 
-bool frame_reader_fill(frame_reader *self, dataset *data, int64_t count, failure *why) {
-    /* Only a hint, so a refusal is no error yet. */
-    (void)reserve(data, count < self->expected ? count : self->expected);
-    if (self->source && !self->next.pixels && !read_ahead(self, why))
-        return false;
-    while (self->source && data->cols < count) {
-        if (!append_next(self, data, why) || !read_ahead(self, why))
+bool frame_reader_peek(frame_reader *self, const int64_t *indices, int64_t count, void *frames,
+                       bool *found, failure *why) {
+    sighting all = {self, .target = frames};
+    const bool ok = !self->source || peek_at(indices, count, &all, why);
+    *found = all.was_found;
+    return ok;
+}
+
+/* Most colour videos show it in their first frame, so the first look is a short one. */
+static bool scan_for_colour(const frame_reader *self, bool *is_grey, failure *why) {
+    sighting all = {self, NULL, true, true};
+    for (int64_t next = 0; all.is_grey && all.was_found && next < self->expected;) {
+        int64_t indices[MOST_SCANNED_FRAMES];
+        const int64_t most = next == 0 ? 1 : MOST_SCANNED_FRAMES;
+        int64_t count = 0;
+        while (count < most && next < self->expected)
+            indices[count++] = next++;
+        if (!peek_at(indices, count, &all, why))
             return false;
-        if (self->progress && !self->progress(self->done, self->expected, self->context))
-            return FAIL(why, "interrupted while reading; nothing was written");
     }
-    set_shape(self, data);
+    *is_grey = all.is_grey;
     return true;
 }
 
-void frame_reader_merge_grey(const frame_reader *self, dataset *data) {
-    if (self->in->kind == INPUT_ARRAY_FRAMES || data->frame.channels != 3)
-        return;
-    const size_t size = sample_size(data->type);
-    const size_t pixels = (size_t)(data->cols * data->frame.width * data->frame.height);
-    const unsigned char *bytes = data->samples.bytes;
-    for (const unsigned char *pixel = bytes; pixel < bytes + 3 * size * pixels; pixel += 3 * size)
-        for (size_t b = 0; b < size; b++)
-            if (pixel[b] != pixel[size + b] || pixel[b] != pixel[2 * size + b])
-                return;
-    keep_first_channel(&data->samples, pixels, size);
-    keep_first_channel(&data->samples_inside, (size_t)(data->cols * data->roi.pixels), size);
-    data->frame.channels = 1;
-    set_shape(self, data);
-}
-
-void frame_reader_close(frame_reader *self) {
+static void close_source(frame_reader *self) {
     if (self->source)
         self->source->close(self->source);
     self->source = NULL;
+}
+
+static bool read_source(frame_reader *self, frame *out, failure *why) {
+    *out = (frame){0};
+    if (self->source && !self->source->next(self->source, out, why))
+        return false;
+    if (self->source && !out->pixels) {
+        self->warning = self->source->warning;
+        close_source(self);
+    }
+    return true;
+}
+
+static bool hold_until_colour(frame_reader *self, bool *is_grey, failure *why) {
+    const size_t size = frame_bytes(self->stored);
+    for (frame next; *is_grey; self->held_count++) {
+        if (!read_source(self, &next, why))
+            return false;
+        if (!next.pixels)
+            break;
+        if (!buffer_reserve(&self->held, (size_t)self->held_count + 1, size))
+            return FAIL_MEMORY(why);
+        memcpy(self->held.bytes + self->held_count * size, next.pixels, size);
+        self->memory += (double)size;
+        *is_grey = self->held_count * size < MOST_HELD_BYTES && frame_is_grey(next.shape, next.pixels);
+    }
+    return true;
+}
+
+bool frame_reader_merge_grey(frame_reader *self, failure *why) {
+    /* Frames that are too large to decode are refused later, with their size. */
+    const uint64_t limit = self->in->request.memory.bytes;
+    if (self->in->kind == INPUT_ARRAY_FRAMES || self->shape.channels != 3 ||
+        (limit > 0 && self->memory > (double)limit))
+        return true;
+    bool is_grey = true;
+    if (self->can_peek && self->expected > 0 ? !scan_for_colour(self, &is_grey, why)
+                                             : !hold_until_colour(self, &is_grey, why))
+        return false;
+    self->is_grey_as_colour = is_grey;
+    self->shape.channels = is_grey ? 1 : 3;
+    return true;
+}
+
+bool frame_reader_next(frame_reader *self, frame *out, failure *why) {
+    if (self->done < self->held_count) {
+        *out = (frame){self->stored, self->held.bytes + self->done * frame_bytes(self->stored),
+                       self->range.first + self->done * self->range.step, NULL};
+    } else {
+        buffer_free(&self->held);
+        if (!read_source(self, out, why))
+            return false;
+    }
+    if (!out->pixels) {
+        self->expected = self->done;
+        return true;
+    }
+    self->expected = ++self->done > self->expected ? 0 : self->expected;
+    const frame_shape shape = self->shape;
+    if (out->shape.width == shape.width && out->shape.height == shape.height &&
+        out->shape.channels == shape.channels)
+        return convert(self, out, NULL, why);
+    if (!buffer_reserve(&self->converted, 1, frame_bytes(shape)))
+        return FAIL_MEMORY(why);
+    const frame stored = *out;
+    out->shape = shape;
+    out->pixels = self->converted.bytes;
+    return convert(self, &stored, self->converted.bytes, why);
+}
+
+array_shape frame_reader_array_shape(const frame_reader *self) {
+    const frame_shape shape = self->shape;
+    const bool has_channel_axis =
+        shape.channels > 1 || (self->in->kind == INPUT_ARRAY_FRAMES &&
+                               self->in->array.header.shape.dimensions == 4 &&
+                               self->stored.channels == 1);
+    return (array_shape){has_channel_axis ? 4 : 3, {0, shape.height, shape.width, shape.channels}};
+}
+
+void frame_reader_close(frame_reader *self) {
+    close_source(self);
+    buffer_free(&self->converted);
+    buffer_free(&self->held);
 }

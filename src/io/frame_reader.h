@@ -1,42 +1,49 @@
-/* Reads frames into a dataset, so many at a time. */
+/* The frames of an input, one at a time, in the size and channels that were asked for. */
 #ifndef RANKSPLIT_IO_FRAME_READER_H
 #define RANKSPLIT_IO_FRAME_READER_H
 
-#include "io/dataset.h"
+#include "io/input.h"
 
 /* All zero is closed. */
 typedef struct frame_reader {
     const input *in;
-    frame_source *source;      /* NULL once the last frame is in the dataset */
-    frame next;                /* read ahead, to see the end */
-    frame_shape stored;        /* of the input's frames */
-    int64_t done;              /* frames put into the dataset */
-    int64_t expected;          /* in all; a hint until the end, and 0 if unknown */
-    double memory;             /* the bytes that decoding takes, roughly */
-    double frame_rate;         /* of the frames that are taken; 0 if the input has none */
-    failure warning;           /* empty, or what the user should know; set at the end */
-    reading_progress progress; /* may be NULL */
-    void *context;
+    frame_source *source; /* NULL after the last frame */
+    frame_shape stored;   /* of the input's frames */
+    frame_shape shape;    /* of those that it gives */
+    bool is_signed;       /* whether the file's type can hold negative numbers */
+    bool can_peek;
+    int64_t done;      /* frames given */
+    int64_t expected;  /* in all; a hint until the end, and 0 if unknown */
+    double memory;     /* the bytes that decoding takes, roughly */
+    double frame_rate; /* of the frames that are taken; 0 if the input has none */
+    failure warning;   /* empty, or what the user should know; set at the end */
+
+    frame_range range;
+    bool is_grey_as_colour;
+    buffer converted;
+    buffer held; /* the first frames of a pipe, as stored, which were read to look for colour */
+    int64_t held_count;
 } frame_reader;
 
-/* Makes data a dataset of the frames' shape and region, with no frames yet. Close the reader and
- * free the dataset even if this fails. */
-bool frame_reader_open(frame_reader *self, dataset *data, input *in, const frame_request *request,
-                       failure *why);
+/* Close the reader even if this fails. */
+bool frame_reader_open(frame_reader *self, input *in, const frame_request *request, failure *why);
 
-/* Makes expected exact where it can, which may take a pass through the file. */
+/* Two things to do before the first frame is read. The first makes expected exact where it can.
+ * The second gives grey frames that are stored as colour one channel, which is a third of the work.
+ * Each may take a pass through the file. */
 void frame_reader_count(frame_reader *self);
+bool frame_reader_merge_grey(frame_reader *self, failure *why);
 
-/* Appends frames until data holds count of them, or the input ends. Infinity is refused. */
-bool frame_reader_fill(frame_reader *self, dataset *data, int64_t count, failure *why);
+/* Its pixels are NULL after the last one. Infinity is refused. */
+bool frame_reader_next(frame_reader *self, frame *out, failure *why);
 
-static inline bool frame_reader_ended(const frame_reader *self) {
-    return !self->source;
-}
+/* Writes the listed frames, which count from 0 and ascend, out of their turn. *found is false if
+ * the input ends before one of them. */
+bool frame_reader_peek(frame_reader *self, const int64_t *indices, int64_t count, void *frames,
+                       bool *found, failure *why);
 
-/* Grey frames are often stored as colour, and one channel is a third of the work. For a dataset
- * that holds all of its input. */
-void frame_reader_merge_grey(const frame_reader *self, dataset *data);
+/* Of an array of no such frames: (0, height, width), with a channel axis as in the input. */
+array_shape frame_reader_array_shape(const frame_reader *self);
 
 void frame_reader_close(frame_reader *self);
 

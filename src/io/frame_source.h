@@ -23,7 +23,6 @@ typedef struct frame_request {
     frame_range range;
     bool gray;
     frame_size resize; /* 0x0 keeps the size */
-    const char *roi;   /* an image of the region to solve, or NULL */
 } frame_request;
 
 /* Valid until the next call of its source. */
@@ -34,12 +33,19 @@ typedef struct frame {
     const char *name;   /* unique, for the files made from it; NULL to use the number */
 } frame;
 
+typedef bool (*frame_taker)(const frame *found, void *context, failure *why);
+
 typedef struct frame_source frame_source;
 struct frame_source {
     bool (*next)(frame_source *source, frame *out, failure *why);
     void (*close)(frame_source *source);
     /* If not NULL, makes expected_count exact, at the cost of a pass through the file. */
     void (*count)(frame_source *source);
+    /* If not NULL, hands a frame of the range, counted from 0, to take, and leaves `next` where it
+     * was. Past the input's end it does nothing. It is fastest for ascending frames. */
+    bool (*peek)(frame_source *source, int64_t index, frame_taker take, void *context,
+                 failure *why);
+    bool peeks_in_parallel; /* whether several threads may peek at once */
     frame_shape shape;      /* the type of all frames, the most channels, the first one's size */
     int64_t expected_count; /* in the range; only a hint, and 0 if unknown */
     double memory;          /* the bytes that decoding will take, roughly */

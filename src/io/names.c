@@ -27,6 +27,17 @@ bool name_list_add(name_list *list, const char *name, failure *why) {
     return append(list, strdup(name), why);
 }
 
+bool name_list_move(name_list *list, name_list *other, failure *why) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < other->count; i++) {
+        ok = append(list, other->items[i], why);
+        other->items[i] = NULL;
+    }
+    name_list_free(other);
+    *other = (name_list){0};
+    return ok;
+}
+
 bool name_list_add_format(name_list *list, failure *why, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

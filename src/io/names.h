@@ -16,6 +16,8 @@ typedef struct name_list {
 
 bool name_list_add(name_list *list, const char *name, failure *why);
 bool name_list_add_format(name_list *list, failure *why, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Appends the other list's names, and leaves it empty. */
+bool name_list_move(name_list *list, name_list *other, failure *why);
 void name_list_sort(name_list *list);                             /* in natural order */
 bool name_list_contains(const name_list *list, const char *name); /* the list must be sorted */
 void name_list_free(name_list *list);

@@ -5,7 +5,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A pixel's brightest channel, so that a region painted in any colour counts. */
 static double brightness(frame_shape shape, const unsigned char *pixels, int64_t index) {
@@ -58,27 +57,4 @@ bool region_fit(region *self, frame_shape stored, frame_shape solved, failure *w
                     take_picture(self, shape, scaled, why);
     free(scaled);
     return ok;
-}
-
-static void copy_runs(const region *self, size_t pixel_size, bool gathers, const char *from,
-                      char *to) {
-    const uint8_t *end = self->inside + frame_samples(self->shape);
-    size_t packed = 0;
-    for (const uint8_t *run = self->inside; (run = memchr(run, UINT8_MAX, (size_t)(end - run)));) {
-        const uint8_t *after = memchr(run, 0, (size_t)(end - run));
-        after = after ? after : end;
-        const size_t spread = (size_t)(run - self->inside) * pixel_size;
-        const size_t size = (size_t)(after - run) * pixel_size;
-        memcpy(to + (gathers ? packed : spread), from + (gathers ? spread : packed), size);
-        packed += size;
-        run = after;
-    }
-}
-
-void region_gather(const region *self, size_t pixel_size, const void *frame, void *packed) {
-    copy_runs(self, pixel_size, true, frame, packed);
-}
-
-void region_scatter(const region *self, size_t pixel_size, const void *packed, void *frame) {
-    copy_runs(self, pixel_size, false, packed, frame);
 }

@@ -18,10 +18,4 @@ bool region_read(region *self, const char *path, failure *why);
 /* Brings it to the size of the frames as solved; it must have that size or their stored one. */
 bool region_fit(region *self, frame_shape stored, frame_shape solved, failure *why);
 
-/* Packs the pixels inside, of pixel_size bytes each. */
-void region_gather(const region *self, size_t pixel_size, const void *frame, void *packed);
-
-/* The reverse; the frame's other pixels stay. */
-void region_scatter(const region *self, size_t pixel_size, const void *packed, void *frame);
-
 #endif

@@ -1,4 +1,4 @@
-#include "cli/forecast.h"
+#include "cli/run/forecast.h"
 #include "unit.h"
 
 /* The gap halves each iteration of 3 seconds, and reaches tol at iteration 30. */

@@ -51,11 +51,11 @@ def test_a_still_scene_has_no_foreground():
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.int16, np.float64])
-def test_the_background_is_the_low_rank_part(dtype):
+def test_the_unrefined_background_is_the_low_rank_part(dtype):
     scale, shift = {np.uint8: (1, 0), np.uint16: (250, 0)}.get(dtype, (3, -400))
     frames, _, truth = moving_square()
     np.save("in.npy", (frames * float(scale) + shift).astype(dtype))
-    report = decompose("in.npy", "--write", "background,mask,low_rank")
+    report = decompose("in.npy", "--write", "background,mask,low_rank", "--no-refine")
     assert report["nonneg"] == (shift == 0)
     black, white = report["pictures"]["black"], report["pictures"]["white"]
     top = 255 if dtype == np.uint8 else 65535

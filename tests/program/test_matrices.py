@@ -31,7 +31,15 @@ def test_the_report_describes_the_files():
     assert report["gap"] <= report["tol"] == 1e-5
     assert (report["nonneg"], report["precision"]) == (False, "double")
     assert report.keys() >= {"iterations", "residual", "noise", "backend", "scheme", "version"}
-    assert report["seconds"].keys() == {"read", "solve", "iterate", "transfer", "refine", "write"}
+    assert report["seconds"].keys() == {
+        "read",
+        "solve",
+        "iterate",
+        "transfer",
+        "refine",
+        "write",
+        "total",
+    }
     written = "low_rank.npy model.npz noise.npy report.html report.json sparse.npy"
     assert file_names(OUT)[1:] == written.split()
 

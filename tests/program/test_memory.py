@@ -30,7 +30,7 @@ def test_the_need_of_a_tall_matrix_is_linear_and_known_before_reading():
 def test_a_limit_that_no_window_fits_is_refused_with_the_way_out():
     empty_array((300, 200, 300, 3), "u1")
     message = refusal("m.npy", "--memory-limit=40M")
-    assert "windows of 16 frames of 300x200" in message and "--gray or --resize" in message
+    assert "300 frames of 300x200" in message and "--gray or --resize" in message
 
 
 def test_what_no_machine_has_is_refused_without_a_flag():

@@ -45,7 +45,7 @@ def mpirun(ranks, *arguments, status=0):
 
 
 def compare(ranks, *arguments):
-    alone = decompose(*arguments)
+    alone = decompose(*arguments, "--solve=all")
     mpirun(ranks, *arguments)
     together = json.loads((SPLIT / "report.json").read_text())
     assert file_names(SPLIT) == file_names(OUT)

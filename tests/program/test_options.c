@@ -1,10 +1,12 @@
-#include "cli/decompose/job.h"
+#include "cli/command.h"
+#include "cli/run/flags.h"
 #include "unit.h"
 
 static bool parse(char *flag, char *value, job_flags *flags) {
     failure why;
-    const bool ok =
-        parse_decompose_flags((char *[]){"in", "-o", "out", flag, value, NULL}, flags, &why);
+    *flags = default_job_flags();
+    const bool ok = options_parse(decompose_command.options, (char *[]){flag, value, NULL}, flags,
+                                  &flags->inputs, &why);
     name_list_free(&flags->inputs);
     return ok;
 }
@@ -15,6 +17,9 @@ TEST(each_choice_means_what_the_library_calls_it) {
     for (int i = 0; i <= RANKSPLIT_SCHEME_PROXIMAL; i++)
         assert_true(parse("--scheme", (char *)ranksplit_scheme_name(i), &flags) &&
                     (int)settings->scheme == i);
+    for (int i = 0; i <= RANKSPLIT_SOLVE_KEYFRAMES; i++)
+        assert_true(parse("--solve", (char *)ranksplit_solve_name(i), &flags) &&
+                    (int)flags.solve == i);
     for (int i = 0; i <= RANKSPLIT_BACKEND_CUDA; i++)
         assert_true(parse("--backend", (char *)ranksplit_backend_name(i), &flags) &&
                     (int)settings->backend == i);
@@ -75,10 +80,11 @@ TEST(bad_values_are_refused) {
 }
 
 TEST(two_dashes_end_the_flags) {
-    job_flags flags;
+    job_flags flags = default_job_flags();
     failure why;
-    assert_true(
-        parse_decompose_flags((char *[]){"--output=a=b", "--", "--gray", NULL}, &flags, &why));
+    assert_true(options_parse(decompose_command.options,
+                              (char *[]){"--output=a=b", "--", "--gray", NULL}, &flags,
+                              &flags.inputs, &why));
     assert_string_equal(flags.folder, "a=b");
     assert_string_equal(flags.inputs.items[0], "--gray");
     assert_false(flags.gray);

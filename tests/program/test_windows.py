@@ -40,7 +40,11 @@ def test_every_output_is_complete(flags):
     first, second = report["windows"]
     assert first["status"] == second["status"] == "converged" and first["noise"] == second["noise"]
     assert_same(sum(read_parts()), frames, 1e-3)
-    assert_same(read_pictures(OUT / "background"), read_parts()[0], 0.51)
+    pictures = read_pictures(OUT / "background")
+    if "--no-refine" in flags:
+        assert_same(pictures, read_parts()[0], 0.51)
+    else:
+        assert np.abs(pictures - backgrounds)[:, :, :36].mean() < 1
     assert np.abs(read_parts()[0] - backgrounds).mean() < 4
     assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.95
     with (OUT / "trace.csv").open() as file:
@@ -76,13 +80,15 @@ def test_the_limit_holds_even_if_the_rank_outgrows_the_plan():
 
 
 @pytest.mark.skipif(is_sanitized() or not Path("/usr/bin/time").exists(), reason="cannot measure")
-def test_peak_memory_is_under_the_limit():
+@pytest.mark.parametrize("solve", ["all", "keyframes"])
+def test_peak_memory_is_under_the_limit(solve):
     np.save("in.npy", np.tile(moving_square()[0], (10, 4, 4)))
     command = [PROGRAM, "decompose", "in.npy", "-o", OUT, "--memory-limit=48M", "--threads=2"]
-    flags = ["--write=mask,model", "--quiet"]
+    flags = ["--write=mask,model", "--quiet", f"--solve={solve}"]
     done = subprocess.run(["/usr/bin/time", "-f%M", *command, *flags], capture_output=True)
     assert done.returncode == 0 and int(done.stderr) < 48 * 1024
-    assert read_report()["windowed"] and len(file_names(OUT / "mask")) == 300
+    assert read_report()["windowed"] or solve == "keyframes"
+    assert len(file_names(OUT / "mask")) == 300
 
 
 @needs_module("FFmpeg")

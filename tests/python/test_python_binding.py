@@ -42,7 +42,7 @@ def test_the_structs_match_the_headers():
             if kind in c_types:
                 facts.append(f"_Generic({member}, {c_types[kind]}: 1, default: 0)")
             lines.append(f'_Static_assert({" && ".join(facts)}, "{name}.{field}");')
-    assert len(lines) > 100
+    assert len(lines) > 140
     Path("layout.c").write_text("\n".join(lines))
     subprocess.run(["cc", "-fsyntax-only", "-I", ROOT / "include", "layout.c"], check=True)
 
@@ -63,6 +63,8 @@ def test_the_prototypes_match_the_headers():
 def test_the_keywords_are_flags():
     flags = set(re.findall(r"--(?:no-)?([\w-]+)", run("decompose", "--help").stdout))
     keywords = set(inspect.signature(ranksplit.decompose).parameters) - {"data", "progress"}
+    keywords |= set(inspect.signature(ranksplit.stream).parameters)
+    keywords -= {"frames", "outputs", "model", "batch_length", "progress", "solver"}
     assert {keyword.replace("_", "-") for keyword in keywords} <= flags
 
 
@@ -132,7 +134,7 @@ def test_a_result_holds_its_input_and_then_frees_all():
     gc.disable()
     try:
         result = ranksplit.decompose(matrix, noise=0)
-        alive = [weakref.ref(matrix), weakref.ref(result._handle)]
+        alive = [weakref.ref(matrix), weakref.ref(result._pipeline.handle)]
         del matrix
         assert_same(result.sparse, sparse, 0.01)
         assert all(ref() is not None for ref in alive)

@@ -63,9 +63,10 @@ def test_the_program_gives_the_same(data, keywords):
     flags = [flag.removesuffix("=True") for flag in flags]
     report = harness.decompose("in.npy", "--write=low_rank,sparse,noise", *flags)
     result = decompose(data, **keywords)
-    for key in result.report.keys() - {"seconds", "backend_reason"}:
+    for key in result.report.keys() - {"seconds", "backend_reason", "warnings"}:
         value = result.report[key]
         assert report[key] == (pytest.approx(value) if isinstance(value, float) else value), key
+    assert result.warnings == [text.replace("--", "") for text in report["warnings"]]
     for ours, theirs in zip(
         (result.low_rank, result.sparse, result.noise), harness.read_parts(), strict=True
     ):

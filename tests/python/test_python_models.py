@@ -62,8 +62,8 @@ def test_samples_of_another_shape_are_refused(model):
         decompose(frames).model.apply(frames.transpose(0, 2, 1))
 
 
-def test_an_infinity_is_placed_within_its_slab(model):
-    with pytest.raises(ValueError, match=r"in data\[0:2\], entry 0 of sample 1"):
+def test_an_infinity_is_placed(model):
+    with pytest.raises(ValueError, match=r"entry 0 of sample 1"):
         model.apply([MATRIX[0], np.full(40, np.inf)])
 
 

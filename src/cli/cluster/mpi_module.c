@@ -17,11 +17,11 @@ static place start(void) {
     place own;
     MPI_Comm machine;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    MPI_Comm_rank(MPI_COMM_WORLD, &own.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &own.ranks);
+    MPI_Comm_rank(MPI_COMM_WORLD, &own.process);
+    MPI_Comm_size(MPI_COMM_WORLD, &own.processes);
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &own.rank_on_machine);
-    MPI_Comm_size(machine, &own.ranks_on_machine);
+    MPI_Comm_rank(machine, &own.process_on_machine);
+    MPI_Comm_size(machine, &own.processes_on_machine);
     MPI_Comm_free(&machine);
     return own;
 }
@@ -31,7 +31,7 @@ static void send_bytes(int to, const void *bytes, size_t size) {
         MPI_Send((const char *)bytes + done, piece(size - done), MPI_BYTE, to, 0, MPI_COMM_WORLD);
 }
 
-/* MPI would spin while it waits, on a core that rank 0 may need for reading and writing. */
+/* MPI would spin while it waits, on a core that process 0 may need for reading and writing. */
 static void await_message(int from) {
     const int eager_looks = 2000;
     int arrived = 0;

@@ -1,25 +1,22 @@
-/* What one rank holds, and the orders that it carries out for rank 0. */
+/* What one process holds, and the orders that it carries out for process 0. */
 #ifndef RANKSPLIT_CLI_CLUSTER_SHARE_H
 #define RANKSPLIT_CLI_CLUSTER_SHARE_H
 
 #include "cli/cluster/transport.h"
 #include "src/base/buffer.h"
 
-#include <ranksplit/ranksplit.h>
+#include <ranksplit/stream.h>
 
-typedef enum store {
-    STORE_SOLVED, /* this rank's rows of M */
-    STORE_FRAMES, /* with a region, its band of the whole frames */
-    STORE_U,      /* after the solve: its rows of U, column major, in the solve's precision */
-    STORE_COUNT
-} store;
+enum {
+    SHELVES = RANKSPLIT_SHELF_U + 1
+};
 
-/* What a rank tells of itself. */
+/* What a process tells of itself. */
 typedef struct share_figures {
     int64_t rows;
     double peak_bytes;
-    double summed_bytes; /* put into sums over all ranks */
-    double moved_bytes;  /* of M and U, to and from rank 0 */
+    double summed_bytes; /* put into sums over all processes */
+    double moved_bytes;  /* of M and U, to and from process 0 */
     char device[256];
 } share_figures;
 
@@ -28,8 +25,8 @@ typedef struct share {
     place at;
     uint64_t limit;  /* bytes */
     size_t reserved; /* of those, for the program itself */
-    buffer stores[STORE_COUNT];
-    size_t sizes[STORE_COUNT];
+    buffer shelves[SHELVES];
+    size_t sizes[SHELVES];
     ranksplit_team team;
     ranksplit_result *result;
     share_figures figures;
@@ -37,9 +34,8 @@ typedef struct share {
 
 typedef enum order_kind {
     ORDER_LIMIT,   /* size is --memory-limit, or 0; offset is what is reserved of it */
-    ORDER_APPEND,  /* size bytes to the store; they follow a good reply */
+    ORDER_APPEND,  /* size bytes to the shelf; they follow a good reply */
     ORDER_READ,    /* size bytes from offset; they follow the reply */
-    ORDER_TO_GREY, /* keep every third item, of size bytes, of the store */
     ORDER_SOLVE,
     ORDER_REPORT,
     ORDER_QUIT
@@ -47,10 +43,10 @@ typedef enum order_kind {
 
 typedef struct order {
     order_kind kind;
-    store store;
+    ranksplit_shelf shelf;
     size_t offset;
     size_t size;
-    ranksplit_matrix shape; /* of the pointers in these two, only rank 0 uses the callback */
+    ranksplit_matrix shape; /* of the pointers in these two, only process 0 uses the callback */
     ranksplit_settings settings;
 } order;
 
@@ -60,10 +56,10 @@ typedef struct reply {
     share_figures figures;
 } reply;
 
-/* For ORDER_APPEND it only makes the room, at the store's end. */
+/* For ORDER_APPEND it only makes the room, at the shelf's end. */
 reply share_obey(share *self, const order *next);
 
-/* Obeys rank 0 until ORDER_QUIT. */
+/* Obeys process 0 until ORDER_QUIT. */
 void share_serve(share *self);
 
 void share_free(share *self);

@@ -7,10 +7,10 @@
 #include <stdint.h>
 
 typedef struct place {
-    int rank;
-    int ranks;
-    int rank_on_machine;
-    int ranks_on_machine;
+    int process;
+    int processes;
+    int process_on_machine;
+    int processes_on_machine;
 } place;
 
 typedef struct transport {

@@ -43,11 +43,11 @@ bool film_open(film *self, const char *folder, frame_shape frames, double frame_
     return self->sink != NULL;
 }
 
-bool film_append(film *self, const batch *frames, level_range levels, failure *why) {
-    const int64_t view_bytes = frames->data->frame.width * self->shape.channels;
-    for (int64_t i = 0; i < frames->count; i++) {
+bool film_append(film *self, const parcel *frames, failure *why) {
+    const int64_t view_bytes = frames->form->frame.width * self->shape.channels;
+    for (int64_t i = 0; i < frames->batch->count; i++) {
         for (view kind = 0; kind < VIEW_COUNT; kind++)
-            paint_view(frames, i, kind, levels, SAMPLE_UINT8, self->pixels + kind * view_bytes,
+            paint_view(frames, i, kind, frames->form->preview, SAMPLE_UINT8, self->pixels + kind * view_bytes,
                        (size_t)(self->shape.width * self->shape.channels));
         if (!self->sink->put(self->sink, self->pixels, why))
             return false;

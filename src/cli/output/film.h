@@ -20,7 +20,7 @@ double film_memory(frame_shape frames);
 /* Free it even if this fails. */
 bool film_open(film *self, const char *folder, frame_shape frames, double frame_rate, failure *why);
 
-bool film_append(film *self, const batch *frames, level_range levels, failure *why);
+bool film_append(film *self, const parcel *frames, failure *why);
 bool film_finish(film *self, failure *why);
 void film_free(film *self);
 

@@ -1,36 +1,10 @@
 #include "cli/output/levels.h"
 
-#include <math.h>
 #include <string.h>
 
 enum {
     CHUNK = 2048
 };
-
-/* NaN is passed over; 0 to 0 if there is nothing else. */
-static level_range extreme_levels(const dataset *data) {
-    const size_t count = (size_t)(data->rows * data->cols);
-    level_range range = {INFINITY, -INFINITY};
-    double values[CHUNK];
-    for (size_t first = 0; first < count; first += CHUNK) {
-        const size_t length = count - first < CHUNK ? count - first : CHUNK;
-        samples_to_double(data->type, data->samples.bytes + first * sample_size(data->type), length,
-                          values);
-        for (size_t i = 0; i < length; i++) {
-            range.black = values[i] < range.black ? values[i] : range.black;
-            range.white = values[i] > range.white ? values[i] : range.white;
-        }
-    }
-    return range.black <= range.white ? range : (level_range){0, 0};
-}
-
-level_range preview_levels(const dataset *frames) {
-    return frames->type == SAMPLE_UINT8 ? (level_range){0, UINT8_MAX} : extreme_levels(frames);
-}
-
-level_range picture_levels(const dataset *frames) {
-    return frames->type == SAMPLE_UINT16 ? (level_range){0, UINT16_MAX} : preview_levels(frames);
-}
 
 static inline int32_t quantize(float value, float black, float scale, float top) {
     float level = (value - black) * scale + 0.5F;

@@ -2,19 +2,13 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_LEVELS_H
 #define RANKSPLIT_CLI_OUTPUT_LEVELS_H
 
-#include "io/dataset.h"
+#include "io/samples.h"
 
 /* The data's values at a picture's black and white. */
 typedef struct level_range {
     double black;
     double white;
 } level_range;
-
-/* For files: all of an unsigned type, else the least to the greatest of these frames' samples. */
-level_range picture_levels(const dataset *frames);
-
-/* For looking at in 8 bits: the same, but 16-bit frames are stretched too. */
-level_range preview_levels(const dataset *frames);
 
 /* Maps the range to all of uint8 or uint16; rounds, clips, and makes NaN black. */
 void quantize_levels(sample_type from, const void *values, size_t count, level_range range,

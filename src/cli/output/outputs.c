@@ -4,11 +4,11 @@
 #include "cli/output/report.h"
 
 const char *const output_names[OUTPUT_COUNT + 1] = {
-    "background", "foreground", "mask",   "video", "html",
+    "background", "foreground", "mask", "scene", "video", "html",
     "model",      "low_rank",   "sparse", "noise", "trace"};
 
 const char *const output_entries[OUTPUT_COUNT] = {
-    "background", "foreground",   "mask",       "video.mp4", "report.html",
+    "background", "foreground",   "mask", "background.png", "video.mp4", "report.html",
     "model.npz",  "low_rank.npy", "sparse.npy", "noise.npy", "trace.csv"};
 
 const char *output_entry(output kind, bool for_table) {

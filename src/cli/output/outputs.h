@@ -9,6 +9,7 @@ typedef enum output {
     OUTPUT_BACKGROUND,
     OUTPUT_FOREGROUND,
     OUTPUT_MASK,
+    OUTPUT_SCENE,
     OUTPUT_VIDEO,
     OUTPUT_HTML,
     OUTPUT_MODEL,

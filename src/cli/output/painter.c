@@ -5,25 +5,28 @@
 
 #include <stdlib.h>
 
-void paint_view(const batch *frames, int64_t index, view kind, level_range levels, sample_type type,
-                void *pixels, size_t row_bytes) {
-    const dataset *data = frames->data;
-    const size_t width = (size_t)data->frame.width;
-    const size_t samples = width * data->frame.channels;
-    const sample_type from = kind == VIEW_BACKGROUND ? frames->type : data->type;
-    const char *values = kind == VIEW_BACKGROUND ? batch_part(frames, RANKSPLIT_LOW_RANK, index)
-                                                 : dataset_frame(data, frames->first + index);
-    for (int64_t y = 0; y < data->frame.height; y++) {
+void paint_view(const parcel *frames, int64_t index, view kind, level_range levels,
+                sample_type type, void *pixels, size_t row_bytes) {
+    const frame_shape shape = frames->form->frame;
+    const ranksplit_batch *batch = frames->batch;
+    const size_t width = (size_t)shape.width;
+    const size_t samples = width * shape.channels;
+    const bool is_background = kind == VIEW_BACKGROUND;
+    const sample_type from = is_background ? program_type(batch->background_type) : shape.type;
+    const char *values = is_background
+                             ? parcel_slice(frames, batch->background, batch->background_type, index)
+                             : parcel_input(frames, index);
+    for (int64_t y = 0; y < shape.height; y++) {
         void *row = (char *)pixels + y * row_bytes;
         quantize_levels(from, values + y * samples * sample_size(from), samples, levels, type, row);
         if (kind == VIEW_FOREGROUND)
-            keep_under_mask(batch_mask(frames, index) + y * width, width,
-                            data->frame.channels * sample_size(type), row);
+            keep_under_mask(parcel_mask(frames, index) + y * width, width,
+                            shape.channels * sample_size(type), row);
     }
 }
 
 struct painter {
-    level_range levels;
+    const input_form *form;
     int outputs;
     frame_shape picture; /* 8 bits for 8-bit input, else 16 */
     png_writer *picture_writer;
@@ -31,14 +34,14 @@ struct painter {
     void *pixels;
 };
 
-painter *painter_new(frame_shape frames, level_range levels, int outputs) {
+painter *painter_new(const input_form *form, int outputs) {
     painter *self = malloc(sizeof *self);
     if (!self)
         return NULL;
-    const frame_shape mask = {frames.width, frames.height, 1, SAMPLE_UINT8};
-    frame_shape picture = frames;
-    picture.type = frames.type == SAMPLE_UINT8 ? SAMPLE_UINT8 : SAMPLE_UINT16;
-    *self = (painter){levels,
+    const frame_shape mask = {form->frame.width, form->frame.height, 1, SAMPLE_UINT8};
+    frame_shape picture = form->frame;
+    picture.type = form->type == SAMPLE_UINT8 ? SAMPLE_UINT8 : SAMPLE_UINT16;
+    *self = (painter){form,
                       outputs,
                       picture,
                       png_writer_new(picture),
@@ -50,24 +53,48 @@ painter *painter_new(frame_shape frames, level_range levels, int outputs) {
     return NULL;
 }
 
-bool painter_write(painter *self, const batch *frames, int64_t index, const char *folder,
+static const void *picture_of(painter *self, const parcel *frames, int64_t index, output kind) {
+    const ranksplit_batch *batch = frames->batch;
+    if (kind == OUTPUT_MASK)
+        return parcel_mask(frames, index);
+    if (kind == OUTPUT_BACKGROUND && program_type(batch->background_type) == self->picture.type)
+        return parcel_slice(frames, batch->background, batch->background_type, index);
+    paint_view(frames, index, kind == OUTPUT_BACKGROUND ? VIEW_BACKGROUND : VIEW_FOREGROUND,
+               self->form->levels, self->picture.type, self->pixels,
+               frame_bytes(self->picture) / self->picture.height);
+    return self->pixels;
+}
+
+bool painter_write(painter *self, const parcel *frames, int64_t index, const char *folder,
                    failure *why) {
-    const char *name = frames->data->frame_names.items[frames->first + index];
     for (output kind = 0; kind <= OUTPUT_MASK; kind++) {
-        if (!has_output(self->outputs, kind))
-            continue;
-        const bool is_mask = kind == OUTPUT_MASK;
-        if (!is_mask)
-            paint_view(frames, index, kind == OUTPUT_BACKGROUND ? VIEW_BACKGROUND : VIEW_FOREGROUND,
-                       self->levels, self->picture.type, self->pixels,
-                       frame_bytes(self->picture) / self->picture.height);
         file_path file;
-        if (!path_format(&file, why, "%s/%s.png", output_entries[kind], name) ||
-            !png_write(is_mask ? self->mask_writer : self->picture_writer,
-                       is_mask ? batch_mask(frames, index) : self->pixels, folder, file.text, why))
+        if (has_output(self->outputs, kind) &&
+            !(path_format(&file, why, "%s/%s.png", output_entries[kind],
+                          frames->names.items[index]) &&
+              png_write(kind == OUTPUT_MASK ? self->mask_writer : self->picture_writer,
+                        picture_of(self, frames, index, kind), folder, file.text, why)))
             return false;
     }
     return true;
+}
+
+bool painter_write_scene(painter *self, const ranksplit_stream *stream, const char *folder,
+                         failure *why) {
+    const input_form *form = self->form;
+    void *scene = malloc(frame_bytes(form->frame));
+    ranksplit_message message;
+    const bool ok =
+        (scene || FAIL_MEMORY(why)) &&
+        (ranksplit_stream_picture(stream, library_type(form->type), scene, &message) ==
+             RANKSPLIT_OK ||
+         FAIL(why, "%s", message.text));
+    if (ok)
+        quantize_levels(form->type, scene, (size_t)form->length, form->levels, self->picture.type,
+                        self->pixels);
+    free(scene);
+    return ok && png_write(self->picture_writer, self->pixels, folder, output_entries[OUTPUT_SCENE],
+                           why);
 }
 
 void painter_free(painter *self) {

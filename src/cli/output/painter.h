@@ -2,8 +2,7 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PAINTER_H
 #define RANKSPLIT_CLI_OUTPUT_PAINTER_H
 
-#include "cli/output/batch.h"
-#include "cli/output/levels.h"
+#include "cli/output/parcel.h"
 
 typedef enum view {
     VIEW_INPUT,
@@ -12,18 +11,22 @@ typedef enum view {
     VIEW_COUNT
 } view;
 
-/* Paints a view of a batch's frame, as uint8 or uint16. Rows start row_bytes apart. */
-void paint_view(const batch *frames, int64_t index, view kind, level_range levels, sample_type type,
-                void *pixels, size_t row_bytes);
+/* Paints a view of a parcel's frame, as uint8 or uint16. Rows start row_bytes apart. */
+void paint_view(const parcel *frames, int64_t index, view kind, level_range levels,
+                sample_type type, void *pixels, size_t row_bytes);
 
 typedef struct painter painter;
 
-/* NULL if out of memory. */
-painter *painter_new(frame_shape frames, level_range levels, int outputs);
+/* NULL if out of memory. The form must outlive it. */
+painter *painter_new(const input_form *form, int outputs);
 
-/* Writes folder/mask/NAME.png and so on for a batch's frame; those folders must exist. */
-bool painter_write(painter *self, const batch *frames, int64_t index, const char *folder,
+/* Writes folder/mask/NAME.png and so on for a parcel's frame; those folders must exist. */
+bool painter_write(painter *self, const parcel *frames, int64_t index, const char *folder,
                    failure *why);
+
+/* Writes the stream's picture of the empty scene. */
+bool painter_write_scene(painter *self, const ranksplit_stream *stream, const char *folder,
+                         failure *why);
 
 void painter_free(painter *self);
 

@@ -6,26 +6,26 @@ static bool is_table(const part_file *self) {
     return strcmp(path_ending(self->file.path.text), ".csv") == 0;
 }
 
-bool part_file_append(part_file *self, const batch *slices, ranksplit_part part, failure *why) {
-    const dataset *data = slices->data;
+bool part_file_append(part_file *self, const parcel *slices, ranksplit_part part, failure *why) {
+    const input_form *form = slices->form;
+    const table_labels labels = parcel_labels(slices);
+    const int64_t count = slices->batch->count;
     FILE *stream = self->file.stream;
     if (self->shape.dimensions == 0) {
-        self->type = slices->type;
-        self->shape = data->shape;
-        self->shape.sizes[0] = 0;
+        self->type = program_type(slices->batch->part_type);
+        self->shape = form->shape;
         if (is_table(self))
-            table_write_header(stream, &data->labels);
+            table_write_header(stream, &labels);
         else
             npy_header_write(stream, self->type, &self->shape);
     }
-    self->shape.sizes[0] += slices->count;
+    self->shape.sizes[0] += count;
     if (is_table(self))
-        for (int64_t i = 0; i < slices->count; i++)
-            table_write_row(stream, &data->labels, slices->first + i, batch_part(slices, part, i),
-                            data->cols);
+        for (int64_t i = 0; i < count; i++)
+            table_write_row(stream, &labels, i, parcel_part(slices, part, i), form->length);
     else
-        fwrite(batch_part(slices, part, 0), sample_size(self->type),
-               (size_t)(slices->count * dataset_slice_length(data)), stream);
+        fwrite(parcel_part(slices, part, 0), sample_size(self->type),
+               (size_t)(count * form->length), stream);
     return !ferror(stream) || FAIL_SYSTEM(why, "write", self->file.path.text);
 }
 

@@ -3,7 +3,7 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PART_FILE_H
 #define RANKSPLIT_CLI_OUTPUT_PART_FILE_H
 
-#include "cli/output/batch.h"
+#include "cli/output/parcel.h"
 #include "io/files.h"
 
 /* Open file with output_open, and set the rest to zero. */
@@ -13,7 +13,7 @@ typedef struct part_file {
     array_shape shape; /* of what it holds so far */
 } part_file;
 
-bool part_file_append(part_file *self, const batch *slices, ranksplit_part part, failure *why);
+bool part_file_append(part_file *self, const parcel *slices, ranksplit_part part, failure *why);
 bool part_file_close(part_file *self, failure *why);
 
 #endif

@@ -1,5 +1,7 @@
 #include "io/array/array_source.h"
 
+#include "io/files.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,18 +37,29 @@ static bool gather_fortran_frame(array_source *self, int64_t index, failure *why
     return true;
 }
 
-static bool next_slice(frame_source *source, frame *out, failure *why) {
-    array_source *self = (array_source *)source;
-    *out = (frame){0};
-    if (self->frames_given == source->expected_count)
-        return true;
-    const int64_t index = self->range.first - 1 + self->frames_given++ * self->range.step;
-    const int64_t samples = (int64_t)frame_samples(source->shape);
+static bool read_slice(array_source *self, int64_t place, frame *out, failure *why) {
+    const frame_shape shape = self->base.shape;
+    const int64_t index = self->range.first - 1 + place * self->range.step;
+    const int64_t samples = (int64_t)frame_samples(shape);
     const bool ok = self->reader->header.fortran_order
                         ? gather_fortran_frame(self, index, why)
                         : array_read(self->reader, index * samples, samples, &self->pixels, why);
-    *out = (frame){source->shape, self->pixels.bytes, index + 1, NULL};
+    *out = (frame){shape, self->pixels.bytes, index + 1, NULL};
     return ok;
+}
+
+static bool next_slice(frame_source *source, frame *out, failure *why) {
+    array_source *self = (array_source *)source;
+    *out = (frame){0};
+    return self->frames_given == source->expected_count ||
+           read_slice(self, self->frames_given++, out, why);
+}
+
+static bool peek_slice(frame_source *source, int64_t index, frame_taker take, void *context,
+                       failure *why) {
+    frame found;
+    return index >= source->expected_count ||
+           (read_slice((array_source *)source, index, &found, why) && take(&found, context, why));
 }
 
 static void close_slices(frame_source *source) {
@@ -82,6 +95,7 @@ frame_source *array_source_open(array_reader *reader, const frame_request *reque
     *self = (array_source){
         .base = {.next = next_slice,
                  .close = close_slices,
+                 .peek = path_is_file(reader->path) ? peek_slice : NULL,
                  .shape = {sizes[2], sizes[1], (int)channels, reader->type},
                  .expected_count = frame_range_count(request->range, sizes[0]),
                  .memory = reader->header.fortran_order ? array_memory(reader) : 0,

@@ -127,10 +127,11 @@ static bool name_frames(image_source *self, failure *why) {
     return ok && list_stems(self, repeated, &self->names, why);
 }
 
+/* As tasks, so that the threads of a run loop can take a share between their other work. */
 static void decode_batch(image_source *self) {
     const int64_t left = self->base.expected_count - self->next_index;
     const int64_t count = left < self->batch_size ? left : self->batch_size;
-#pragma omp parallel for schedule(dynamic)
+#pragma omp taskloop grainsize(1)
     for (int64_t i = 0; i < count; i++) {
         decoded_image *image = &self->batch[i];
         free(image->pixels);
@@ -139,21 +140,43 @@ static void decode_batch(image_source *self) {
     }
 }
 
+static frame frame_at(const image_source *self, int64_t index, const void *pixels) {
+    return (frame){page_at(self, index)->shape, pixels, number_at(self, index),
+                   self->names.count ? self->names.items[index] : NULL};
+}
+
+static bool peek_image(frame_source *source, int64_t index, frame_taker take, void *context,
+                       failure *why) {
+    const image_source *self = (const image_source *)source;
+    if (index >= source->expected_count)
+        return true;
+    void *pixels = NULL;
+    bool ok = image_read_page(page_at(self, index), &pixels, why) && check_fit(self, index, why);
+    const frame found = frame_at(self, index, pixels);
+    ok = ok && take(&found, context, why);
+    free(pixels);
+    return ok;
+}
+
 static bool next_image(frame_source *source, frame *out, failure *why) {
     image_source *self = (image_source *)source;
     const int64_t index = self->next_index;
     *out = (frame){0};
     if (index == source->expected_count)
         return true;
-    if (index % self->batch_size == 0)
+    if (index % self->batch_size == 0 && omp_in_parallel()) {
         decode_batch(self);
+    } else if (index % self->batch_size == 0) {
+#pragma omp parallel
+#pragma omp single
+        decode_batch(self);
+    }
     const decoded_image *image = &self->batch[index % self->batch_size];
     if (!image->pixels) {
         *why = image->why;
         return false;
     }
-    *out = (frame){page_at(self, index)->shape, image->pixels, number_at(self, index),
-                   self->names.count ? self->names.items[index] : NULL};
+    *out = frame_at(self, index, image->pixels);
     self->next_index++;
     return check_fit(self, index, why); /* the file may have changed meanwhile */
 }
@@ -186,6 +209,8 @@ frame_source *image_source_open(const name_list *files, const frame_request *req
         return NULL;
     }
     self->base.next = next_image;
+    self->base.peek = peek_image;
+    self->base.peeks_in_parallel = true;
     self->base.close = close_images;
     self->request = *request;
     if (start_images(self, files, why))

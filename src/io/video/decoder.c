@@ -1,12 +1,11 @@
 #include "io/video/decoder.h"
 
+#include "io/files.h"
 #include "io/frame.h"
 #include "io/names.h"
 
 #include <libavutil/avstring.h>
-#include <omp.h>
 #include <stdatomic.h>
-#include <sys/stat.h>
 
 /* Some demuxers tell of a cut-off file only in the log, which has no context of ours. */
 static atomic_bool error_was_logged;
@@ -47,7 +46,7 @@ static int open_container(video_decoder *decoder) {
     return avformat_find_stream_info(decoder->container, NULL);
 }
 
-static int open_codec(video_decoder *decoder) {
+static int open_codec(video_decoder *decoder, int threads) {
     const AVCodec *codec = NULL;
     const int index =
         av_find_best_stream(decoder->container, AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0);
@@ -61,17 +60,17 @@ static int open_codec(video_decoder *decoder) {
         return AVERROR(ENOMEM);
     const int status = avcodec_parameters_to_context(decoder->codec, decoder->stream->codecpar);
     decoder->codec->max_pixels = FRAME_MAX_PIXELS;
-    decoder->codec->thread_count = omp_get_max_threads() < 16 ? omp_get_max_threads() : 16;
+    decoder->codec->thread_count = threads < 16 ? threads : 16;
     return status < 0 ? status : avcodec_open2(decoder->codec, codec, NULL);
 }
 
-bool decoder_open(video_decoder *decoder, const char *path, failure *why) {
+bool decoder_open(video_decoder *decoder, const char *path, int threads, failure *why) {
     *decoder = (video_decoder){.path = path};
     error_was_logged = false;
     av_log_set_callback(note_error);
     int status = open_container(decoder);
     if (status >= 0)
-        status = open_codec(decoder);
+        status = open_codec(decoder, threads);
     return status >= 0 || fail_to_open(decoder, status, why);
 }
 
@@ -135,8 +134,7 @@ int decoder_orientation(const video_decoder *decoder) {
 }
 
 int64_t decoder_count_packets(const video_decoder *decoder, int64_t most) {
-    struct stat status;
-    if (stat(decoder->path, &status) != 0 || !S_ISREG(status.st_mode))
+    if (!path_is_file(decoder->path))
         return 0;
     video_decoder second = {.path = decoder->path, .packet = av_packet_alloc()};
     AVPacket *packet = second.packet;

@@ -21,7 +21,7 @@ typedef struct video_decoder {
 } video_decoder;
 
 /* Close the decoder even if this fails. */
-bool decoder_open(video_decoder *decoder, const char *path, failure *why);
+bool decoder_open(video_decoder *decoder, const char *path, int threads, failure *why);
 
 /* Fills picture, or sets ended. Damaged data is skipped. */
 bool decoder_next(video_decoder *decoder, failure *why);

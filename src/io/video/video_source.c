@@ -1,4 +1,5 @@
 /* The video module: a decoder's pictures as grey or RGB frames. */
+#include "io/files.h"
 #include "io/modules.h"
 #include "io/video/decoder.h"
 #include "io/video/encoder.h"
@@ -6,6 +7,7 @@
 #include <libavutil/imgutils.h>
 #include <libavutil/pixdesc.h>
 #include <libswscale/swscale.h>
+#include <omp.h>
 
 typedef struct video_source {
     frame_source base;
@@ -18,6 +20,8 @@ typedef struct video_source {
     frame_shape stored; /* of those */
     int orientation;
     uint8_t *upright; /* the same, turned; NULL if there is no need */
+    bool gray;
+    struct video_source *scout; /* a second reader of the file, for peeks; NULL before the first */
 } video_source;
 
 static bool fail_to_convert(const video_source *self, failure *why) {
@@ -75,7 +79,7 @@ static void apply_colour_tags(struct SwsContext *converter, const AVFrame *pictu
                              saturation);
 }
 
-static bool convert_picture(video_source *self, failure *why) {
+static bool convert_picture(video_source *self, const void **pixels, failure *why) {
     const AVFrame *from = self->decoder.picture;
     AVFrame *to = self->converted;
     self->converter =
@@ -88,10 +92,14 @@ static bool convert_picture(video_source *self, failure *why) {
                   from->height, to->data, to->linesize) < 0)
         return fail_to_convert(self, why);
     const int row_bytes = (int)(frame_bytes(self->stored) / to->height);
-    av_image_copy_plane(self->pixels, row_bytes, to->data[0], to->linesize[0], row_bytes,
-                        to->height);
-    if (self->upright)
-        frame_turn_upright(self->stored, self->orientation, self->pixels, self->upright);
+    *pixels = to->linesize[0] == row_bytes ? to->data[0] : self->pixels;
+    if (*pixels == self->pixels)
+        av_image_copy_plane(self->pixels, row_bytes, to->data[0], to->linesize[0], row_bytes,
+                            to->height);
+    if (self->upright) {
+        frame_turn_upright(self->stored, self->orientation, *pixels, self->upright);
+        *pixels = self->upright;
+    }
     return true;
 }
 
@@ -119,9 +127,8 @@ static bool next_picture(frame_source *source, frame *out, failure *why) {
                 return false;
         if (!decoder->ended) {
             self->frames_given++;
-            *out =
-                (frame){source->shape, self->upright ? self->upright : self->pixels, wanted, NULL};
-            return convert_picture(self, why);
+            *out = (frame){source->shape, .number = wanted};
+            return convert_picture(self, &out->pixels, why);
         }
     }
     warn_of_losses(self);
@@ -136,6 +143,8 @@ static void count_pictures(frame_source *source) {
 
 static void close_video(frame_source *source) {
     video_source *self = (video_source *)source;
+    if (self->scout)
+        close_video(&self->scout->base);
     decoder_close(&self->decoder);
     sws_freeContext(self->converter);
     av_frame_free(&self->converted);
@@ -144,8 +153,8 @@ static void close_video(frame_source *source) {
     av_free(self);
 }
 
-static bool start_video(video_source *self, const char *path, bool gray, failure *why) {
-    if (!decoder_open(&self->decoder, path, why) || !decoder_next(&self->decoder, why))
+static bool start_video(video_source *self, const char *path, int threads, failure *why) {
+    if (!decoder_open(&self->decoder, path, threads, why) || !decoder_next(&self->decoder, why))
         return false;
     if (self->decoder.ended)
         return FAIL(why, "no frame of '%s' can be decoded; check that it is a video and plays",
@@ -155,10 +164,11 @@ static bool start_video(video_source *self, const char *path, bool gray, failure
     const AVRational rate =
         stream->avg_frame_rate.num > 0 ? stream->avg_frame_rate : stream->r_frame_rate;
     self->base.frame_rate = rate.den > 0 ? av_q2d(rate) : 0;
-    return prepare_frames(self, gray, why);
+    return prepare_frames(self, self->gray, why);
 }
 
-static frame_source *open_video(const char *path, const frame_request *request, failure *why) {
+static video_source *new_source(const char *path, frame_range range, bool gray, int threads,
+                                failure *why) {
     video_source *self = av_mallocz(sizeof *self);
     if (!self) {
         (void)FAIL_MEMORY(why);
@@ -167,11 +177,42 @@ static frame_source *open_video(const char *path, const frame_request *request, 
     self->base.next = next_picture;
     self->base.count = count_pictures;
     self->base.close = close_video;
-    self->range = request->range;
-    if (start_video(self, path, request->gray, why))
-        return &self->base;
+    self->range = range;
+    self->gray = gray;
+    if (start_video(self, path, threads, why))
+        return self;
     close_video(&self->base);
     return NULL;
+}
+
+/* The scout decodes every picture, since a seek need not land on the same frame number. Nothing
+ * else runs meanwhile, so it has all threads. */
+static bool peek_picture(frame_source *source, int64_t index, frame_taker take, void *context,
+                         failure *why) {
+    video_source *self = (video_source *)source;
+    const int64_t number = self->range.first + index * self->range.step;
+    if (self->scout && self->scout->decoder.count > number) {
+        close_video(&self->scout->base);
+        self->scout = NULL;
+    }
+    if (!self->scout && !(self->scout = new_source(self->decoder.path, self->range, self->gray,
+                                                   omp_get_max_threads(), why)))
+        return false;
+    self->scout->frames_given = index;
+    frame found;
+    return next_picture(&self->scout->base, &found, why) &&
+           (!found.pixels || take(&found, context, why));
+}
+
+/* Decoding runs beside the splitting, and takes at most half of the threads. */
+static frame_source *open_video(const char *path, const frame_request *request, failure *why) {
+    video_source *self =
+        new_source(path, request->range, request->gray, (omp_get_max_threads() + 1) / 2, why);
+    if (self && path_is_file(path)) {
+        self->base.peek = peek_picture;
+        self->base.memory *= 2;
+    }
+    return self ? &self->base : NULL;
 }
 
 static const char *library_version(void) {

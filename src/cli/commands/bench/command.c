@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/commands/bench/bench.h"
 #include "cli/interrupt.h"
-#include "cli/job_flags.h"
+#include "cli/run/flags.h"
 #include "cli/option_types.h"
 #include "cli/output/report.h"
 #include "cli/process.h"
@@ -92,6 +92,22 @@ static exit_status read_input(bench *job, job_flags *flags, failure *why) {
     return status;
 }
 
+/* Those of decompose. Only the kind of data matters for them, not its size. */
+static bool fill_in_defaults(bench *job, failure *why) {
+    const ranksplit_settings stated = job->settings;
+    ranksplit_stream_settings request;
+    ranksplit_default_stream_settings(&request, sizeof request);
+    request.width = request.height = job->data.is_frames;
+    request.columns = !job->data.is_frames;
+    request.is_signed = job->data.is_signed;
+    request.outputs = 0;
+    request.solver = &stated;
+    ranksplit_message message;
+    return ranksplit_stream_resolve(&request, NULL, &job->settings, NULL, &message) ==
+               RANKSPLIT_OK ||
+           FAIL(why, "%s", message.text);
+}
+
 /* A back end that cannot run here is a failure only if it was asked for by name. */
 static exit_status judge(const bench *job, bool named, failure *why) {
     exit_status status = STATUS_DONE;
@@ -125,8 +141,7 @@ static exit_status run_job(bench *job, bench_flags *flags, failure *why) {
                                    : STATUS_FAILED;
     if (status != STATUS_DONE)
         return status;
-    fit_settings_to_data(&job->settings, &job->data);
-    if (!time_backends(job, why) || (flags->json && !print_timings_as_json(job, why)))
+    if (!fill_in_defaults(job, why) || !time_backends(job, why) || (flags->json && !print_timings_as_json(job, why)))
         return STATUS_FAILED;
     if (!flags->json)
         print_timings(job);

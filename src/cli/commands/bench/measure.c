@@ -1,7 +1,7 @@
 #include "cli/commands/bench/bench.h"
 #include "cli/interrupt.h"
-#include "cli/problem.h"
-#include "cli/solve.h"
+#include "cli/matrix.h"
+#include "cli/run/watcher.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -51,11 +51,18 @@ static ranksplit_result *run(bench *job, ranksplit_backend backend, int64_t max_
     ranksplit_settings settings = job->settings;
     settings.backend = backend;
     settings.max_iter = max_iter;
+    watcher watch = {&job->bar, .settings = &settings};
+    settings.progress = watch_iteration;
+    settings.progress_context = &watch;
+    const ranksplit_matrix matrix = dataset_matrix(&job->data);
+    ranksplit_message message = {""};
     ranksplit_result *result = NULL;
     progress_begin(&job->bar, ranksplit_backend_name(backend));
-    const bool ok = solve(&job->data, settings, NULL, &job->bar, &result, why);
+    const ranksplit_error error = ranksplit_decompose(&matrix, &settings, &result, &message);
     progress_end(&job->bar);
-    return ok ? result : NULL;
+    if (error != RANKSPLIT_OK)
+        failure_set(why, "%s%s", message.text, way_out_of(error, job->data.is_frames));
+    return result;
 }
 
 /* cuBLAS and cuSOLVER load their kernels at the first use. */
@@ -68,7 +75,7 @@ static bool warm_up(bench *job, timing *own) {
 
 /* The reference takes about 80 bytes an entry, so it is the first not to fit. */
 static bool fits_in_memory(const bench *job, timing *own) {
-    const ranksplit_matrix shape = problem_matrix(&job->data);
+    const ranksplit_matrix shape = dataset_matrix(&job->data);
     ranksplit_settings settings = job->settings;
     settings.backend = own->backend;
     uint64_t need = 0;

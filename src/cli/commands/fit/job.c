@@ -1,6 +1,6 @@
 #include "cli/commands/fit/job.h"
 
-#include "cli/ending.h"
+#include "cli/output/ending.h"
 #include "cli/interrupt.h"
 
 #include <inttypes.h>

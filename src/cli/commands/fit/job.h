@@ -4,7 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/common_options.h"
-#include "cli/forecast.h"
+#include "cli/run/forecast.h"
 #include "cli/output/report.h"
 #include "cli/progress.h"
 #include "io/files.h"

@@ -71,21 +71,21 @@ static cJSON *thumbnail(frame_shape full, const uint8_t *pixels, bool as_png) {
     return item;
 }
 
-static cJSON *describe_frame(const batch *frames, int64_t index, level_range levels) {
-    frame_shape shape = frames->data->frame;
+static cJSON *describe_frame(const parcel *frames, int64_t index) {
+    frame_shape shape = frames->form->frame;
     shape.type = SAMPLE_UINT8;
     uint8_t *pixels = malloc(frame_bytes(shape));
     if (!pixels)
         return NULL;
-    cJSON *cells[4] = {json_text(frames->data->frame_names.items[frames->first + index])};
+    cJSON *cells[4] = {json_text(frames->names.items[index])};
     for (view kind = VIEW_INPUT; kind <= VIEW_BACKGROUND; kind++) {
-        paint_view(frames, index, kind, levels, shape.type, pixels,
+        paint_view(frames, index, kind, frames->form->preview, shape.type, pixels,
                    (size_t)(shape.width * shape.channels));
         cells[1 + kind] = thumbnail(shape, pixels, false);
     }
     free(pixels);
     shape.channels = 1;
-    cells[3] = thumbnail(shape, batch_mask(frames, index), true);
+    cells[3] = thumbnail(shape, parcel_mask(frames, index), true);
     return json_list(cells, 4);
 }
 
@@ -99,21 +99,21 @@ static bool keep_frame(page *self, cJSON *cells) {
     return true;
 }
 
-bool page_add_frames(page *self, const batch *frames, int64_t before, int64_t expected,
-                     level_range levels, failure *why) {
+bool page_add_frames(page *self, const parcel *frames, int64_t expected, failure *why) {
+    const int64_t before = frames->batch->first;
     if (before == 0)
         sampler_plan(&self->frames, expected, MOST_FRAMES);
     bool ok = true;
-    for (int64_t next = 0; ok && next < frames->count;) {
+    for (int64_t next = 0; ok && next < frames->batch->count;) {
         int64_t chosen[MOST_FRAMES];
         cJSON *made[MOST_FRAMES];
         int count = 0;
-        for (; count < MOST_FRAMES && next < frames->count; next++)
+        for (; count < MOST_FRAMES && next < frames->batch->count; next++)
             if (sampler_wants(&self->frames, before + next))
                 chosen[count++] = next;
-#pragma omp parallel for schedule(dynamic)
+#pragma omp taskloop grainsize(1) shared(made, chosen)
         for (int i = 0; i < count; i++)
-            made[i] = describe_frame(frames, chosen[i], levels);
+            made[i] = describe_frame(frames, chosen[i]);
         for (int i = 0; i < count; i++)
             ok = keep_frame(self, made[i]) && ok;
         const int64_t fitting = MOST_BYTES / (int64_t)(self->largest_frame + 1);

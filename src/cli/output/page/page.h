@@ -2,8 +2,7 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PAGE_PAGE_H
 #define RANKSPLIT_CLI_OUTPUT_PAGE_PAGE_H
 
-#include "cli/output/batch.h"
-#include "cli/output/levels.h"
+#include "cli/output/parcel.h"
 #include "cli/output/page/sampler.h"
 #include "cli/output/report.h"
 
@@ -30,10 +29,9 @@ typedef struct page {
     struct cJSON *singular_values;
 } page;
 
-/* before counts the slices of earlier batches; expected, those of all, or is 0. */
-bool page_add_frames(page *self, const batch *frames, int64_t before, int64_t expected,
-                     level_range levels, failure *why);
-bool page_add_rows(page *self, const batch *rows, int64_t before, int64_t expected, failure *why);
+/* expected counts the slices of all parcels, or is 0. */
+bool page_add_frames(page *self, const parcel *frames, int64_t expected, failure *why);
+bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *why);
 
 /* An iteration that is the first of its solve starts a new curve. */
 void page_add_iteration(page *self, const ranksplit_progress *state);

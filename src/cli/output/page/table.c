@@ -23,60 +23,66 @@ static cJSON *name(const name_list *labels, int64_t per_place, int64_t index, in
     return json_text(text);
 }
 
-static cJSON *row_name(const batch *rows, int64_t i, int64_t before) {
-    const table_labels *labels = &rows->data->labels;
-    return name(&labels->rows, labels->label_columns, rows->first + i, before + i);
+static cJSON *row_name(const parcel *rows, int64_t i) {
+    return name(&rows->names, rows->form->labels.label_columns, i, rows->batch->first + i);
 }
 
-static cJSON *column_name(const dataset *data, int64_t j) {
-    return name(&data->labels.columns, 1, j, j);
+static cJSON *column_name(const input_form *form, int64_t j) {
+    return name(&form->labels.columns, 1, j, j);
 }
 
-static double scale_of(const dataset *data, int64_t j) {
-    return data->column_scales ? data->column_scales[j] : 1;
+static double scale_of(const input_form *form, int64_t j) {
+    return form->column_scales ? form->column_scales[j] : 1;
 }
 
-static double part_entry(const batch *rows, ranksplit_part part, int64_t i, int64_t j) {
-    const void *row = batch_part(rows, part, i);
-    return rows->type == SAMPLE_FLOAT ? ((const float *)row)[j] : ((const double *)row)[j];
+static double entry_of(const void *row, sample_type type, int64_t j) {
+    double value = 0;
+    samples_to_double(type, (const char *)row + j * sample_size(type), 1, &value);
+    return value;
+}
+
+static double part_entry(const parcel *rows, ranksplit_part part, int64_t i, int64_t j) {
+    const void *row = parcel_part(rows, part, i);
+    return entry_of(row, program_type(rows->batch->part_type), j);
 }
 
 /* Of M, L and S for kind 0, 1 and 2, with the digits that the page shows. */
-static cJSON *entry(const batch *rows, int kind, int64_t i, int64_t j) {
-    const double value =
-        kind == 0 ? dataset_entry(rows->data, rows->first + i, j) * scale_of(rows->data, j)
-                  : part_entry(rows, (ranksplit_part)(kind - 1), i, j);
+static cJSON *entry(const parcel *rows, int kind, int64_t i, int64_t j) {
+    const double value = kind == 0 ? entry_of(parcel_input(rows, i), rows->form->type, j)
+                                   : part_entry(rows, (ranksplit_part)(kind - 1), i, j);
     char text[32];
     snprintf(text, sizeof text, "%.6g", value);
     return cJSON_CreateRaw(isfinite(value) ? text : "null");
 }
 
-static int shown_columns(const dataset *data) {
-    return data->cols < MOST_COLUMNS ? (int)data->cols : MOST_COLUMNS;
+static int shown_columns(const input_form *form) {
+    return form->length < MOST_COLUMNS ? (int)form->length : MOST_COLUMNS;
 }
 
-static int64_t shown_column(const dataset *data, int index) {
-    return index * data->cols / shown_columns(data);
+static int64_t shown_column(const input_form *form, int index) {
+    return index * form->length / shown_columns(form);
 }
 
-static cJSON *describe_row(const batch *rows, int64_t i, int64_t before) {
-    cJSON *cells[4] = {row_name(rows, i, before)};
+static cJSON *describe_row(const parcel *rows, int64_t i) {
+    cJSON *cells[4] = {row_name(rows, i)};
     cJSON *entries[MOST_COLUMNS];
     for (int kind = 0; kind < 3; kind++) {
-        for (int k = 0; k < shown_columns(rows->data); k++)
-            entries[k] = entry(rows, kind, i, shown_column(rows->data, k));
-        cells[1 + kind] = json_list(entries, shown_columns(rows->data));
+        for (int k = 0; k < shown_columns(rows->form); k++)
+            entries[k] = entry(rows, kind, i, shown_column(rows->form, k));
+        cells[1 + kind] = json_list(entries, shown_columns(rows->form));
     }
     return json_list(cells, 4);
 }
 
-static bool rank_outliers(page *self, const batch *rows, int64_t i, int64_t before) {
-    for (int64_t j = 0; j < rows->data->cols; j++) {
-        const double size =
-            fabs(part_entry(rows, RANKSPLIT_SPARSE, i, j)) / scale_of(rows->data, j);
+static bool rank_outliers(page *self, const parcel *rows, int64_t i) {
+    const void *sparse = parcel_part(rows, RANKSPLIT_SPARSE, i);
+    const bool is_single = rows->batch->part_type == RANKSPLIT_FLOAT;
+    for (int64_t j = 0; j < rows->form->length; j++) {
+        const double value = is_single ? ((const float *)sparse)[j] : ((const double *)sparse)[j];
+        const double size = fabs(value) / scale_of(rows->form, j);
         if (!(size > self->outliers[PAGE_OUTLIERS - 1].size))
             continue;
-        cJSON *cells[] = {row_name(rows, i, before), column_name(rows->data, j),
+        cJSON *cells[] = {row_name(rows, i), column_name(rows->form, j),
                           entry(rows, 0, i, j), entry(rows, 1, i, j), entry(rows, 2, i, j)};
         const outlier found = {size, json_list(cells, 5)};
         if (!found.cells)
@@ -91,19 +97,20 @@ static bool rank_outliers(page *self, const batch *rows, int64_t i, int64_t befo
     return true;
 }
 
-bool page_add_rows(page *self, const batch *rows, int64_t before, int64_t expected, failure *why) {
+bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *why) {
+    const int64_t before = rows->batch->first;
     if (before == 0) {
         sampler_plan(&self->rows, expected, MOST_ROWS);
         cJSON *names[MOST_COLUMNS];
-        for (int k = 0; k < shown_columns(rows->data); k++)
-            names[k] = column_name(rows->data, shown_column(rows->data, k));
-        self->columns = json_list(names, shown_columns(rows->data));
+        for (int k = 0; k < shown_columns(rows->form); k++)
+            names[k] = column_name(rows->form, shown_column(rows->form, k));
+        self->columns = json_list(names, shown_columns(rows->form));
     }
     bool ok = self->columns != NULL;
-    for (int64_t i = 0; ok && i < rows->count; i++) {
-        ok = rank_outliers(self, rows, i, before) &&
+    for (int64_t i = 0; ok && i < rows->batch->count; i++) {
+        ok = rank_outliers(self, rows, i) &&
              (!sampler_wants(&self->rows, before + i) ||
-              sampler_add(&self->rows, describe_row(rows, i, before)));
+              sampler_add(&self->rows, describe_row(rows, i)));
         sampler_thin(&self->rows, MOST_ROWS);
     }
     return ok || FAIL_MEMORY(why);

@@ -1,0 +1,61 @@
+"""What a stream's solves did, under the keys of report.json."""
+
+import math
+import warnings
+from typing import Any
+
+from ._errors import ConvergenceWarning
+from ._library import VERSION, lib, name_of
+from ._pipeline import Pipeline
+
+_COPIED_FIELDS = (
+    *("iterations", "rank", "objective", "lower_bound", "gap", "residual", "negativity"),
+    *("sparse_share", "rows", "cols", "missing", "sparse_weight", "noise", "penalty", "threads"),
+    *("flops", "bytes"),
+)
+
+
+def report_of(pipeline: Pipeline) -> dict[str, Any]:
+    """Before the first solve, and with the caller's model, only the keys that need none."""
+    stream = pipeline.info
+    report = {
+        "version": VERSION,
+        "solved": name_of("solve", stream.solve),
+        "stretches": stream.stretches,
+        "standardize": bool(stream.column_scales),
+        "warnings": pipeline.advice(),
+    }
+    if not stream.total:
+        return report
+    info, settings = stream.total.contents, stream.solver.contents
+    last = lib.ranksplit_stream_window(pipeline.handle, stream.windows - 1).contents.info.contents
+    isa = name_of("instruction_set", info.instruction_set)
+    return report | {
+        **{key: name_of(key, getattr(info, key)) for key in ("status", "scheme", "backend")},
+        **{key: getattr(info, key) for key in _COPIED_FIELDS},
+        **{key: getattr(settings, key) for key in ("tol", "max_iter", "dual_step")},
+        "solved_rows": last.rows,
+        "solved_cols": last.cols,
+        "noise_weight": info.noise_weight if math.isfinite(info.noise_weight) else None,
+        "noise_estimated": bool(info.noise_was_estimated),
+        "nonneg": bool(info.nonneg),
+        "backend_reason": info.backend_reason.decode() or None,
+        "device": info.device_name.decode(errors="replace") or None,
+        "precision": name_of("precision", info.precision),
+        "instruction_set": None if isa == "auto" else isa,
+        "seconds": {
+            "solve": info.seconds,
+            "iterate": info.iterate_seconds,
+            "transfer": info.transfer_seconds,
+        },
+    }
+
+
+def warn_if_unfinished(report: dict[str, Any], stacklevel: int) -> None:
+    if report.get("status") == "max_iterations":
+        warnings.warn(
+            f"not converged after {report['iterations']} iterations (gap {report['gap']:.1e}, "
+            f"tol {report['tol']:g}); raise max_iter or tol",
+            ConvergenceWarning,
+            stacklevel=stacklevel + 1,
+        )

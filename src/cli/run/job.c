@@ -1,0 +1,67 @@
+#include "cli/run/job.h"
+
+#include "cli/interrupt.h"
+#include "cli/output/ending.h"
+#include "cli/process.h"
+
+/* Before a long read, not after it. */
+static bool check_backend(ranksplit_backend backend, failure *why) {
+    ranksplit_message message = {""};
+    if (backend == RANKSPLIT_BACKEND_AUTO ||
+        ranksplit_backend_check(backend, &message) == RANKSPLIT_OK)
+        return true;
+    return FAIL(why, "--backend %s cannot run: %s; use --backend auto",
+                ranksplit_backend_name(backend), message.text);
+}
+
+static bool read_split_and_write(job *self, failure *why) {
+    const double started = seconds_now();
+    progress_begin(&self->bar, "reading");
+    quit_on_interrupt(&self->results);
+    bool ok = open_stream(self, why) && run_loop(self, why);
+    quit_on_interrupt(NULL);
+    progress_end(&self->bar);
+    const double looped = seconds_now();
+    ok = ok && writer_close(&self->out, self->stream, why) &&
+         (!self->trace.stream || output_close(&self->trace, why));
+    self->write_seconds += (seconds_now() - looped) * self->out.threads;
+    self->all_seconds = seconds_now() - started;
+    return ok;
+}
+
+static exit_status run_to_the_end(job *self, failure *why) {
+    job_flags *flags = &self->flags;
+    if (!fit_flags_to_input(flags, &self->in, why))
+        return STATUS_USAGE;
+    flags->outputs &= self->model ? ~SOLVE_OUTPUTS : ~0; /* of the defaults */
+    use_threads(flags->settings.threads);
+    self->bar = progress_new(flags->quiet);
+    catch_interrupts();
+    if (!check_backend(flags->settings.backend, why) ||
+        !open_outputs(&self->results, flags->folder, flags->force, flags->outputs, &self->in,
+                      self->model ? self->model_path.text : flags->roi, why) ||
+        !read_split_and_write(self, why) || !write_reports(self, why) ||
+        !results_commit(&self->results, why))
+        return was_interrupted() ? STATUS_INTERRUPTED : STATUS_FAILED;
+    if (!flags->quiet)
+        print_summary(self);
+    return exit_status_for(job_status(self));
+}
+
+exit_status job_run(job *self, failure *why) {
+    const exit_status status = run_to_the_end(self, why);
+    job_free(self);
+    return status;
+}
+
+void job_free(job *self) {
+    writer_free(&self->out);
+    output_abandon(&self->trace);
+    ranksplit_stream_free(self->stream);
+    ranksplit_model_free(self->model);
+    feeder_close(&self->source);
+    results_close(&self->results);
+    input_close(&self->in);
+    name_list_free(&self->warnings);
+    name_list_free(&self->flags.inputs);
+}

@@ -1,0 +1,199 @@
+/* The run loop. Solves and learning take all threads. Between them, the first thread reads, and
+ * turns each batch into two tasks: one splits and paints it, on any thread and in any order, and
+ * one appends it to the files that hold all slices, in order. */
+#include "cli/interrupt.h"
+#include "cli/process.h"
+#include "cli/run/job.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FRAMES_A_TURN = 4 /* that are read, or painted by one task */
+};
+
+typedef struct loop {
+    job *job;
+    parcel *slots; /* taken in turn, which bounds the batches under way */
+    int slot_count;
+    int64_t dispatched;
+    bool has_heeded_interrupt;
+    atomic_bool has_failed;
+    failure *why; /* of the first failure */
+} loop;
+
+static bool note(loop *self, bool ok, const failure *cause) {
+    if (!ok && !atomic_exchange(&self->has_failed, true))
+        *self->why = *cause;
+    return ok;
+}
+
+static bool note_stream(loop *self, ranksplit_error error, const ranksplit_message *message) {
+    if (error == RANKSPLIT_OK)
+        return true;
+    failure cause;
+    failure_set(&cause, "%s", message->text);
+    return note(self, fail_in_stream(self->job, error, &cause), &cause);
+}
+
+static void add_seconds(double *total, double seconds) {
+#pragma omp atomic
+    *total += seconds;
+}
+
+static void split_and_paint(loop *self, const parcel *slot) {
+    job *run = self->job;
+    ranksplit_message message;
+    if (self->has_failed || !note_stream(self, ranksplit_batch_split(slot->batch, &message), &message))
+        return;
+    add_seconds(&run->split_seconds, slot->batch->seconds);
+    const int64_t frames = run->flags.outputs & PICTURE_OUTPUTS ? slot->batch->count : 0;
+#pragma omp taskloop grainsize(FRAMES_A_TURN)
+    for (int64_t i = 0; i < frames; i++) {
+        const double started = seconds_now();
+        failure cause;
+        note(self, self->has_failed || writer_paint(&run->out, slot, i, &cause), &cause);
+        add_seconds(&run->write_seconds, seconds_now() - started);
+    }
+}
+
+static void append_and_free(loop *self, parcel *slot) {
+    const double started = seconds_now();
+    failure cause;
+    note(self, self->has_failed || writer_append(&self->job->out, slot, &cause), &cause);
+    ranksplit_batch_free(slot->batch);
+    name_list_free(&slot->names);
+    add_seconds(&self->job->write_seconds, seconds_now() - started);
+}
+
+/* What the first batch has settled holds for all, so that nothing flickers. */
+static bool open_writer(job *run, failure *why) {
+    const ranksplit_stream_info *info = run->info;
+    input_form *form = &run->source.form;
+    form->column_scales = info->column_scales;
+    form->levels = (level_range){info->black, info->white};
+    form->preview = (level_range){info->preview_black, info->preview_white};
+    const double rate = run->flags.frame_rate;
+    quit_on_interrupt(NULL);
+    return writer_open(&run->out,
+                       &(writer_settings){form, run->results.fresh.text, run->flags.outputs,
+                                          rate > 0 ? rate : run->source.frames.frame_rate,
+                                          feeder_expected(&run->source)},
+                       why);
+}
+
+static parcel *await_slot(loop *self) {
+    parcel *slot = &self->slots[self->dispatched % self->slot_count];
+#pragma omp taskwait depend(inout : slot[0])
+    return slot;
+}
+
+static void dispatch(loop *self, parcel *slot, ranksplit_batch *batch) {
+    job *run = self->job;
+    failure cause;
+    *slot = (parcel){&run->source.form, .batch = batch};
+    note(self,
+         (self->dispatched++ > 0 || open_writer(run, &cause)) &&
+             feeder_take_names(&run->source, batch->count, &slot->names, &cause),
+         &cause);
+#pragma omp task depend(inout : slot[0])
+    split_and_paint(self, slot);
+#pragma omp task depend(inout : slot[0], self[0])
+    append_and_free(self, slot);
+}
+
+static void show_progress(job *run, const char *stage, int64_t done) {
+    if (strcmp(run->bar.stage, stage) != 0) {
+        progress_end(&run->bar);
+        progress_begin(&run->bar, stage);
+        run->bar.done_before = done;
+    }
+    progress_count(&run->bar, run->source.form.is_frames ? "frame" : "row", done,
+                   feeder_expected(&run->source));
+}
+
+/* Frames that have come through a pipe cannot be had again, so those that wait for their model
+ * still get it. */
+static void heed_interrupt(loop *self) {
+    job *run = self->job;
+    if (!was_interrupted() || self->has_heeded_interrupt)
+        return;
+    self->has_heeded_interrupt = true;
+    if (run->info->solve == RANKSPLIT_SOLVE_KEYFRAMES && !run->source.frames.can_peek)
+        ranksplit_stream_end(run->stream);
+    else
+        ranksplit_stream_stop(run->stream);
+}
+
+static bool feed(loop *self) {
+    job *run = self->job;
+    const int64_t room = run->info->room;
+    if (room == 0)
+        return false;
+    failure cause;
+    ranksplit_error error = RANKSPLIT_OK;
+    return note(self,
+                feeder_feed(&run->source, run->stream, room < FRAMES_A_TURN ? room : FRAMES_A_TURN,
+                            &error, &cause) ||
+                    (error != RANKSPLIT_OK && fail_in_stream(run, error, &cause)),
+                &cause);
+}
+
+/* On the first thread, until the stream needs them all. batch may be NULL. */
+static void read_and_dispatch(loop *self, ranksplit_batch *batch) {
+    job *run = self->job;
+    if (batch) {
+        show_progress(run, "splitting", batch->first);
+        dispatch(self, await_slot(self), batch);
+    }
+    for (bool has_moved = true; has_moved && !self->has_failed;) {
+        heed_interrupt(self);
+        const bool has_fed = feed(self);
+        parcel *slot = await_slot(self);
+        ranksplit_message message;
+        if (self->has_failed ||
+            !note_stream(self, ranksplit_stream_claim(run->stream, &batch, &message), &message))
+            return;
+        has_moved = has_fed || batch;
+        if (batch) {
+            show_progress(run, "splitting", batch->first);
+            dispatch(self, slot, batch);
+        } else if (has_fed && (self->dispatched == 0 || run->info->solve == RANKSPLIT_SOLVE_ALL)) {
+            show_progress(run, "reading", run->info->fed);
+        }
+    }
+}
+
+static bool take(loop *self, ranksplit_batch **batch) {
+    job *run = self->job;
+    ranksplit_message message;
+    const ranksplit_error error = ranksplit_stream_take(run->stream, batch, &message);
+    const failure *in_callback =
+        run->source.peek_failure.text[0] ? &run->source.peek_failure : &run->stage_failure;
+    failure cause;
+    return note(self, !in_callback->text[0], in_callback) && note_stream(self, error, &message) &&
+           note(self, pass_on_warnings(run, &cause), &cause);
+}
+
+bool run_loop(job *run, failure *why) {
+    loop self = {run, calloc((size_t)parcels_under_way(), sizeof(parcel)), parcels_under_way(),
+                 .why = why};
+    if (!self.slots)
+        return FAIL_MEMORY(why);
+    ranksplit_batch *batch = NULL;
+    do {
+#pragma omp parallel
+#pragma omp master
+        read_and_dispatch(&self, batch);
+        batch = NULL;
+    } while (!self.has_failed && take(&self, &batch) && (batch || !run->info->is_done));
+    ranksplit_batch_free(batch);
+    free(self.slots);
+    run->was_cut_short = !run->source.has_ended || run->info->taken < run->info->fed;
+    return !self.has_failed &&
+           (self.dispatched > 0 ||
+            (was_interrupted() ? FAIL(why, "interrupted while reading; nothing was written")
+                               : FAIL(why, "'%s' holds no data; check how it was made",
+                                      run->flags.inputs.items[0])));
+}

@@ -1,0 +1,107 @@
+#include "cli/run/writer.h"
+
+#include "cli/output/model_file.h"
+#include "cli/output/outputs.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+static output part_output(ranksplit_part part) {
+    return (output)(OUTPUT_LOW_RANK + part);
+}
+
+double writer_memory(const input_form *form, int outputs) {
+    /* A painter has a picture, its filtered and its compressed rows, and those two of a mask. */
+    const double entry_bytes = form->type == SAMPLE_UINT8 ? 1 : 2;
+    const double pixels = (double)(form->frame.width * form->frame.height);
+    const double one_painter = 3 * entry_bytes * (double)form->length + 2 * pixels + (1 << 19);
+    const int painters = outputs & PICTURE_OUTPUTS ? omp_get_max_threads()
+                                                   : has_output(outputs, OUTPUT_SCENE);
+    return painters * one_painter +
+           (has_output(outputs, OUTPUT_VIDEO) ? film_memory(form->frame) : 0) +
+           (has_output(outputs, OUTPUT_HTML) ? PAGE_MEMORY : 0);
+}
+
+bool writer_open(writer *self, const writer_settings *settings, failure *why) {
+    const double usual_frame_rate = 25;
+    self->settings = *settings;
+    if (!(self->painters = calloc((size_t)omp_get_max_threads(), sizeof(painter *))))
+        return FAIL_MEMORY(why);
+    self->threads = omp_get_max_threads();
+    file_path path;
+    for (output kind = 0; kind <= OUTPUT_MASK; kind++)
+        if (has_output(settings->outputs, kind) &&
+            !(path_format(&path, why, "%s/%s/", settings->folder, output_entries[kind]) &&
+              create_parents(path.text, why)))
+            return false;
+    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
+        if (has_output(settings->outputs, part_output(part)) &&
+            !output_open(&self->parts[part].file, settings->folder,
+                         output_entry(part_output(part), settings->form->is_table), why))
+            return false;
+    return !has_output(settings->outputs, OUTPUT_VIDEO) ||
+           film_open(&self->film, settings->folder, settings->form->frame,
+                     settings->frame_rate > 0 ? settings->frame_rate : usual_frame_rate, why);
+}
+
+static painter *own_painter(writer *self, failure *why) {
+    painter **own = &self->painters[omp_get_thread_num()];
+    if (!*own && !(*own = painter_new(self->settings.form, self->settings.outputs)))
+        (void)FAIL_MEMORY(why);
+    return *own;
+}
+
+bool writer_paint(writer *self, const parcel *frames, int64_t index, failure *why) {
+    painter *own = own_painter(self, why);
+    return own && painter_write(own, frames, index, self->settings.folder, why);
+}
+
+bool writer_append(writer *self, const parcel *next, failure *why) {
+    const writer_settings *settings = &self->settings;
+    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
+        if (self->parts[part].file.stream && !part_file_append(&self->parts[part], next, part, why))
+            return false;
+    if (self->film.sink && !film_append(&self->film, next, why))
+        return false;
+    self->done += next->batch->count;
+    if (!has_output(settings->outputs, OUTPUT_HTML))
+        return true;
+    return settings->form->is_frames ? page_add_frames(&self->page, next, settings->expected, why)
+                                     : page_add_rows(&self->page, next, settings->expected, why);
+}
+
+static bool write_scene(writer *self, const ranksplit_stream *stream, failure *why) {
+    painter *own = own_painter(self, why);
+    return own && painter_write_scene(own, stream, self->settings.folder, why);
+}
+
+bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
+    const writer_settings *settings = &self->settings;
+    for (int part = 0; part <= RANKSPLIT_NOISE; part++)
+        if (self->parts[part].file.stream && !part_file_close(&self->parts[part], why))
+            return false;
+    const ranksplit_result *solved = ranksplit_stream_get_result(stream);
+    return (!self->film.sink || film_finish(&self->film, why)) &&
+           (!has_output(settings->outputs, OUTPUT_SCENE) || write_scene(self, stream, why)) &&
+           (!has_output(settings->outputs, OUTPUT_MODEL) ||
+            model_file_write(settings->folder, ranksplit_stream_get_model(stream), why)) &&
+           (!has_output(settings->outputs, OUTPUT_HTML) || !solved ||
+            page_set_spectrum(&self->page, solved, why));
+}
+
+bool writer_write_reports(const writer *self, report *facts, failure *why) {
+    const char *folder = self->settings.folder;
+    const bool ok = !has_output(self->settings.outputs, OUTPUT_HTML) ||
+                    page_write(&self->page, facts, folder, why);
+    return report_write(facts, folder, why) && ok;
+}
+
+void writer_free(writer *self) {
+    for (int i = 0; i < self->threads; i++)
+        painter_free(self->painters[i]);
+    free(self->painters);
+    for (int part = 0; part <= RANKSPLIT_NOISE; part++)
+        output_abandon(&self->parts[part].file);
+    film_free(&self->film);
+    page_free(&self->page);
+}

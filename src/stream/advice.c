@@ -1,0 +1,134 @@
+#include "src/stream/advice.h"
+
+#include <math.h>
+
+#include "src/base/minmax.h"
+#include "src/base/structs.h"
+#include "src/stream/scales.h"
+#include "src/stream/words.h"
+
+/* Where to say it; NULL, which rs_say passes over, if it has been said. */
+static ranksplit_message *tell(rs_advice *advice, rs_topic topic) {
+    if (advice->was_told[topic]) {
+        return NULL;
+    }
+    advice->was_told[topic] = true;
+    return &advice->texts[advice->count++];
+}
+
+static bool is_empty_column(const rs_view *view, int64_t column) {
+    for (int64_t i = 0; i < view->rows; i++) {
+        if (!isnan(rs_view_entry(view, i, column))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool rs_is_all_missing(const rs_view *samples) {
+    for (int64_t j = 0; j < samples->cols; j++) {
+        if (!is_empty_column(samples, j)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void advise_on_scales(rs_advice *advice, const rs_request *request, const rs_view *rows) {
+    const int64_t rows_for_a_scale = 8;
+    if (request->given.standardize || rows->cols < rows_for_a_scale) {
+        return;
+    }
+    const rs_scale_range range = rs_estimate_scale_range(rows);
+    if (range.ratio >= 100) {
+        rs_say(tell(advice, RS_UNEVEN_SCALES),
+               "column %s varies about %.3g times as much as column %s, and will outweigh it; if "
+               "their units differ, add %s",
+               rs_column_name(request, range.greatest).text, range.ratio,
+               rs_column_name(request, range.least).text,
+               rs_setting(request, "--standardize").text);
+    }
+}
+
+ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
+                                   const rs_view *samples, ranksplit_message *message) {
+    RS_REQUIRE(!rs_is_all_missing(samples), "every entry of %s is missing; check how it was made",
+               rs_input_name(request).text);
+    if (request->is_frames && samples->cols == 1) {
+        rs_say(tell(advice, RS_TOO_FEW_SAMPLES),
+               "one frame alone does not show what moves; give a sequence");
+    } else if (!request->is_frames && (samples->rows == 1 || samples->cols == 1)) {
+        rs_say(tell(advice, RS_TOO_FEW_SAMPLES),
+               "one row or column alone has no low-rank pattern; give several");
+    } else if (!request->is_frames) {
+        advise_on_scales(advice, request, samples);
+    }
+    return RANKSPLIT_OK;
+}
+
+/* The lines are the view's columns, and the rows or the columns of M. */
+static void advise_on_empty_lines(rs_advice *advice, const rs_request *request,
+                                  const rs_view *lines, bool are_rows, int64_t offset) {
+    int64_t count = 0;
+    int64_t first = 0;
+    for (int64_t j = 0; j < lines->cols; j++) {
+        if (is_empty_column(lines, j) && count++ == 0) {
+            first = offset + j;
+        }
+    }
+    const char *unit =
+        request->is_frames ? (are_rows ? "sample" : "frame") : (are_rows ? "row" : "column");
+    if (count > 0) {
+        rs_say(tell(advice, are_rows ? RS_EMPTY_ROWS : RS_EMPTY_COLUMNS),
+               "%lld %s%s all missing, first %s %s; nothing can fill that in, so L is 0 there",
+               (long long)count, unit, count == 1 ? " is" : "s are", unit,
+               (are_rows ? rs_row_name(request, first) : rs_column_name(request, first)).text);
+    }
+}
+
+static void advise_on_weights(rs_advice *advice, const rs_request *request,
+                              const ranksplit_info *info) {
+    const int64_t full_rank = rs_min(info->rows, info->cols);
+    const double usual_weight = 1 / sqrt((double)rs_max(info->rows, info->cols));
+    const rs_phrase weight = rs_setting(request, "--sparse-weight");
+    const rs_phrase noise = rs_setting(request, "--noise");
+    const bool has_noise = info->noise > 0;
+    if (full_rank == 1 || info->objective == 0 || info->status == RANKSPLIT_INTERRUPTED) {
+        return;
+    }
+    if (info->rank == 0) {
+        rs_say(tell(advice, RS_POOR_WEIGHTS),
+               "L is all zero; raise %s from %.3g, or lower %s from %.3g", weight.text,
+               info->sparse_weight, noise.text, info->noise);
+    } else if (info->sparse_share == 0 &&
+               (info->rank == full_rank || info->sparse_weight > 2 * usual_weight)) {
+        rs_say(tell(advice, RS_POOR_WEIGHTS),
+               "S is all zero, so L is the input%s; lower %s from %.3g (the default is %.3g)%s%s",
+               has_noise ? " less noise" : "", weight.text, info->sparse_weight, usual_weight,
+               has_noise ? ", or lower " : "", has_noise ? noise.text : "");
+    }
+}
+
+void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const ranksplit_info *solved,
+                        const rs_view *samples, int64_t first) {
+    advise_on_weights(advice, request, solved);
+    if (samples != NULL && solved->missing > 0) {
+        const rs_view matrix = request->is_frames ? *samples : rs_transposed(*samples);
+        const rs_view rows = rs_transposed(matrix);
+        advise_on_empty_lines(advice, request, &rows, true, 0);
+        advise_on_empty_lines(advice, request, &matrix, false, first);
+    }
+}
+
+void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *crew) {
+    const long long masks = atomic_load(&crew->masks);
+    const long long crowded = atomic_load(&crew->crowded_masks);
+    if (2 * crowded > masks) {
+        rs_say(tell(advice, RS_CROWDED_MASKS),
+               "most of the picture is marked in %lld of %lld frames; %s, or lower %s from %g",
+               crowded, masks,
+               request->given.model != NULL ? "check that the model is of this scene and exposure"
+                                            : "check that the frames show one scene",
+               rs_setting(request, "--sensitivity").text, request->given.sensitivity);
+    }
+}
