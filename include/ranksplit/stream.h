@@ -99,6 +99,7 @@ typedef struct ranksplit_stream_settings {
     const ranksplit_settings *solver; /* from ranksplit_unstated_settings [NULL: none is stated] */
     const ranksplit_model *model;     /* splits with this, and solves nothing [NULL] */
     const uint8_t *region;            /* a byte a pixel, nonzero where to solve [NULL: all] */
+    const void *empty_scene; /* a frame without objects, packed, in the samples' type [NULL] */
     double sensitivity;               /* as in ranksplit_split_settings [1] */
     int refine;                       /* as in ranksplit_model_settings [1] */
     int standardize;                  /* solves a table with its columns on one scale [0] */

@@ -20,6 +20,7 @@ def decompose(
     nonneg: bool | None = None,
     standardize: bool = False,
     roi: ArrayLike | None = None,
+    background: ArrayLike | None = None,
     sensitivity: float = 1.0,
     refine: bool = True,
     solve: str = "auto",
@@ -60,6 +61,8 @@ def decompose(
     roi
         Solves only the pixels that are true in this (height, width) array. Outside, L is the
         data, and S, Z and the mask are 0.
+    background
+        A frame of the empty scene, so that what never leaves is found too.
     sensitivity, refine
         For the masks of frames: above 1 finds more; without refinement, data - L is thresholded.
     solve, stretch
@@ -107,6 +110,7 @@ def decompose(
         solver,
         solve=solve,
         roi=roi,
+        background=background,
         sensitivity=sensitivity,
         refine=refine,
         standardize=standardize,

@@ -74,6 +74,22 @@ def solver_settings(
     return settings
 
 
+def frame_like(
+    picture: ArrayLike, sample_shape: tuple[int, ...], kind: np.dtype[Any]
+) -> NDArray[Any]:
+    """The picture of the empty scene in the frames' own type, in which it is rounded if need be."""
+    given = real_array(picture)
+    if given.shape != sample_shape:
+        raise ValueError(f"background has shape {given.shape}, but a frame has {sample_shape}")
+    values = np.ma.filled(given.astype(np.float64), np.nan)
+    if kind.kind == "u":
+        is_other_depth = given.dtype.kind == "u" and given.dtype != kind
+        if is_other_depth or not np.all((values > -1) & (values < np.iinfo(kind).max + 1)):
+            raise ValueError(f"background does not fit the frames' type, {kind}; convert it")
+        values = np.rint(values).clip(0, np.iinfo(kind).max)
+    return np.ascontiguousarray(values, kind)
+
+
 def region_of(picture: ArrayLike, sample_shape: tuple[int, ...]) -> NDArray[np.bool_]:
     """True where the picture is brighter than half its brightest."""
     levels: NDArray[Any] = np.ma.filled(real_array(picture), 0)

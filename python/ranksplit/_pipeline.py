@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
 from ._errors import AdviceWarning
-from ._keywords import assign_positive, region_of
+from ._keywords import assign_positive, frame_like, region_of
 from ._library import Handle, call, lib, run_aside, value_of
 from ._samples import TYPES, Reals, Samples
 
@@ -100,6 +100,7 @@ class Pipeline:
         solve: str = "auto",
         model: Handle | None = None,
         roi: ArrayLike | None = None,
+        background: ArrayLike | None = None,
         sensitivity: float = 1.0,
         refine: bool = True,
         standardize: bool = False,
@@ -119,6 +120,7 @@ class Pipeline:
         else:
             settings.columns = self.sample_shape[0]
         region = None if roi is None else region_of(roi, self.sample_shape)
+        scene = None if background is None else frame_like(background, like.shape[1:], self._type)
         texts = [name.replace("\0", " ").encode(errors="replace") for name in like.names]
         names = (ctypes.c_char_p * len(texts))(*texts)
         solver.progress = c.ProgressFunction(self._callbacks.after_iteration)
@@ -136,8 +138,9 @@ class Pipeline:
         settings.solver = ctypes.addressof(solver)
         settings.column_names = ctypes.addressof(names) if texts else None
         settings.region = None if region is None else region.ctypes.data
+        settings.empty_scene = None if scene is None else scene.ctypes.data
         settings.model = model._as_parameter_ if model else None
-        self._kept: list[object] = [settings, solver, names, region]  # the library points to them
+        self._kept: list[object] = [settings, solver, names, region, scene]  # C points to them
         self.handle = Handle(lib.ranksplit_stream_create, lib.ranksplit_stream_free, settings)
         self.info: c.StreamInfo = lib.ranksplit_stream_get_info(self.handle).contents
 

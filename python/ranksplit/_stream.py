@@ -118,6 +118,7 @@ def stream(
     model: Model | None = None,
     solve: str = "auto",
     roi: ArrayLike | None = None,
+    background: ArrayLike | None = None,
     sensitivity: float = 1.0,
     refine: bool = True,
     stretch: int | None = None,
@@ -149,7 +150,7 @@ def stream(
     memory_limit
         For all that the stream holds, in bytes or as "512M". Without it or a window, a solve of
         all frames holds them all.
-    roi, sensitivity, refine, progress, and the keywords of the problem, solver and machine
+    roi, background, sensitivity, refine, progress, and those of the problem, solver and machine
         As for `decompose`.
     """
     wanted = [outputs] if isinstance(outputs, str) else list(outputs)
@@ -168,6 +169,7 @@ def stream(
         solve=solve,
         model=model._handle if model else None,
         roi=roi,
+        background=background,
         sensitivity=sensitivity,
         refine=refine,
         progress=progress,

@@ -119,7 +119,7 @@ class StreamSettings(Sized):
         ("column_names", c_void_p),
         ("outputs", c_uint),
         ("solve", c_int),
-        *_all(c_void_p, "solver model region"),
+        *_all(c_void_p, "solver model region empty_scene"),
         ("sensitivity", c_double),
         *_all(c_int, "refine standardize double_parts rounded_background"),
         *_all(c_int64, "window stretch"),

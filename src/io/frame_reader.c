@@ -1,6 +1,9 @@
 #include "io/frame_reader.h"
 
+#include "io/image/image.h"
+
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -35,6 +38,10 @@ void frame_reader_count(frame_reader *self) {
     self->expected = self->source->expected_count;
 }
 
+static bool has_size(frame_shape shape, frame_shape other) {
+    return shape.width == other.width && shape.height == other.height;
+}
+
 static bool convert(const frame_reader *self, const frame *from, void *target, failure *why) {
     const frame_shape shape = from->shape;
     const int64_t place = find_infinity(shape.type, from->pixels, (int64_t)frame_samples(shape));
@@ -47,8 +54,7 @@ static bool convert(const frame_reader *self, const frame *from, void *target, f
             1 + place / shape.channels / shape.width, 1 + place / shape.channels % shape.width);
     if (!target)
         return true;
-    if (!self->is_grey_as_colour || shape.channels != 3 || shape.width != self->shape.width ||
-        shape.height != self->shape.height)
+    if (!self->is_grey_as_colour || shape.channels != 3 || !has_size(shape, self->shape))
         return frame_convert(shape, from->pixels, self->shape, target, why);
     frame_first_channel(shape, from->pixels, target);
     return true;
@@ -181,8 +187,7 @@ bool frame_reader_next(frame_reader *self, frame *out, failure *why) {
     }
     self->expected = ++self->done > self->expected ? 0 : self->expected;
     const frame_shape shape = self->shape;
-    if (out->shape.width == shape.width && out->shape.height == shape.height &&
-        out->shape.channels == shape.channels)
+    if (has_size(out->shape, shape) && out->shape.channels == shape.channels)
         return convert(self, out, NULL, why);
     if (!buffer_reserve(&self->converted, 1, frame_bytes(shape)))
         return FAIL_MEMORY(why);
@@ -190,6 +195,31 @@ bool frame_reader_next(frame_reader *self, frame *out, failure *why) {
     out->shape = shape;
     out->pixels = self->converted.bytes;
     return convert(self, &stored, self->converted.bytes, why);
+}
+
+static bool check_alike(const frame_reader *self, frame_shape shape, const char *path,
+                        failure *why) {
+    if (!has_size(shape, self->stored) && !has_size(shape, self->shape))
+        return FAIL(why,
+                    "'%s' is %" PRId64 "x%" PRId64 " but the frames are %" PRId64 "x%" PRId64
+                    "; give a picture from the same camera",
+                    path, shape.width, shape.height, self->stored.width, self->stored.height);
+    if (shape.channels < self->shape.channels)
+        return FAIL(why, "'%s' is grey but the frames have colour; add --gray", path);
+    return shape.type == self->shape.type ||
+           FAIL(why, "'%s' has %s but the frames have %s; save it in their depth", path,
+                sample_type_name(shape.type), sample_type_name(self->shape.type));
+}
+
+bool frame_reader_read_alike(const frame_reader *self, const char *path, void **pixels,
+                             failure *why) {
+    frame_shape shape;
+    void *stored = NULL;
+    const bool ok = image_read(path, &shape, &stored, why) && check_alike(self, shape, path, why) &&
+                    ((*pixels = malloc(frame_bytes(self->shape))) || FAIL_MEMORY(why)) &&
+                    frame_convert(shape, stored, self->shape, *pixels, why);
+    free(stored);
+    return ok;
 }
 
 array_shape frame_reader_array_shape(const frame_reader *self) {

@@ -42,6 +42,11 @@ bool frame_reader_next(frame_reader *self, frame *out, failure *why);
 bool frame_reader_peek(frame_reader *self, const int64_t *indices, int64_t count, void *frames,
                        bool *found, failure *why);
 
+/* Reads one more image of the same size and depth, and converts it as the frames are. Free *pixels
+ * even if this fails. */
+bool frame_reader_read_alike(const frame_reader *self, const char *path, void **pixels,
+                             failure *why);
+
 /* Of an array of no such frames: (0, height, width), with a channel axis as in the input. */
 array_shape frame_reader_array_shape(const frame_reader *self);
 

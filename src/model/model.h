@@ -73,6 +73,7 @@ typedef struct rs_frames_source {
     const ranksplit_result *result;  /* of all the frames of the span; NULL if there is none */
     ranksplit_settings solver;       /* for solving the keyframes; threads is above 0 */
     rs_levels levels;
+    rs_view picture; /* a whole frame of the empty scene; its data is NULL if there is none */
 } rs_frames_source;
 
 /* *solve is the last solve of the keyframes, or NULL if none was needed. Only its info and factors

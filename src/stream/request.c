@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "src/base/structs.h"
-#include "src/model/model.h"
+#include "src/model/worker.h"
 #include "src/solver/arguments.h"
 
 enum {
@@ -106,6 +106,10 @@ static ranksplit_error take_shape(rs_request *request, ranksplit_message *messag
     request->length = request->shape.length;
     request->solved_length = rs_region_length(&request->region, &request->shape);
     RS_REQUIRE(request->solved_length > 0, "roi has no pixel inside; make those true, or white");
+    const rs_view picture = rs_packed(s->empty_scene, s->type, request->length, 1);
+    RS_REQUIRE(s->empty_scene == NULL ||
+                   rs_refuse_infinity(&picture, 0, &request->region, s->channels, NULL) == RANKSPLIT_OK,
+               "the picture of the empty scene holds an infinity; use NaN for a missing entry");
     return RANKSPLIT_OK;
 }
 
@@ -126,6 +130,8 @@ static ranksplit_error check_choices(const rs_request *request, ranksplit_messag
                     s->region == NULL && s->window == 0 && s->stretch == 0 && !s->standardize &&
                     s->refine && !states_problem(&request->solver)),
                "with a model nothing is solved; leave out the settings of a solve");
+    RS_REQUIRE(s->empty_scene == NULL || (request->is_frames && s->refine && s->model == NULL),
+               "a picture of the empty scene is for learning a refined model of frames");
     RS_REQUIRE(s->window == 0 || s->solve != RANKSPLIT_SOLVE_KEYFRAMES,
                "a window is for the solve of all frames; for keyframes, set the stretch");
     return rs_check_outputs(request, s->outputs, message);

@@ -60,7 +60,8 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
                                    .previous = before != NULL ? before->model : NULL,
                                    .result = source->result,
                                    .solver = rs_scene_solver(request),
-                                   .levels = rs_picture_levels(stream->levels, keyframes.type)};
+                                   .levels = rs_picture_levels(stream->levels, keyframes.type),
+ .picture = rs_packed(request->given.empty_scene, keyframes.type, request->length, 1)};
     ranksplit_result *solve = NULL;
     const ranksplit_error error = rs_model_of_frames(&from, model, &solve, message);
     if (error != RANKSPLIT_OK || rs_solves_all(request)) {

@@ -20,6 +20,8 @@ static const option options[] = {
      "use these frames, counted from 1, both ends included", .default_text = "all"},
     {"--roi", "IMAGE", &path_value, FIELD(roi),
      .help = "solve only the pixels that are white in this image"},
+    {"--background", "IMAGE", &path_value, FIELD(empty_scene),
+     .help = "a picture of the empty scene, so that what never leaves is found too"},
     {"--solve", "WHAT", &choice_value, FIELD(solve),
      "all frames, or keyframes for a model that splits the rest",
      "auto: keyframes, unless a problem is stated or an output needs all", .choices = solves},
@@ -89,6 +91,8 @@ static bool parse_flags(char **arguments, job_flags *flags, bool is_team, failur
         return FAIL(why, NO_FOLDER_GIVEN);
     if (flags->window == 1)
         return FAIL(why, "--window needs at least 2 frames; tens or hundreds work best");
+    if (flags->empty_scene && !flags->refine)
+        return FAIL(why, "--background is for the refinement stage; leave out --no-refine");
     if (flags->stretch == 1)
         return FAIL(why, "--stretch needs at least 2 frames; hundreds work best");
     if (flags->window > 0 && flags->solve == RANKSPLIT_SOLVE_KEYFRAMES)

@@ -19,7 +19,7 @@ const char *output_entry(output kind, bool for_table) {
 }
 
 bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
-                  const input *in, const char *other_input, failure *why) {
+                  const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why) {
     name_list entries = {0};
     name_list inputs = {0};
     bool ok = (!has_output(outputs, OUTPUT_VIDEO) || film_check(why)) &&
@@ -29,7 +29,9 @@ bool open_outputs(results_folder *results, const char *folder, bool force, int o
             ok = name_list_add(&entries, output_entry(kind, in->kind == INPUT_TABLE), why);
     for (size_t i = 0; ok && i < in->files.count; i++)
         ok = name_list_add(&inputs, in->files.items[i], why);
-    ok = ok && (!other_input || name_list_add(&inputs, other_input, why)) &&
+    for (int i = 0; ok && i < OTHER_INPUTS; i++)
+        ok = !other_inputs[i] || name_list_add(&inputs, other_inputs[i], why);
+    ok = ok &&
          results_open(results, &(results_request){folder, force, &entries, &inputs}, why);
     name_list_free(&inputs);
     name_list_free(&entries);

@@ -39,10 +39,14 @@ static inline bool has_output(int set, output wanted) {
     return set >> wanted & 1;
 }
 
-/* Opens the results folder for these outputs and report.json. other_input, unless it is NULL, must
- * survive as the input's files must. Close the folder even if this fails. */
+enum {
+    OTHER_INPUTS = 2
+};
+
+/* Opens the results folder for these outputs and report.json. The other inputs that are not NULL
+ * must survive as the input's files must. Close the folder even if this fails. */
 bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
-                  const input *in, const char *other_input, failure *why);
+                  const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why);
 
 /* The summary's last line. */
 void print_outputs(const results_folder *results, int outputs, const input *in);

@@ -22,7 +22,8 @@ static bool open_frames(feeder *self, input *in, const feeding *how, failure *wh
                               .length = (int64_t)frame_samples(frames->shape),
                               .frame = frames->shape,
                               .shape = frame_reader_array_shape(frames)};
-    return true;
+    return !how->empty_scene ||
+           frame_reader_read_alike(frames, how->empty_scene, &self->empty_scene, why);
 }
 
 input_form form_of_matrix(const dataset *matrix, const input *in) {
@@ -175,6 +176,7 @@ void feeder_close(feeder *self) {
     row_reader_close(&self->rows);
     dataset_free(&self->matrix);
     free(self->roi.inside);
+    free(self->empty_scene);
     table_labels_free(&self->form.labels);
     name_list_free(&self->names);
     name_list_free(&self->warnings);

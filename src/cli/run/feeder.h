@@ -11,6 +11,7 @@
 typedef struct feeding {
     frame_request frames;
     const char *roi;  /* an image of the region to solve, or NULL */
+    const char *empty_scene; /* an image, or NULL */
     bool looks_ahead; /* counts the frames first, and looks whether they are all grey */
     bool in_pieces;   /* reads a matrix some rows at a time, else whole */
 } feeding;
@@ -22,6 +23,7 @@ typedef struct feeder {
     name_list warnings; /* of the reading so far */
     frame_reader frames;
     region roi;
+    void *empty_scene; /* NULL, or a frame */
     row_reader rows; /* its input is NULL unless the matrix comes in pieces */
     dataset matrix;  /* the whole, or the rows that are next to be fed */
     name_list names; /* of the slices that are fed; those before first_name have left */

@@ -16,6 +16,7 @@ static const char *flag_for_frames(const job_flags *flags) {
            : flags->resize.width     ? "--resize"
            : flags->frames.first     ? "--frames"
            : flags->roi              ? "--roi"
+           : flags->empty_scene ? "--background"
            : flags->stretch ? "--stretch"
  : flags->solve == RANKSPLIT_SOLVE_KEYFRAMES ? "--solve keyframes"
            : flags->window           ? "--window"

@@ -17,6 +17,7 @@ typedef struct job_flags {
     frame_size resize;
     frame_range frames; /* all zero if not given */
     const char *roi;
+    const char *empty_scene;
     double sensitivity;
     int refine;
     ranksplit_solve solve;

@@ -37,9 +37,11 @@ static exit_status run_to_the_end(job *self, failure *why) {
     use_threads(flags->settings.threads);
     self->bar = progress_new(flags->quiet);
     catch_interrupts();
+    const char *const other_inputs[OTHER_INPUTS] = {
+        self->model ? self->model_path.text : flags->roi, flags->empty_scene};
     if (!check_backend(flags->settings.backend, why) ||
         !open_outputs(&self->results, flags->folder, flags->force, flags->outputs, &self->in,
-                      self->model ? self->model_path.text : flags->roi, why) ||
+                      other_inputs, why) ||
         !read_split_and_write(self, why) || !write_reports(self, why) ||
         !results_commit(&self->results, why))
         return was_interrupted() ? STATUS_INTERRUPTED : STATUS_FAILED;

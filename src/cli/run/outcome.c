@@ -118,6 +118,7 @@ static void report_solve(report *out, const job *self) {
     report_number(out, "stretches", (double)info->stretches);
     report_flag(out, "standardize", self->flags.standardize);
     report_text(out, "roi", self->flags.roi);
+    report_text(out, "background", self->flags.empty_scene);
     report_flag(out, "windowed", info->windows > 1 || (solves_all(self) && self->was_cut_short));
 }
 

@@ -91,6 +91,7 @@ static ranksplit_stream_settings describe(const job *self, const input_form *for
     s.solver = &flags->settings;
     s.model = self->model;
     s.region = self->source.roi.inside;
+    s.empty_scene = self->source.empty_scene;
     s.sensitivity = flags->sensitivity;
     s.refine = flags->refine;
     s.standardize = flags->standardize;
@@ -150,7 +151,7 @@ static bool open_source(job *self, bool is_spread, failure *why) {
     /* A team deals an array out as it is read, unless all rows are needed for their scales. */
     const bool deals_rows = is_spread && in->kind == INPUT_ARRAY_MATRIX &&
                             !in->array.header.fortran_order && !flags->standardize;
-    feeding how = {requested_frames(flags), flags->roi, .looks_ahead = !self->model,
+    feeding how = {requested_frames(flags), flags->roi, flags->empty_scene, .looks_ahead = !self->model,
                    .in_pieces = self->model || deals_rows};
     how.frames.gray |= self->model && ranksplit_model_get_info(self->model)->channels == 1;
     in->job_memory = self->model || is_spread ? NULL : matrix_memory;
