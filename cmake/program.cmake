@@ -1,6 +1,6 @@
 # The ranksplit program. Codecs are linked here, never into the library.
 
-pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libdeflate minizip)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET stb libisal minizip)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 # What needs a large library goes into a module instead.

@@ -6,7 +6,7 @@ set -eu
 packages_for() {
     case $1 in
     build) echo build-essential cmake pkg-config libopenblas-dev liblapacke-dev libstb-dev \
-        libdeflate-dev libcjson-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev \
+        libisal-dev libcjson-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev \
         libmatio-dev libminizip-dev ;;
     test) echo libcmocka-dev ffmpeg python3-pytest python3-numpy python3-scipy python3-pil \
         python3-tifffile imagemagick python3-sklearn python3-venv git file groff-base \

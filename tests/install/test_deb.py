@@ -19,7 +19,7 @@ def test_the_package_runs_and_names_what_it_links():
     assert Path("root/usr/share/man/man1/ranksplit.1.gz").is_file()
 
     depends = call("dpkg-deb", "--field", package, "Depends")
-    names = {"libc6", "libgomp1", "liblapacke", "libopenblas0", "libdeflate0", "libcjson1"}
+    names = {"libc6", "libgomp1", "liblapacke", "libopenblas0", "libisal2", "libcjson1"}
     assert names <= set(re.split(r"[\s,]+", depends))
     for module, name in {"video": "libavformat", "tiff": "libtiff", "mat": "libmatio"}.items():
         assert (name in depends) == (BUILD / f"ranksplit-{module}.so").exists()

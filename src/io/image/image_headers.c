@@ -1,6 +1,6 @@
 #include "io/image/image_headers.h"
 
-#include <libdeflate.h>
+#include <isa-l/crc.h>
 #include <string.h>
 
 static uint32_t number_at(const unsigned char *bytes, int size, bool big_endian) {
@@ -59,12 +59,12 @@ bool png_is_intact(FILE *file) {
     while (fread(head, sizeof head, 1, file) == 1) {
         if (memcmp(head + 4, "IEND", 4) == 0)
             return true;
-        uint32_t checksum = libdeflate_crc32(0, head + 4, 4);
+        uint32_t checksum = crc32_gzip_refl(0, head + 4, 4);
         for (size_t left = number_at(head, 4, true); left > 0;) {
             const size_t size = fread(piece, 1, left < sizeof piece ? left : sizeof piece, file);
             if (size == 0)
                 return false;
-            checksum = libdeflate_crc32(checksum, piece, size);
+            checksum = crc32_gzip_refl(checksum, piece, size);
             left -= size;
         }
         const bool is_optional = head[4] >= 'a';

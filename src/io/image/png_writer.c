@@ -2,13 +2,15 @@
 
 #include "io/files.h"
 
-#include <libdeflate.h>
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct png_writer {
     frame_shape shape;
-    struct libdeflate_compressor *compressor;
+    struct isal_zstream compressor;
+    uint8_t tables[ISAL_DEF_LVL1_DEFAULT]; /* its working memory */
     uint8_t *filtered; /* each row after a byte that names its filter */
     size_t filtered_size;
     uint8_t *compressed;
@@ -20,12 +22,12 @@ png_writer *png_writer_new(frame_shape shape) {
     if (!writer)
         return NULL;
     writer->shape = shape;
-    writer->compressor = libdeflate_alloc_compressor(1);
     writer->filtered_size = frame_bytes(shape) + (size_t)shape.height;
     writer->filtered = malloc(writer->filtered_size);
-    writer->compressed_capacity = libdeflate_zlib_compress_bound(NULL, writer->filtered_size);
+    /* What does not compress is stored, at a cost of 5 bytes in 65535. */
+    writer->compressed_capacity = writer->filtered_size + writer->filtered_size / 4096 + 1024;
     writer->compressed = malloc(writer->compressed_capacity);
-    if (writer->compressor && writer->filtered && writer->compressed)
+    if (writer->filtered && writer->compressed)
         return writer;
     png_writer_free(writer);
     return NULL;
@@ -61,18 +63,33 @@ static void write_chunk(FILE *file, const char *type, const void *data, size_t s
     uint8_t length[4];
     uint8_t checksum[4];
     store_big_endian(length, (uint32_t)size);
-    store_big_endian(checksum, libdeflate_crc32(libdeflate_crc32(0, type, 4), data, size));
+    store_big_endian(checksum, crc32_gzip_refl(crc32_gzip_refl(0, (const uint8_t *)type, 4), data, size));
     fwrite(length, 1, 4, file);
     fwrite(type, 1, 4, file);
     fwrite(data, 1, size, file);
     fwrite(checksum, 1, 4, file);
 }
 
+/* Returns the size. A frame's bytes fit in 32 bits, and with that much room it cannot fail. */
+static size_t compress_rows(png_writer *writer) {
+    struct isal_zstream *stream = &writer->compressor;
+    isal_deflate_stateless_init(stream);
+    stream->level = 1;
+    stream->level_buf = writer->tables;
+    stream->level_buf_size = sizeof writer->tables;
+    stream->gzip_flag = IGZIP_ZLIB;
+    stream->end_of_stream = 1;
+    stream->next_in = writer->filtered;
+    stream->avail_in = (uint32_t)writer->filtered_size;
+    stream->next_out = writer->compressed;
+    stream->avail_out = (uint32_t)writer->compressed_capacity;
+    (void)isal_deflate_stateless(stream);
+    return stream->total_out;
+}
+
 void png_write_to(png_writer *writer, const void *pixels, FILE *stream) {
     filter_rows(writer, pixels);
-    const size_t size =
-        libdeflate_zlib_compress(writer->compressor, writer->filtered, writer->filtered_size,
-                                 writer->compressed, writer->compressed_capacity);
+    const size_t size = compress_rows(writer);
     uint8_t header[13] = {0};
     store_big_endian(header, (uint32_t)writer->shape.width);
     store_big_endian(header + 4, (uint32_t)writer->shape.height);
@@ -97,7 +114,6 @@ bool png_write(png_writer *writer, const void *pixels, const char *folder, const
 void png_writer_free(png_writer *writer) {
     if (!writer)
         return;
-    libdeflate_free_compressor(writer->compressor);
     free(writer->filtered);
     free(writer->compressed);
     free(writer);
