@@ -149,12 +149,12 @@ def whole(bench: Bench) -> None:
     path = Path(shutil.copy(VTEST, bench.folder))
     print("\n| all of vtest.avi | read s | solve s | refine s | write s | rank | peak memory |")
     print("|---|---|---|---|---|---|---|")
-    for flags in ("--gray --write mask", ""):
+    for flags in ("--solve all --gray --write mask", "--solve all"):
         run = run_ranksplit(path, flags, repeats=1)
         times = " | ".join(
             f"{run.report['seconds'][key]:.1f}" for key in ("read", "solve", "refine", "write")
         )
-        print(f"| {flags or 'no flags'} | {times} | {run.rank} | {bytes_an_entry(run)} |")
+        print(f"| {flags} | {times} | {run.rank} | {bytes_an_entry(run)} |")
 
 
 def ranks(bench: Bench) -> None:
