@@ -48,7 +48,7 @@ def measure(command: list[Any], out: Path, feed: Iterable[bytes] = ()) -> Cost:
     shutil.rmtree(out, ignore_errors=True)
     subprocess.run(["sync"], check=True)  # so that it does not pay for the run before
     figures = out.with_suffix(".time")
-    timed = ["/usr/bin/time", "-f", "%e %U %S %M", "-o", figures, *command, "-o", out]
+    timed: list[Any] = ["/usr/bin/time", "-f", "%e %U %S %M", "-o", figures, *command, "-o", out]
     with subprocess.Popen(timed, stdin=subprocess.PIPE) as process:
         assert process.stdin
         process.stdin.writelines(feed)
@@ -81,10 +81,10 @@ def print_seams(out: Path) -> None:
 
 def speed(decompose: list[Any], video: Path, folder: Path) -> None:
     tenfold = folder / "tenfold.avi"
-    loop = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", video, "-c", "copy"]
+    loop: list[Any] = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", video, "-c", "copy"]
     subprocess.run([*loop, "-y", tenfold], check=True)
     rival = "OpenCV MOG2, a PNG mask a frame"
-    runs = {
+    runs: dict[str, tuple[list[Any], Path | None, int]] = {
         rival: ([sys.executable, "-c", RIVAL, video], None, 5),
         "`--write mask`": ([*decompose, video, "--write=mask"], None, 5),
         "no flags": ([*decompose, video], None, 5),
