@@ -98,6 +98,7 @@ static rs_split_task part_of(const ranksplit_model *model, const rs_split_task *
     part.parts.noise = skip(task->parts.noise, before, type);
     part.parts.mask = skip(task->parts.mask, first * model->scene.shape.pixels, RANKSPLIT_UINT8);
     part.given_low_rank = skip(task->given_low_rank, before, type);
+    part.strays = skip(task->strays, first, RANKSPLIT_FLOAT);
     return part;
 }
 
@@ -105,7 +106,7 @@ static void fit_frames(rs_worker *worker, const ranksplit_model *model, const rs
     const ranksplit_parts *parts = &task->parts;
     rs_scene_apply(&model->scene, &worker->canvas,
                    &(rs_scene_task){task->samples, &model->region, task->sensitivity, parts->mask,
-                                    parts->low_rank, parts->type, model->nonneg});
+                                    parts->low_rank, parts->type, model->nonneg, task->strays});
     const rs_view fits =
         rs_packed(parts->low_rank, parts->type, model->info.length, task->samples.cols);
     for (int64_t j = 0; j < fits.cols && parts->low_rank != NULL; j++) {

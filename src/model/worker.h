@@ -21,6 +21,7 @@ typedef struct rs_split_task {
     /* NULL, or the packed L of the frames in the parts' type. Only the masks are then made, by a
      * threshold on what it leaves. */
     const void *given_low_rank;
+    float *strays; /* NULL, or one for each frame, as in rs_scene_task; not set with a given L */
 } rs_split_task;
 
 /* False if memory is short. */

@@ -5,11 +5,7 @@
 #include "src/vision/canvas.h"
 #include "src/vision/region.h"
 
-enum {
-    RS_GROUP_FRAMES = 4 /* a call should have this many, to share a pass over the scene */
-};
-
-/* What to make of some frames, packed frame after frame. Either pointer may be NULL. */
+/* What to make of some frames, packed frame after frame. Any of the outputs may be NULL. */
 typedef struct rs_scene_task {
     rs_view frames; /* whole, in any layout */
     const rs_region *region;
@@ -18,6 +14,10 @@ typedef struct rs_scene_task {
     void *backgrounds;              /* in the data's units; outside the region, the frame itself */
     ranksplit_type background_type; /* any; integers are rounded and clipped */
     bool nonneg;                    /* clips the backgrounds at 0 */
+    /* For each frame, the share of its entries that lie over 4 deviations of the measured noise
+     * from the background, whatever the floors and the sensitivity. It is estimated on RS_PROBES.
+     */
+    float *strays;
 } rs_scene_task;
 
 /* On the calling thread alone. A frame's results do not depend on the other frames of the call. */
@@ -28,7 +28,8 @@ void rs_scene_apply(const rs_scene *scene, rs_canvas *canvas, const rs_scene_tas
 void rs_scene_threshold(const rs_scene *scene, rs_canvas *canvas, const rs_view *frame,
                         const rs_view *background, double sensitivity, uint8_t *mask);
 
-/* Writes the typical background, in the data's units. */
+/* Writes the typical background, in the data's units. It is 0 at a pixel that no keyframe showed,
+ * as outside a region. */
 void rs_scene_picture(const rs_scene *scene, bool nonneg, ranksplit_type type, void *picture);
 
 #endif

@@ -1,23 +1,26 @@
-/* Decisions on whole connected regions of a frame's marks. */
+/* The connected regions of a frame's marks, as runs. */
 #ifndef RANKSPLIT_VISION_BLOBS_H
 #define RANKSPLIT_VISION_BLOBS_H
 
-#include "src/vision/canvas.h"
+#include "src/vision/examine.h"
 
-/* An outline belongs to the picture in which it has this many times the contrast. */
-#define RS_GHOST_RATIO 1.5
+/* Lists the runs of one mark, in marks of only background and object, in the canvas. Runs that
+ * share an edge get one root, and all get a tally of 0. Returns how many there are. */
+int32_t rs_find_runs(rs_canvas *canvas, const uint8_t *marks, int mark);
 
 /* Background that objects cut off from the frame's border becomes object. */
 void rs_fill_holes(rs_canvas *canvas, uint8_t *marks);
 
-/* An object becomes a ghost if the contrast across its outline is more than `ratio` times as high
- * in the canvas's background as in its frame. */
-void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks);
+/* A way of judging objects: each run adds its evidence to the tally of its blob, and the verdict is
+ * given on the sum. Both get the same context. */
+typedef struct rs_trial {
+    void (*hear)(rs_canvas *canvas, const uint8_t *marks, const rs_run *run, const void *context,
+                 float *tally);
+    bool (*convicts)(const float *tally, const void *context); /* NULL: if tally[0] > 0 */
+    const void *context;
+} rs_trial;
 
-/* Drops each object that fades out instead of ending at an edge: that is light or shade. */
-void rs_drop_glows(rs_canvas *canvas, uint8_t *marks);
-
-/* Takes off the pixels of an outline that only the blur of a far stronger neighbour put there. */
-void rs_trim_halos(rs_canvas *canvas, uint8_t *marks);
+/* Gives this mark to each object that the trial convicts. */
+void rs_judge_blobs(rs_canvas *canvas, uint8_t *marks, const rs_trial *trial, int mark);
 
 #endif

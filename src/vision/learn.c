@@ -1,192 +1,116 @@
-/* Rounds of: mask the study's frames, fill the masked pixels from the background, and take the
- * principal components of what results. */
+/* keyframes -> solve -> first picture -> rounds of: find the objects, solve with them missing, and
+ * fit the basis to that L. docs/masks.md gives the reasons. */
 #include "src/vision/learn.h"
 
-#include <cblas.h>
 #include <math.h>
-#include <string.h>
 
-#include "src/base/clones.h"
-#include "src/base/lapack.h"
-#include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/vision/basis.h"
+#include "src/vision/inherit.h"
+#include "src/vision/montage.h"
+#include "src/vision/outline.h"
 #include "src/vision/plain.h"
+#include "src/vision/segment.h"
+#include "src/vision/spread.h"
 #include "src/vision/start.h"
 
 enum {
-    ROUNDS = 2,
-    MOST_COMPONENTS = 6, /* beside the mean */
-    FRAMES_A_COMPONENT = 8,
-    GRAM_SIZE = RS_STUDY_FRAMES * RS_STUDY_FRAMES
+    ROUNDS = 2
 };
 
-typedef struct components {
-    double grams[RS_STUDY_SLOTS][GRAM_SIZE];
-    int rank;
-    double weights[RS_STUDY_FRAMES][RS_MOST_SCENE_RANK];
-} components;
-
-static ranksplit_error mark_objects(rs_study *study, int frame, rs_canvas *canvas) {
+static void mark_objects(rs_study *study, int frame, rs_canvas *canvas) {
     uint8_t *marks = rs_marks_of(study, frame);
-    const rs_shape *shape = &canvas->shape;
-    /* What is marked cannot widen a pixel's spread, so a false mark would confirm itself. */
-    const double caution = 0.8;
-    rs_find_objects(canvas, study->scene, caution, marks);
-    if (study->is_changed[frame] || rs_is_mostly_changed(shape, marks)) {
-        /* Such as a lamp switched on, which L has learnt and the scene has yet to. */
-        const rs_solved *solved = study->solved;
-        float *low_rank = canvas->background;
-        RS_TRY(rs_solved_low_rank(solved, frame, 1, RANKSPLIT_FLOAT, low_rank));
-        for (int64_t i = 0; i < shape->length; i++) {
-            low_rank[i] = (float)(low_rank[i] / solved->unit);
+    rs_find_objects(canvas, marks);
+    rs_mark_light(canvas, RS_LIGHT, marks);
+    /* The levels have served, so they can hold the widened objects. */
+    uint8_t *around = canvas->levels;
+    rs_select_around(canvas, marks, RS_OBJECT, true, around);
+    const int64_t pixels = canvas->shape.pixels;
+#pragma omp simd
+    for (int64_t i = 0; i < pixels; i++) {
+        marks[i] = around[i] ? RS_OBJECT : marks[i];
+    }
+}
+
+static void set_floors(rs_study *study) {
+    rs_scene *scene = study->scene;
+    const double contrast_share = 0.025; /* compression and flicker stay below 3 of these */
+    const bool is_too_short = study->frames < RS_MOST_KEYFRAMES / 4; /* to tell a pixel's noise */
+    const double least = fmax(rs_is_whole(study->lesson->keyframes.type) ? 0.5 / scene->unit : 0,
+                              is_too_short ? study->noise : 0);
+    scene->noise_floor = fmax(fmax(contrast_share * study->contrast, least), RS_LEAST_MISFIT);
+    scene->shade_share = 0.06; /* 3 of these are a soft shadow */
+}
+
+static void renew_picture(rs_study *study) {
+    rs_scene_add_tones(study->scene, study->contrast);
+    rs_scene_prepare(study->scene, study->workers);
+}
+
+static ranksplit_error study_keyframes(rs_study *study, rs_sketch *sketch, ranksplit_result **solve,
+                                       ranksplit_message *message) {
+    const rs_lesson *lesson = study->lesson;
+    rs_solved solved = rs_solved_from(*solve);
+    if (!rs_start_scene(study, &solved)) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    set_floors(study);
+    renew_picture(study);
+    if (lesson->previous != NULL || lesson->picture.data != NULL) {
+        if (!rs_inherit(study)) {
+            return RANKSPLIT_ERROR_MEMORY;
         }
-        rs_find_objects(canvas, study->scene, caution, marks);
+        renew_picture(study);
     }
-    rs_drop_glows(canvas, marks);
-    rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
-    rs_select_around(canvas, RS_OBJECT, 2 * shape->radius, marks);
-    return RANKSPLIT_OK;
-}
-
-static inline float seen_or(float entry, uint8_t mark, float background) {
-    return ((mark == 0) & !isnan(entry)) ? entry : background;
-}
-
-/* filled holds the background, and receives the entries that show it. */
-RS_CLONED static void fill_frame(const float *entries, const uint8_t *marks, int channels,
-                                 int64_t pixels, float *restrict filled) {
-    for (int64_t i = 0; channels == 1 && i < pixels; i++) {
-        filled[i] = seen_or(entries[i], marks[i], filled[i]);
-    }
-    for (int64_t i = 0; channels == 3 && i < pixels; i++) {
-        for (int64_t at = 3 * i; at < 3 * i + 3; at++) {
-            filled[at] = seen_or(entries[at], marks[i], filled[at]);
-        }
-    }
-}
-
-/* Puts the filled frames, less their mean, in the tile's scratch. */
-static void fill_and_centre(const rs_study *study, const rs_tile *tile, float *restrict mean) {
-    const rs_shape *shape = &study->scene->shape;
-    const float share = 1 / (float)study->frames;
-    memset(mean, 0, tile->rows * sizeof *mean);
-    for (int64_t k = 0; k < study->frames; k++) {
-        float *filled = tile->scratch + k * RS_TILE_STRIDE;
-        rs_scene_render(study->scene, study->weights[k], tile->first_row, tile->rows, filled);
-        fill_frame(tile->entries + k * RS_TILE_STRIDE, rs_marks_of(study, k) + tile->first_pixel,
-                   shape->channels, tile->pixels, filled);
-        cblas_saxpy((int)tile->rows, share, filled, 1, mean, 1);
-    }
-    for (int64_t k = 0; k < study->frames; k++) {
-        cblas_saxpy((int)tile->rows, -1, mean, 1, tile->scratch + k * RS_TILE_STRIDE, 1);
-    }
-}
-
-static void add_to_gram(rs_study *study, const rs_tile *tile, void *context) {
-    const int frames = study->frames;
-    double *gram = ((components *)context)->grams[tile->slot];
-    float mean[RS_TILE_STRIDE];
-    float part[GRAM_SIZE];
-    fill_and_centre(study, tile, mean);
-    cblas_ssyrk(CblasColMajor, CblasUpper, CblasTrans, frames, (int)tile->rows, 1, tile->scratch,
-                RS_TILE_STRIDE, 0, part, frames);
-    for (int j = 0; j < frames; j++) {
-        for (int i = 0; i <= j; i++) {
-            gram[i + j * frames] += part[i + j * frames];
-        }
-    }
-}
-
-/* Keeps the components that stand clear of the noise, with weights of mean square 1. */
-static ranksplit_error choose_components(components *found, int frames) {
-    double *vectors = found->grams[0];
-    for (int slot = 1; slot < RS_STUDY_SLOTS; slot++) {
-        cblas_daxpy(GRAM_SIZE, 1, found->grams[slot], 1, vectors, 1);
-    }
-    double values[RS_STUDY_FRAMES];
-    RS_TRY(rs_eigen(frames, vectors, values));
-    const double least = fmax(2 * values[frames / 2], 1e-6 * values[frames - 1]);
-    const int64_t most = rs_min(MOST_COMPONENTS, frames / FRAMES_A_COMPONENT);
-    found->rank = 1;
-    while (found->rank <= most && values[frames - found->rank] > least) {
-        found->rank++;
-    }
-    for (int k = 0; k < frames; k++) {
-        found->weights[k][0] = 1;
-        for (int j = 1; j < found->rank; j++) {
-            found->weights[k][j] = sqrt(frames) * vectors[k + (frames - j) * frames];
-        }
-    }
-    return RANKSPLIT_OK;
-}
-
-/* Replaces the tile's part of the basis, which no other tile reads. */
-static void set_basis(rs_study *study, const rs_tile *tile, void *context) {
-    const components *found = context;
-    float mean[RS_TILE_STRIDE];
-    fill_and_centre(study, tile, mean);
-    float *vector = study->scene->basis + tile->first_row;
-    memcpy(vector, mean, tile->rows * sizeof *mean);
-    for (int j = 1; j < found->rank; j++) {
-        vector += study->scene->shape.length;
-        memset(vector, 0, tile->rows * sizeof *vector);
-        for (int64_t k = 0; k < study->frames; k++) {
-            cblas_saxpy((int)tile->rows, (float)(found->weights[k][j] / study->frames),
-                        tile->scratch + k * RS_TILE_STRIDE, 1, vector, 1);
-        }
-    }
-}
-
-static void gather_misfits(rs_study *study, const rs_tile *tile, void *context) {
-    (void)context;
-    rs_subtract_background(study, tile);
-    rs_gather_moments(study, tile);
-}
-
-static ranksplit_error run_rounds(rs_study *study, components *found) {
+    rs_start_covariance(study);
     for (int round = 0; round < ROUNDS; round++) {
-        RS_TRY(rs_study_frames(study, mark_objects));
-        memset(found, 0, sizeof *found);
-        rs_study_tiles(study, add_to_gram, found);
-        RS_TRY(choose_components(found, study->frames));
-        rs_study_tiles(study, set_basis, found);
-        study->scene->rank = found->rank;
-        memcpy(study->weights, found->weights, sizeof study->weights);
-        rs_study_tiles(study, gather_misfits, NULL);
-        rs_update_covariance(study);
+        /* What is marked cannot widen a pixel's spread, so a false mark would confirm itself. */
+        const double caution = 0.8;
+        rs_study_frames(study, caution, mark_objects);
+        /* The usual sparse weight keeps objects out of L, and with them any light that is small or
+         * brief. Once the objects are surely missing, S need only take what is beyond the noise. */
+        const double leniency = round < ROUNDS - 1 ? 1 : 3;
+        RS_TRY(rs_solve_sketch(sketch, lesson, study->marks, leniency, solve, message));
+        solved = rs_solved_from(*solve);
+        /* Each solve has a unit of its own. */
+        solved.unit = study->scene->unit;
+        rs_fit_basis(study, sketch, &solved);
     }
     return RANKSPLIT_OK;
+}
+
+static ranksplit_error learn_from_sketch(rs_scene *scene, const rs_lesson *lesson,
+                                         rs_sketch *sketch, ranksplit_result **solve,
+                                         ranksplit_message *message) {
+    RS_TRY(rs_solve_sketch(sketch, lesson, NULL, 1, solve, message));
+    const int rank = rs_most_rank(lesson->keyframes.cols);
+    if (!rs_scene_open(scene, lesson->shape, rank)) {
+        return RANKSPLIT_ERROR_MEMORY;
+    }
+    scene->refined = 1;
+    scene->unit = rs_solved_from(*solve).unit;
+    scene->weight_mean[0] = 1;
+    for (int j = 0; j < rank; j++) {
+        scene->weight_spread[j] = 1; /* the first one's too, so a new exposure is followed */
+    }
+    rs_study study;
+    const ranksplit_error error = rs_study_open(&study, lesson, scene)
+                                      ? study_keyframes(&study, sketch, solve, message)
+                                      : RANKSPLIT_ERROR_MEMORY;
+    rs_study_close(&study);
+    return error;
 }
 
 ranksplit_error rs_scene_learn(rs_scene *scene, const rs_lesson *lesson, ranksplit_result **solve,
                                ranksplit_message *message) {
-    const ranksplit_matrix keyframes = rs_public_matrix(&lesson->keyframes);
-    RS_TRY(ranksplit_decompose(&keyframes, &lesson->solver, solve, message));
-    const rs_solved solved = rs_solved_from(*solve);
-    if (!rs_scene_open(scene, lesson->shape, 1 + MOST_COMPONENTS)) {
-        return RANKSPLIT_ERROR_MEMORY;
-    }
-    scene->refined = 1;
-    scene->unit = solved.unit;
-    scene->weight_mean[0] = 1;
-    for (int j = 0; j <= MOST_COMPONENTS; j++) {
-        scene->weight_spread[j] = 1; /* the mean's too, so a new exposure is followed */
-    }
-    rs_study study;
-    components *found = rs_allocate(1, 1, sizeof *found);
-    ranksplit_error error = RANKSPLIT_ERROR_MEMORY;
-    const int blas_threads = rs_set_blas_threads(1);
-    if (rs_study_open(&study, &solved, scene) && found != NULL) {
-        study.previous = lesson->previous;
-        error = rs_start_scene(&study);
-    }
-    if (error == RANKSPLIT_OK) {
-        error = run_rounds(&study, found);
-    }
-    rs_set_blas_threads(blas_threads);
-    rs_study_close(&study);
-    free(found);
+    *scene = (rs_scene){0};
+    *solve = NULL;
+    rs_sketch sketch;
+    const ranksplit_error error = rs_sketch_open(&sketch, lesson)
+                                      ? learn_from_sketch(scene, lesson, &sketch, solve, message)
+                                      : RANKSPLIT_ERROR_MEMORY;
+    rs_sketch_close(&sketch);
     return error;
 }
 
@@ -203,14 +127,14 @@ int64_t rs_pick_keyframes(int64_t span, int64_t *picked) {
 }
 
 uint64_t rs_learning_bytes(const rs_lesson *lesson) {
-    const ranksplit_matrix keyframes = rs_public_matrix(&lesson->keyframes);
-    uint64_t solving = 0;
-    (void)ranksplit_memory_need(&keyframes, &lesson->solver, 0, &solving);
-    return solving + rs_study_bytes(lesson->shape, lesson->solver.threads) + sizeof(components);
+    const uint64_t montage = rs_montage_bytes(lesson);
+    const uint64_t inheriting = rs_inheriting_bytes(lesson);
+    return rs_sketch_bytes(lesson) + rs_study_bytes(lesson) +
+           (montage > inheriting ? montage : inheriting);
 }
 
 uint64_t rs_scene_bytes(rs_shape shape, bool refined) {
-    const int64_t rank = refined ? 1 + MOST_COMPONENTS : RS_PLAIN_RANK;
-    const int64_t planes = rank * shape.channels + (int64_t)2 * shape.moments;
-    return sizeof(float) * planes * shape.pixels + sizeof(double) * (rank + 2) * RS_PROBES;
+    return refined ? rs_scene_bytes_at(shape, rs_most_rank(RS_MOST_KEYFRAMES)) +
+                         sizeof(uint16_t) * shape.pixels
+                   : rs_scene_bytes_at(shape, RS_PLAIN_RANK);
 }

@@ -3,13 +3,13 @@
 #include <math.h>
 
 #include "src/base/minmax.h"
+#include "src/vision/footage.h"
 
-double rs_plain_threshold(const rs_solved *solved, double contrast) {
+double rs_plain_threshold(double noise, double contrast) {
     const double noise_levels = 4; /* Gaussian noise passes this in 1 of 16,000 grey pixels */
     const double contrast_share = 0.1;
     const double least = 0.01; /* of a flat, noise-free scene's level: L is only that exact */
-    const double threshold =
-        fmax(noise_levels * solved->info->noise / solved->unit, contrast_share * contrast);
+    const double threshold = fmax(noise_levels * noise, contrast_share * contrast);
     return threshold > RS_LEAST_MISFIT ? threshold : least;
 }
 
@@ -30,7 +30,8 @@ ranksplit_error rs_scene_from_factors(rs_scene *scene, rs_shape shape, const rs_
         }
         scene->weight_spread[j] = 1;
     }
-    rs_scene_set_threshold(scene, rs_plain_threshold(solved, rs_scene_measure(scene)));
+    const double noise = solved->info->noise / solved->unit;
+    rs_scene_set_threshold(scene, rs_plain_threshold(noise, rs_scene_measure(scene)));
     rs_scene_prepare(scene, solved->threads);
     return RANKSPLIT_OK;
 }

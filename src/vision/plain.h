@@ -14,7 +14,7 @@ enum {
 
 /* In the solve's unit: several noise levels, but at least a share of the scene's contrast, since
  * noise-free or compressed frames still differ a little from their background. */
-double rs_plain_threshold(const rs_solved *solved, double contrast);
+double rs_plain_threshold(double noise, double contrast);
 
 /* Close the scene whatever this returns. */
 ranksplit_error rs_scene_from_factors(rs_scene *scene, rs_shape shape, const rs_solved *solved);

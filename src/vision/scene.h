@@ -2,13 +2,11 @@
 #ifndef RANKSPLIT_VISION_SCENE_H
 #define RANKSPLIT_VISION_SCENE_H
 
-#include "src/fit/ridge.h"
 #include "src/vision/shape.h"
 
 enum {
     RS_MOST_SCENE_RANK = 32,
-    RS_PROBES = 2048,       /* entries of a frame that its weights are fitted on */
-    RS_THRESHOLD_LEVEL = 16 /* the level of a pixel that is just foreground */
+    RS_PROBES = 2048 /* entries of a frame that its weights are fitted on */
 };
 
 typedef struct rs_scene {
@@ -16,7 +14,7 @@ typedef struct rs_scene {
     int rank;
     uint8_t refined;
     double unit;  /* a power of two; the numbers below describe the data divided by it */
-    float *basis; /* rank frames; the first is the typical background */
+    float *basis; /* rank frames; the first is the typical background, and 0 where never seen */
     double weight_mean[RS_MOST_SCENE_RANK];
     double weight_spread[RS_MOST_SCENE_RANK];
     float *covariance;  /* a plane for each moment: 00, 10, 11, 20, 21, 22 */
@@ -24,29 +22,32 @@ typedef struct rs_scene {
     double shade_share; /* and this share of its brightness above dark_level, in all at once */
     double dark_level;
 
+    /* NULL, or for each pixel the frames for which an object has lain still on it. Only the scene
+     * of the next stretch reads it, so it is not saved. */
+    uint16_t *rest;
+
     /* Set by rs_scene_prepare. */
     float *whitening; /* planes: the inverse Cholesky factor of all that a pixel is allowed */
     int64_t probes;
     int64_t *probe_rows;
-    double *probe_basis; /* rank x probes */
-    double *probe_variance;
+    double *probe_basis;     /* rank x probes */
+    double *probe_variance;  /* as measured, without the floors */
+    double typical_variance; /* the median of those */
 } rs_scene;
 
-/* Of a colour misfit, in deviations. w is the pixel's place in the whitening's first plane. */
-static inline float rs_squared_distance(const float *w, int64_t plane, float r, float g, float b) {
-    const float x = w[0] * r;
-    const float y = w[plane] * r + w[2 * plane] * g;
-    const float z = w[3 * plane] * r + w[4 * plane] * g + w[5 * plane] * b;
-    return x * x + y * y + z * z;
-}
-
-/* False if memory is short; close it either way. The basis and covariance start at 0. The rank may
- * be changed later, up to this one. */
+/* False if memory is short; close it either way. The first vector and the covariance start at 0.
+ * The rank may be changed later, up to this one. */
 bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank);
 void rs_scene_close(rs_scene *scene);
 
-/* Call after a change, and before rs_scene_fit or rs_scene_levels. */
+/* What a scene of this rank allocates. */
+uint64_t rs_scene_bytes_at(rs_shape shape, int rank);
+
+/* Call after a change, and before the scene meets a frame. */
 void rs_scene_prepare(rs_scene *scene, int threads);
+
+/* The distance at which a pixel is just foreground, in deviations. */
+double rs_threshold_distance(const rs_shape *shape);
 
 /* With no covariance, this makes the test a plain threshold on the root mean square misfit. */
 void rs_scene_set_threshold(rs_scene *scene, double threshold);
@@ -54,16 +55,19 @@ void rs_scene_set_threshold(rs_scene *scene, double threshold);
 /* Returns the contrast of the typical background, and sets dark_level. */
 double rs_scene_measure(rs_scene *scene);
 
-/* Sets ridge->weights by a robust fit. The ridge is a canvas's. */
-void rs_scene_fit(const rs_scene *scene, const float *frame, rs_ridge *ridge);
+/* Gives a scene of one picture a tone curve: a constant and a square join its basis, since exposure
+ * is a mere factor only without gamma and clipping. It needs room for RS_TONE_RANK vectors. */
+enum {
+    RS_TONE_RANK = 3
+};
+void rs_scene_add_tones(rs_scene *scene, double contrast);
 
-/* count entries of the background with these weights. */
-void rs_scene_render(const rs_scene *scene, const double *weights, int64_t first, int64_t count,
-                     float *background);
+/* Some consecutive pixels of the background with these weights. */
+void rs_scene_render(const rs_scene *scene, const float *weights, int64_t first_pixel,
+                     int64_t pixels, float *background);
 
-/* Each pixel's distance from the background, in steps of 1 / RS_THRESHOLD_LEVEL of the threshold.
- * A pixel with a NaN gets the level just below the threshold, which leaves it to its neighbours. */
-void rs_scene_levels(const rs_scene *scene, const float *frame, const float *background,
-                     double sensitivity, uint8_t *levels);
+/* The squared distances, in deviations, of the misfits of some consecutive pixels. */
+void rs_scene_distances(const rs_scene *scene, const float *misfits, int64_t first_pixel,
+                        int64_t pixels, float *squares);
 
 #endif

@@ -1,20 +1,19 @@
-/* From a canvas's frame and background to marks, and to a mask. */
+/* From the levels of a canvas's frame to marks. */
 #ifndef RANKSPLIT_VISION_SEGMENT_H
 #define RANKSPLIT_VISION_SEGMENT_H
 
 #include "src/vision/blobs.h"
 
 /* Marks each pixel as background or object. */
-void rs_find_objects(rs_canvas *canvas, const rs_scene *scene, double sensitivity, uint8_t *marks);
+void rs_find_objects(rs_canvas *canvas, uint8_t *marks);
 
-/* Leaves 1 within `radius` of a pixel with this mark, and 0 elsewhere. The radius is at most twice
- * the shape's. */
-void rs_select_around(rs_canvas *canvas, int mark, int radius, uint8_t *marks);
+/* out is 1 within the shape's radius, or twice that, of a pixel with this mark, and 0 elsewhere. It
+ * may be the same as marks. */
+void rs_select_around(rs_canvas *canvas, const uint8_t *marks, uint8_t mark, bool twice,
+                      uint8_t *out);
 
-/* Whether objects cover so much of the frame that the scene itself has more likely changed. */
-bool rs_is_mostly_changed(const rs_shape *shape, const uint8_t *marks);
-
-/* 255 for foreground, else 0: by a plain threshold unless the scene is refined. */
-void rs_make_mask(rs_canvas *canvas, const rs_scene *scene, double sensitivity, uint8_t *mask);
+/* out is `value` where marks has this mark, else 0. The two may be the same. */
+void rs_select_mark(const uint8_t *marks, int64_t pixels, uint8_t mark, uint8_t value,
+                    uint8_t *out);
 
 #endif

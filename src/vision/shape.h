@@ -1,10 +1,14 @@
-/* Frames as the mask stage holds them: floats in a unit near their size, with NaN for missing. */
+/* The sizes of a frame. Its entries run row by row, with a pixel's channels side by side. */
 #ifndef RANKSPLIT_VISION_SHAPE_H
 #define RANKSPLIT_VISION_SHAPE_H
 
 #include <stdbool.h>
 
 #include "src/base/view.h"
+
+enum {
+    RS_MOST_RADIUS = 4
+};
 
 typedef struct rs_shape {
     int64_t width;
@@ -21,9 +25,5 @@ ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t chan
 
 /* For sizes that passed the check. */
 rs_shape rs_frame_shape(int64_t width, int64_t height, int channels);
-
-/* Reads count entries down a column, over unit. Huge ones are clipped, so that squares fit. */
-void rs_read_entries(const rs_view *view, int64_t first_row, int64_t col, int64_t count,
-                     double unit, float *out);
 
 #endif

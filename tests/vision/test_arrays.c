@@ -76,6 +76,9 @@ TEST(damage_to_any_array_is_named) {
         saved file = whole;
         ranksplit_array *array = &file.arrays[i / 4];
         const char *name = array->name;
+        if (strcmp(name, "levels") == 0 && i % 4 < 2) {
+            continue; /* it is optional, and may have any type */
+        }
         array->name = i % 4 == 0 ? "other" : name;
         array->type = i % 4 == 1 ? (array->type + 1) % 4 : array->type;
         array->dimensions += i % 4 == 2;
@@ -87,6 +90,71 @@ TEST(damage_to_any_array_is_named) {
         assert_null(loaded);
     }
     ranksplit_model_free(model);
+}
+
+static const ranksplit_array *named(const ranksplit_model *model, const char *name) {
+    const ranksplit_array *array = NULL;
+    for (int i = 0; (array = ranksplit_model_array(model, i)) != NULL; i++) {
+        if (strcmp(array->name, name) == 0) {
+            break;
+        }
+    }
+    return array;
+}
+
+static ranksplit_array list_of(const char *name, const void *data, ranksplit_type type,
+                               int64_t count) {
+    return (ranksplit_array){sizeof(ranksplit_array), name, data, type, 1, {count}};
+}
+
+TEST(levels_are_optional_and_may_be_any_kind_of_number) {
+    ranksplit_model *model = learn(draw((script){0}), 1);
+    assert_memory_equal(named(model, "levels")->data, ((double[]){0, 255}), 2 * sizeof(double));
+    saved file = save(model);
+    ranksplit_array *levels =
+        &file.arrays[named(model, "levels") - ranksplit_model_array(model, 0)];
+    ranksplit_model *loaded = NULL;
+    const uint16_t edited[] = {16, 4095};
+    *levels = list_of("levels", edited, RANKSPLIT_UINT16, 2);
+    assert_int_equal(load(&file, &loaded), RANKSPLIT_OK);
+    assert_memory_equal(named(loaded, "levels")->data, ((double[]){16, 4095}), 2 * sizeof(double));
+    ranksplit_model_free(loaded);
+    levels->name = "other";
+    assert_int_equal(load(&file, &loaded), RANKSPLIT_OK);
+    assert_null(named(loaded, "levels"));
+    ranksplit_model_free(loaded);
+    ranksplit_model_free(model);
+}
+
+TEST(a_table_keeps_the_scales_and_names_that_fit_it) {
+    ranksplit_matrix table = draw((script){0})->matrix;
+    table.cols = 3;
+    ranksplit_result *result = solve_frames(&table, 1);
+    ranksplit_model *model = NULL;
+    assert_int_equal(ranksplit_model_create(result, NULL, &model, NULL), RANKSPLIT_OK);
+    assert_null(named(model, "column_scales"));
+    assert_null(named(model, "column_names"));
+    saved file = save(model);
+    float scales[] = {1, 0.5F, 8};
+    const char names[] = "ozone\0\0lead";
+    file.arrays[file.count++] = list_of("column_scales", scales, RANKSPLIT_FLOAT, 3);
+    file.arrays[file.count++] = list_of("column_names", names, RANKSPLIT_UINT8, sizeof names);
+    ranksplit_model *loaded = NULL;
+    assert_int_equal(load(&file, &loaded), RANKSPLIT_OK);
+    assert_memory_equal(named(loaded, "column_scales")->data, ((double[]){1, 0.5, 8}),
+                        3 * sizeof(double));
+    assert_int_equal(named(loaded, "column_names")->shape[0], sizeof names);
+    assert_memory_equal(named(loaded, "column_names")->data, names, sizeof names);
+    ranksplit_model_free(loaded);
+    for (int64_t size = 0; size < (int64_t)sizeof names; size++) {
+        file.arrays[file.count - 1].shape[0] = size;
+        assert_refused(load(&file, &loaded), RANKSPLIT_ERROR_ARGUMENT, "column_names");
+    }
+    file.count--;
+    scales[1] = 0;
+    assert_refused(load(&file, &loaded), RANKSPLIT_ERROR_ARGUMENT, "column_scales");
+    ranksplit_model_free(model);
+    ranksplit_result_free(result);
 }
 
 TEST(wrong_arguments_are_explained) {
@@ -132,8 +200,11 @@ TEST(wrong_arguments_are_explained) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_loaded_model_splits_to_the_same_bits),
-                                       cmocka_unit_test(damage_to_any_array_is_named),
-                                       cmocka_unit_test(wrong_arguments_are_explained)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_loaded_model_splits_to_the_same_bits),
+        cmocka_unit_test(damage_to_any_array_is_named),
+        cmocka_unit_test(levels_are_optional_and_may_be_any_kind_of_number),
+        cmocka_unit_test(a_table_keeps_the_scales_and_names_that_fit_it),
+        cmocka_unit_test(wrong_arguments_are_explained)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,194 @@
+#include "src/vision/outline.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "src/base/minmax.h"
+
+static bool is_missing(rs_canvas *canvas, int64_t pixel) {
+    const float *entries = canvas->frame + rs_look_at(canvas, pixel);
+    return isnan(canvas->shape.channels == 1 ? entries[0] : entries[0] + entries[1] + entries[2]);
+}
+
+/* A place where a step from a pixel of an object leads to background. */
+typedef struct crossing {
+    int64_t pixel;
+    int64_t step;
+    int64_t ahead; /* steps that stay within the frame, forwards and backwards */
+    int64_t behind;
+} crossing;
+
+typedef float crossing_fn(rs_canvas *canvas, const uint8_t *marks, crossing at, float parameter);
+
+static inline float sum_over_outline(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
+                                     crossing_fn *visit, float parameter) {
+    const int64_t width = canvas->shape.width;
+    const int64_t x = run->start % width;
+    const int64_t y = run->start / width;
+    const int64_t last_x = x + run->end - run->start - 1;
+    const int64_t below = canvas->shape.height - 1 - y;
+    float sum = 0;
+    if (x > 0) {
+        sum += visit(canvas, marks, (crossing){run->start, -1, x, width - 1 - x}, parameter);
+    }
+    if (last_x < width - 1) {
+        const crossing right = {run->end - 1, 1, width - 1 - last_x, last_x};
+        sum += visit(canvas, marks, right, parameter);
+    }
+    for (int64_t pixel = run->start; pixel < run->end; pixel++) {
+        if (y > 0 && marks[pixel - width] == RS_BACKGROUND) {
+            sum += visit(canvas, marks, (crossing){pixel, -width, y, below}, parameter);
+        }
+        if (below > 0 && marks[pixel + width] == RS_BACKGROUND) {
+            sum += visit(canvas, marks, (crossing){pixel, width, below, y}, parameter);
+        }
+    }
+    return sum;
+}
+
+/* Places in the canvas's frame and background. */
+typedef struct sides {
+    int64_t inside;
+    int64_t outside;
+} sides;
+
+/* The true edge is blurred, so its two sides are read some way from the outline. */
+static sides sides_of(rs_canvas *canvas, const uint8_t *marks, crossing at) {
+    const int64_t reach = canvas->shape.radius + 1;
+    int64_t inside = at.pixel;
+    for (int64_t i = rs_min(reach, at.behind); i > 0 && marks[inside - at.step] == RS_OBJECT; i--) {
+        inside -= at.step;
+    }
+    return (sides){rs_look_at(canvas, inside),
+                   rs_look_at(canvas, at.pixel + at.step * rs_min(reach, at.ahead))};
+}
+
+static float ghost_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
+    const int channels = canvas->shape.channels;
+    const sides edge = sides_of(canvas, marks, at);
+    float sum = 0;
+    for (int c = 0; c < channels; c++) {
+        const int64_t a = edge.inside + c;
+        const int64_t b = edge.outside + c;
+        sum += fabsf(canvas->background[a] - canvas->background[b]) -
+               ratio * fabsf(canvas->frame[a] - canvas->frame[b]);
+    }
+    return isnan(sum) ? 0 : sum;
+}
+
+static float glow_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
+    const int channels = canvas->shape.channels;
+    const sides edge = sides_of(canvas, marks, at);
+    float sum = 0;
+    for (int c = 0; c < channels; c++) {
+        const int64_t a = edge.inside + c;
+        const int64_t b = edge.outside + c;
+        const float inside = canvas->frame[a] - canvas->background[a];
+        const float outside = canvas->frame[b] - canvas->background[b];
+        sum += fabsf(inside) - ratio * fabsf(inside - outside);
+    }
+    return isnan(sum) ? 0 : sum;
+}
+
+static void hear_ghost(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
+                       const void *ratio, float *tally) {
+    tally[0] += sum_over_outline(canvas, marks, run, ghost_evidence, *(const float *)ratio);
+}
+
+void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks) {
+    rs_judge_blobs(canvas, marks, &(rs_trial){hear_ghost, NULL, &(float){(float)ratio}}, RS_GHOST);
+}
+
+/* The tallies of the trial for light. */
+enum {
+    AGREEMENT,
+    WEIGHT,
+    SQUARED_WEIGHT,
+    GLOW,
+    AREA
+};
+
+/* Adds, for the step between two pixels that both differ from the background, whether it goes the
+ * same way in the frame as in the background, weighted by its size there; that weight; its square.
+ */
+static void compare_steps(rs_canvas *canvas, int64_t pixel, int64_t other, float *tally) {
+    if (canvas->levels[pixel] < RS_THRESHOLD_LEVEL || canvas->levels[other] < RS_THRESHOLD_LEVEL) {
+        return;
+    }
+    const int64_t a = rs_look_at(canvas, pixel);
+    const int64_t b = rs_look_at(canvas, other);
+    float seen = 0;
+    float known = 0;
+    for (int c = 0; c < canvas->shape.channels; c++) {
+        seen += canvas->frame[a + c] - canvas->frame[b + c];
+        known += canvas->background[a + c] - canvas->background[b + c];
+    }
+    tally[AGREEMENT] += seen > 0 ? known : seen < 0 ? -known : 0;
+    tally[WEIGHT] += fabsf(known);
+    tally[SQUARED_WEIGHT] += known * known;
+}
+
+static void hear_light(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
+                       const void *context, float *tally) {
+    (void)context;
+    const rs_shape *shape = &canvas->shape;
+    const float ratio = 2.5F; /* of a glow's misfit to its step at the outline; an object has 1 */
+    tally[GLOW] += sum_over_outline(canvas, marks, run, glow_evidence, ratio);
+    tally[AREA] += (float)(run->end - run->start) / (float)shape->pixels;
+    const int64_t step = shape->radius + 1;
+    if (run->start / shape->width % shape->radius != 0) {
+        return;
+    }
+    for (int64_t pixel = run->start; pixel < run->end; pixel += shape->radius) {
+        if (pixel + step < run->end) {
+            compare_steps(canvas, pixel, pixel + step, tally);
+        }
+        if (pixel + step * shape->width < shape->pixels) {
+            compare_steps(canvas, pixel, pixel + step * shape->width, tally);
+        }
+    }
+}
+
+/* Under an object, the agreement is 0 give or take the root of the squared weights. A small glow is
+ * more likely a cell that flashes, or an object out of focus, than a lamp. */
+static bool is_light(const float *tally, const void *context) {
+    (void)context;
+    const float share = 0.3F;
+    const float deviations = 3;
+    const float least_area = 0.02F;
+    return tally[AGREEMENT] > share * tally[WEIGHT] + deviations * sqrtf(tally[SQUARED_WEIGHT]) ||
+           (tally[GLOW] > 0 && tally[AREA] > least_area);
+}
+
+void rs_mark_light(rs_canvas *canvas, int mark, uint8_t *marks) {
+    rs_judge_blobs(canvas, marks, &(rs_trial){hear_light, is_light, NULL}, mark);
+}
+
+/* Clears pixels in beliefs[0], from the outline inwards, up to `share` of the edge's height. */
+static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at, float share) {
+    (void)marks;
+    const int64_t blur = 2; /* pixels, from the lens and from subsampled colour */
+    const int64_t reach = rs_min(blur, at.behind);
+    const uint8_t *levels = canvas->levels + at.pixel;
+    int64_t peak = 0;
+    for (int64_t i = 1; i <= reach; i++) {
+        peak = rs_max(peak, levels[-i * at.step]);
+    }
+    for (int64_t i = 0; i < reach && (float)levels[-i * at.step] < share * (float)peak; i++) {
+        const int64_t pixel = at.pixel - i * at.step;
+        if (!is_missing(canvas, pixel)) {
+            canvas->beliefs[0][pixel] = RS_BACKGROUND;
+        }
+    }
+    return 0;
+}
+
+void rs_trim_halos(rs_canvas *canvas, uint8_t *marks) {
+    const float share = 0.4F; /* a little below half, where a blurred step has its true edge */
+    const int32_t count = rs_find_runs(canvas, marks, RS_OBJECT);
+    memcpy(canvas->beliefs[0], marks, canvas->shape.pixels);
+    for (const rs_run *run = canvas->runs; run < canvas->runs + count; run++) {
+        sum_over_outline(canvas, marks, run, trim_crossing, share);
+    }
+    memcpy(marks, canvas->beliefs[0], canvas->shape.pixels);
+}
