@@ -26,6 +26,7 @@ LIBRARY = [
     "src/objects",
     "src/align",
     "src/vision",
+    "src/table",
     "src/fit",
     "src/solver",
     "src/admm",

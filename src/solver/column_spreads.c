@@ -9,11 +9,6 @@
 #include "src/solver/arguments.h"
 #include "src/solver/survey.h"
 
-static double sort_for_median(double *values, int64_t count) {
-    rs_sort(values, count);
-    return count > 0 ? values[(count - 1) / 2] / 2 + values[count / 2] / 2 : 0;
-}
-
 /* Overwrites the values. */
 static double spread_about(double median, double *values, int64_t count) {
     double mean_deviation = 0;
@@ -21,7 +16,7 @@ static double spread_about(double median, double *values, int64_t count) {
         values[i] = fabs(values[i] - median);
         mean_deviation += values[i] / (double)count;
     }
-    const double median_deviation = sort_for_median(values, count);
+    const double median_deviation = rs_select_median(values, count);
     return median_deviation > 0 ? 1.4826 * median_deviation : 1.2533 * mean_deviation;
 }
 
@@ -37,7 +32,7 @@ static ranksplit_error measure(const rs_view *view, double *values, double *medi
             values[count] = values[i];
             count += !isnan(values[i]);
         }
-        medians[j] = sort_for_median(values, count);
+        medians[j] = rs_select_median(values, count);
         spreads[j] = spread_about(medians[j], values, count);
     }
     return RANKSPLIT_OK;

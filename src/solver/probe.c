@@ -19,38 +19,11 @@ void rs_probe_magnitudes(const double *a, const double *b, int64_t size, rs_prob
     }
 }
 
-/* Hoare's selection: the value that sorting would put at `place`. */
-static double select_value(double *values, int64_t count, int64_t place) {
-    int64_t low = 0;
-    int64_t high = count - 1;
-    while (low < high) {
-        const double pivot = values[place];
-        int64_t i = low;
-        int64_t j = high;
-        while (i <= j) {
-            while (values[i] < pivot) {
-                i++;
-            }
-            while (values[j] > pivot) {
-                j--;
-            }
-            if (i <= j) {
-                const double moved = values[i];
-                values[i++] = values[j];
-                values[j--] = moved;
-            }
-        }
-        low = j < place ? i : low;
-        high = place < i ? j : high;
-    }
-    return values[place];
-}
-
 double rs_median_spread(rs_probe *probe) {
     const double normal_median = 0.6745;
     return probe->count == 0
                ? 0
-               : select_value(probe->values, probe->count, probe->count / 2) / normal_median;
+               : rs_select(probe->values, probe->count, probe->count / 2) / normal_median;
 }
 
 double rs_trimmed_spread(const rs_probe *probe, double sigma, double least_window) {

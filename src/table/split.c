@@ -1,0 +1,70 @@
+#include "src/table/split.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "src/base/minmax.h"
+#include "src/table/table.h"
+
+static void put(double *part, int64_t at, double value) {
+    if (part != NULL) {
+        part[at] = value;
+    }
+}
+
+static void write_parts(rs_row *row, const ranksplit_row_parts *parts, int64_t index) {
+    const rs_loadings *loadings = row->loadings;
+    const int64_t cols = loadings->cols;
+    if (parts->cell_scores != NULL) {
+        rs_row_score(row);
+    }
+    for (int64_t j = 0; j < cols; j++) {
+        const int64_t at = index * cols + j;
+        const uint8_t state = row->states[j];
+        const double fit = loadings->offsets[j] + row->fit[j] * loadings->noise[j];
+        const double misfit = row->cells[j] - fit;
+        put(parts->low_rank, at, fit);
+        put(parts->sparse, at, state == RS_REJECTED ? misfit : 0);
+        put(parts->noise, at, state == RS_KEPT ? misfit : 0);
+        put(parts->filled, at, state == RS_KEPT ? row->cells[j] : fit);
+        if (parts->cell_scores != NULL) {
+            parts->cell_scores[at] =
+                state == RS_ABSENT ? NAN : copysign(sqrt(row->squares[j]), misfit);
+        }
+    }
+    put(parts->row_scores, index, rs_row_anomaly(row));
+}
+
+static bool split_share(const rs_loadings *loadings, const rs_rows_task *task, int64_t first,
+                        int64_t end) {
+    const int64_t cols = loadings->cols;
+    rs_row row;
+    const bool is_open = rs_row_open(&row, loadings) == RANKSPLIT_OK;
+    for (int64_t i = first; is_open && i < end; i++) {
+        if (task->known_states != NULL) {
+            rs_row_read(&row, &task->samples, i, task->known_states + i * cols);
+            rs_row_fit(&row, 0);
+        } else {
+            rs_row_read(&row, &task->samples, i, NULL);
+            rs_row_fit_afresh(&row);
+        }
+        if (task->found_states != NULL) {
+            memcpy(task->found_states + i * cols, row.states, cols);
+        }
+        write_parts(&row, &task->parts, i);
+    }
+    rs_row_close(&row);
+    return is_open;
+}
+
+ranksplit_error rs_split_rows(const rs_loadings *loadings, const rs_rows_task *task, int threads) {
+    const int64_t rows = task->samples.cols;
+    const double work = (double)rows * (double)loadings->cols * (double)(loadings->factors + 16);
+    const int shares = (int)rs_max(1, rs_min(rs_threads_for(threads, work), rows));
+    bool done = true;
+#pragma omp parallel for num_threads(shares) schedule(static, 1) reduction(&& : done)
+    for (int s = 0; s < shares; s++) {
+        done = split_share(loadings, task, rows * s / shares, rows * (s + 1) / shares) && done;
+    }
+    return done ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
+}
