@@ -69,14 +69,16 @@ static void store_sketch(const rs_tile_job *job, int64_t tile, const real *from)
         __builtin_prefetch(from + ahead + TILE - 1, 0, 2);                                         \
     }
 
-static void blank_missing(const rs_view *matrix, int64_t offset, int64_t count, int64_t cols,
-                          real *restrict out) {
+static void blank_missing(const rs_view *matrix, int64_t offset, int64_t ahead, int64_t count,
+                          int64_t cols, real *restrict out) {
     for (int64_t j = 0; j < cols; j++, out += TILE) {
         const uint8_t *marks = matrix->missing + offset + j * matrix->col_step;
         if (count == TILE && matrix->row_step == 1) {
             for (int64_t i = 0; i < TILE; i++) {
                 out[i] = marks[i] ? (real)NAN : out[i];
             }
+            __builtin_prefetch(marks + ahead, 0, 2);
+            __builtin_prefetch(marks + ahead + TILE - 1, 0, 2);
             continue;
         }
         for (int64_t i = 0; i < count; i++) {
@@ -105,7 +107,7 @@ static void load_columns(const rs_view *matrix, double scale, int64_t tile, int6
         LOAD_COLUMNS(double, double)
     }
     if (matrix->missing != NULL) {
-        blank_missing(matrix, offset, count, cols, out - cols * TILE);
+        blank_missing(matrix, offset, ahead, count, cols, out - cols * TILE);
     }
 }
 

@@ -1,0 +1,149 @@
+/* Waves, leaves and large objects move in step too, but only in a part of the picture, or only for
+ * a moment. So a pair of frames shows a moving camera if next to nothing in it stays in place, and
+ * a good part of it moves as one rigid picture, for long or over a long way. */
+#include "src/align/motion.h"
+
+#include <stdlib.h>
+
+#include "src/align/consensus.h"
+#include "src/base/memory.h"
+#include "src/base/minmax.h"
+
+enum {
+    FAR_PAIRS = 8,
+    CLOSER_LOOKS = 4,
+    LONG_TIME = 8, /* frames, in which waves lose their shape */
+    WITNESSES = 2  /* pairs that must show motion, unless one shows it beyond doubt */
+};
+
+/* Of the patches, that must stay or move together to say anything of the camera. */
+static const double least_share = 0.12;
+
+typedef struct inquiry {
+    const rs_view *frames;
+    double spacing; /* between them, in frames of the clip */
+    rs_pyramid earlier, later;
+    int64_t earlier_col;
+    rs_matches matches;
+    double shared; /* of the last pair's patches, those that agree on any one motion */
+    int witnesses;
+} inquiry;
+
+static bool shows_specks(const inquiry *q, const rs_match *match) {
+    rs_patch patch;
+    return rs_patch_cut(&patch, &q->earlier.layers[0], (int64_t)match->from.x - RS_PATCH_SIDE / 2,
+                        (int64_t)match->from.y - RS_PATCH_SIDE / 2) &&
+           rs_patch_is_specks(&patch);
+}
+
+/* Counts of the fine patches. */
+typedef struct poll {
+    double unmoved;
+    double stayed; /* the unmoved ones that the common motion would have taken elsewhere */
+    double moved;  /* with the common motion, by at least the least shift */
+    double specks; /* among those */
+} poll;
+
+static poll take_poll(const inquiry *q, const rs_homography *common, double least_shift) {
+    const double tremor = 0.4;    /* pixels; noise moves a match that far */
+    const double clear_shift = 3; /* a change of light moves a smooth shape, but less far */
+    const rs_homography rest = rs_identity();
+    poll p = {0};
+    for (const rs_match *m = q->matches.found; m < q->matches.found + q->matches.count; m++) {
+        if (!m->is_fine) {
+            continue;
+        }
+        const double shift = sqrt(rs_squared_miss(m, &rest));
+        const double miss = sqrt(rs_squared_miss(m, common));
+        p.unmoved += shift < tremor;
+        p.stayed += shift < tremor && miss > 2 * shift + tremor;
+        if (miss < RS_AGREEMENT && shift > fmax(2 * miss + tremor, least_shift)) {
+            const double vote = fmin(shift / clear_shift, 1);
+            p.moved += vote;
+            p.specks += shows_specks(q, m) ? vote : 0;
+        }
+    }
+    return p;
+}
+
+static bool is_long(const inquiry *q, int64_t col) {
+    return (double)(col - q->earlier_col) * q->spacing >= LONG_TIME;
+}
+
+static rs_motion compare(inquiry *q, int64_t col) {
+    const double majority = 4; /* not all: a caption may stay, and a scene may have specks */
+    const rs_homography rest = rs_identity();
+    rs_pyramid_build(&q->later, q->frames, col);
+    rs_match_patches(&q->earlier, &q->later, &rest, true, &q->matches);
+    const rs_consensus common = rs_find_consensus(&q->matches, &rest);
+    q->shared = common.share;
+    const poll p = take_poll(q, &common.map, is_long(q, col) ? 0 : RS_PATCH_SIDE);
+    const double least = least_share * q->matches.fine_patches;
+    /* Particles that drift together over a plain ground are objects, not a scene. */
+    const bool is_scene = p.specks < majority * (p.moved - p.specks);
+    if (common.is_sound && is_scene && p.moved >= least && p.moved >= majority * p.stayed) {
+        q->witnesses += p.moved >= 2 * least ? WITNESSES : 1;
+        return RS_CAMERA_MOVES;
+    }
+    return p.unmoved >= least ? RS_CAMERA_STANDS : RS_CAMERA_UNKNOWN;
+}
+
+static void start_at(inquiry *q, int64_t col) {
+    rs_pyramid_build(&q->earlier, q->frames, col);
+    q->earlier_col = col;
+}
+
+/* In a fast pan, only frames that are near in time share a view. */
+static void look_closer(inquiry *q, int64_t first, int64_t end) {
+    start_at(q, first);
+    for (int64_t gap = 1; first + gap < end && q->witnesses < WITNESSES; gap *= 2) {
+        if (compare(q, first + gap) == RS_CAMERA_STANDS) {
+            return;
+        }
+    }
+}
+
+static rs_motion judge(inquiry *q) {
+    const int64_t last = q->frames->cols - 1;
+    const int64_t pairs = rs_min(FAR_PAIRS, last);
+    int64_t unclear[FAR_PAIRS];
+    int64_t count = 0;
+    /* One frame stays the earlier of the pairs while it matches, so that a slow drift adds up. */
+    start_at(q, 0);
+    for (int64_t k = 1; k <= pairs && q->witnesses < WITNESSES; k++) {
+        const int64_t col = k * last / pairs;
+        const rs_motion vote = compare(q, col);
+        if (vote != RS_CAMERA_STANDS) {
+            unclear[count++] = k;
+        }
+        if (q->shared < 2 * least_share && vote == RS_CAMERA_UNKNOWN && is_long(q, col)) {
+            start_at(q, col);
+        }
+    }
+    const int64_t looks = rs_min(count, CLOSER_LOOKS);
+    for (int64_t i = 0; i < looks && q->witnesses < WITNESSES; i++) {
+        const int64_t k = unclear[i * count / looks];
+        look_closer(q, (k - 1) * last / pairs, k * last / pairs);
+    }
+    return q->witnesses >= WITNESSES ? RS_CAMERA_MOVES
+           : 2 * count < pairs       ? RS_CAMERA_STANDS
+                                     : RS_CAMERA_UNKNOWN;
+}
+
+bool rs_judge_motion(const rs_view *frames, rs_shape shape, int64_t span, rs_motion *motion) {
+    *motion = RS_CAMERA_STANDS;
+    inquiry *q = rs_allocate_zeros(1, 1, sizeof *q);
+    if (q == NULL) {
+        return false;
+    }
+    const bool opened = rs_pyramid_open(&q->earlier, shape) && rs_pyramid_open(&q->later, shape);
+    if (opened && rs_can_match(shape) && frames->cols > WITNESSES) {
+        q->frames = frames;
+        q->spacing = (double)span / (double)frames->cols;
+        *motion = judge(q);
+    }
+    rs_pyramid_close(&q->earlier);
+    rs_pyramid_close(&q->later);
+    free(q);
+    return opened;
+}
