@@ -15,7 +15,7 @@ file(GLOB_RECURSE solver_sources CONFIGURE_DEPENDS
   src/admm/*.c src/backend/*.c src/base/*.c src/solver/*.c)
 list(FILTER solver_sources EXCLUDE REGEX "/src/backend/cuda/[^/]*$")
 file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS
-  src/align/*.c src/fit/*.c src/model/*.c src/stream/*.c src/vision/*.c)
+  src/align/*.c src/fit/*.c src/model/*.c src/objects/*.c src/stream/*.c src/vision/*.c)
 # Lets square roots vectorise.
 set_source_files_properties(${model_sources} PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 set_source_files_properties(src/base/buffer.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)

@@ -1,0 +1,5 @@
+foreach(unit records ids)
+  add_executable(test_objects_${unit} test_${unit}.c)
+  target_link_libraries(test_objects_${unit} PRIVATE ranksplit PkgConfig::CMOCKA m)
+  add_test(NAME objects.${unit} COMMAND test_objects_${unit})
+endforeach()
