@@ -19,10 +19,18 @@ typedef struct ranksplit_stream ranksplit_stream;
 
 typedef enum ranksplit_solve {
     RANKSPLIT_SOLVE_AUTO = 0,
-    RANKSPLIT_SOLVE_ALL = 1,       /* the certified optimum for all samples, in windows if need be */
+    RANKSPLIT_SOLVE_ALL = 1, /* the certified optimum for all samples, in windows if need be */
     RANKSPLIT_SOLVE_KEYFRAMES = 2, /* a model for each stretch of time, which splits its frames */
     RANKSPLIT_SOLVE_NOTHING = 3    /* the caller's model splits everything */
 } ranksplit_solve;
+
+/* Whether frames are aligned before their backgrounds and masks are made. A solve of all frames
+ * always takes them as they are. See docs/moving-camera.md. */
+typedef enum ranksplit_align {
+    RANKSPLIT_ALIGN_AUTO = 0, /* from where the camera is seen to move */
+    RANKSPLIT_ALIGN_ON = 1,
+    RANKSPLIT_ALIGN_OFF = 2
+} ranksplit_align;
 
 /* What a stream can make, as bits to combine. */
 enum {
@@ -51,7 +59,7 @@ typedef int (*ranksplit_peek_fn)(const int64_t *frames, int64_t count, void *ent
 typedef enum ranksplit_shelf {
     RANKSPLIT_SHELF_SOLVED = 0, /* the matrix that is solved */
     RANKSPLIT_SHELF_WHOLE = 1,  /* with a region, the whole frames */
-    RANKSPLIT_SHELF_U = 2       /* U, which the solve leaves there, as for ranksplit_result_excerpt */
+    RANKSPLIT_SHELF_U = 2 /* U, which the solve leaves there, as for ranksplit_result_excerpt */
 } ranksplit_shelf;
 
 /* Some items of one column of a shelf. A table has one column, and an item for each row. */
@@ -100,13 +108,15 @@ typedef struct ranksplit_stream_settings {
     const ranksplit_model *model;     /* splits with this, and solves nothing [NULL] */
     const uint8_t *region;            /* a byte a pixel, nonzero where to solve [NULL: all] */
     const void *empty_scene; /* a frame without objects, packed, in the samples' type [NULL] */
-    double sensitivity;               /* as in ranksplit_split_settings [1] */
-    int refine;                       /* as in ranksplit_model_settings [1] */
-    int standardize;                  /* solves a table with its columns on one scale [0] */
-    int double_parts;                 /* gives doubles even after a solve in single precision [0] */
-    int rounded_background;           /* gives integer frames a background of their own type [0] */
-    int64_t window;                   /* the most frames to solve at a time [0: all that fit] */
-    int64_t stretch;                  /* frames that share a model [0: 1024, or fewer if held] */
+    double sensitivity;      /* as in ranksplit_split_settings [1] */
+    int64_t min_area;        /* objects of fewer pixels are cleared from the masks [0] */
+    ranksplit_align align;   /* [auto] */
+    int refine;              /* as in ranksplit_model_settings [1] */
+    int standardize;         /* solves a table with its columns on one scale [0] */
+    int double_parts;        /* gives doubles even after a solve in single precision [0] */
+    int rounded_background;  /* gives integer frames a background of their own type [0] */
+    int64_t window;          /* the most frames to solve at a time [0: all that fit] */
+    int64_t stretch;         /* frames that share a model [0: 1024, or fewer if held] */
 
     /* Its use of the machine. The threads are the solver's. */
     uint64_t memory_limit; /* bytes for the stream and the batches that are held [0: any] */
@@ -171,7 +181,12 @@ typedef struct ranksplit_stream_info {
     double preview_black;
     double preview_white;
     double solve_seconds;
-    double learn_seconds; /* on models, beside that */
+    double learn_seconds;   /* on models, beside that */
+    int64_t aligned_frames; /* among those taken */
+    int64_t lost_frames;    /* in which the camera could not be followed */
+    int64_t cuts;           /* between the shots of a moving camera */
+    int64_t picture_width;  /* of ranksplit_stream_picture: a frame's, or a panorama's */
+    int64_t picture_height;
 } ranksplit_stream_info;
 
 #define RANKSPLIT_UNSTATED (-1)
@@ -260,15 +275,16 @@ RANKSPLIT_API const char *ranksplit_stream_advice(const ranksplit_stream *stream
 RANKSPLIT_API const ranksplit_result *ranksplit_stream_get_result(const ranksplit_stream *stream);
 RANKSPLIT_API const ranksplit_model *ranksplit_stream_get_model(const ranksplit_stream *stream);
 
-/* Writes one picture of the empty scene, for the frames so far, as a frame of this type. Integers
- * are rounded and clipped. */
+/* Writes one picture of the empty scene, for the frames so far, as a frame of this type and of the
+ * info's picture size. Integers are rounded and clipped. A panorama is 0 where nothing was seen. */
 RANKSPLIT_API ranksplit_error ranksplit_stream_picture(const ranksplit_stream *stream,
                                                        ranksplit_type type, void *picture,
                                                        ranksplit_message *message);
 
 RANKSPLIT_API void ranksplit_stream_free(ranksplit_stream *stream);
 
-/* The name as on the command line, or "unknown". The string is static. */
+/* The name as on the command line, or "unknown". The strings are static. */
+RANKSPLIT_API const char *ranksplit_align_name(ranksplit_align align);
 RANKSPLIT_API const char *ranksplit_solve_name(ranksplit_solve solve);
 
 #ifdef __cplusplus

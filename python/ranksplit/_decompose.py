@@ -22,6 +22,8 @@ def decompose(
     roi: ArrayLike | None = None,
     background: ArrayLike | None = None,
     sensitivity: float = 1.0,
+    min_area: int | None = None,
+    align: str = "auto",
     refine: bool = True,
     solve: str = "auto",
     stretch: int | None = None,
@@ -65,6 +67,11 @@ def decompose(
         A frame of the empty scene, so that what never leaves is found too.
     sensitivity, refine
         For the masks of frames: above 1 finds more; without refinement, data - L is thresholded.
+    min_area
+        Clears objects of fewer pixels from the masks.
+    align
+        "auto", "on" or "off": aligns the frames of a moving camera for `background`, `mask` and
+        `scene`. A solve of all frames takes them as they are.
     solve, stretch
         "auto" is "all" here, since `low_rank` is the optimum for all the data. "keyframes" is far
         faster: the parts then come from a model for each stretch of frames, as in `stream`.
@@ -112,6 +119,8 @@ def decompose(
         roi=roi,
         background=background,
         sensitivity=sensitivity,
+        min_area=min_area,
+        align=align,
         refine=refine,
         standardize=standardize,
         progress=progress,

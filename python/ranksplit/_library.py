@@ -24,6 +24,7 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "backend_name": (c_char_p, [c_int]),
     "precision_name": (c_char_p, [c_int]),
     "instruction_set_name": (c_char_p, [c_int]),
+    "align_name": (c_char_p, [c_int]),
     "solve_name": (c_char_p, [c_int]),
     "unstated_settings": (None, [POINTER(c.Settings), c_size_t]),
     "result_info": (POINTER(c.Info), [c_void_p]),

@@ -140,9 +140,18 @@ class Model:
         return Model(self._arrays | added) if columns else self
 
     def apply(
-        self, data: ArrayLike, *, sensitivity: float = 1.0, threads: int | None = None
+        self,
+        data: ArrayLike,
+        *,
+        sensitivity: float = 1.0,
+        min_area: int | None = None,
+        align: str = "auto",
+        threads: int | None = None,
     ) -> Split:
-        """Splits one frame or row, or an array of them, each on its own."""
+        """Splits one frame or row, or an array of them, each on its own.
+
+        The keywords are the flags of `ranksplit apply`.
+        """
         array = real_array(data)
         wanted = self.sample_shape
         is_single = array.shape == wanted
@@ -154,7 +163,15 @@ class Model:
         samples = replace(samples, names=column_names(data))
         outputs = [*PARTS, *["mask"] * samples.are_frames]
         solver = solver_settings(threads=threads)
-        pipeline = Pipeline(samples, outputs, solver, model=self._handle, sensitivity=sensitivity)
+        pipeline = Pipeline(
+            samples,
+            outputs,
+            solver,
+            model=self._handle,
+            sensitivity=sensitivity,
+            min_area=min_area,
+            align=align,
+        )
         pipeline.lend(samples)
         found = pipeline.arrays(outputs, range(len(samples.lines)))
         pipeline.warn_of_new_advice(stacklevel=2)

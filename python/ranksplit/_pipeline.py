@@ -98,6 +98,7 @@ class Pipeline:
         solver: c.Settings,
         *,
         solve: str = "auto",
+        align: str = "auto",
         model: Handle | None = None,
         roi: ArrayLike | None = None,
         background: ArrayLike | None = None,
@@ -112,6 +113,7 @@ class Pipeline:
         self._callbacks = _Callbacks(progress, peek)
         self._lock = threading.Lock()
         self._advised = 0
+        self.align = align
         settings = c.StreamSettings()
         lib.ranksplit_default_stream_settings(settings, ctypes.sizeof(settings))
         if like.are_frames:
@@ -132,6 +134,7 @@ class Pipeline:
             is_signed=not like.unsigned,
             outputs=_bits(outputs),
             solve=value_of("solve", solve, count=3),
+            align=value_of("align", align),
             refine=bool(refine),
             standardize=bool(standardize),
         )
@@ -215,7 +218,8 @@ class Pipeline:
         return self.collect(outputs, wanted, lambda: None)[0]
 
     def picture(self) -> Reals:
-        picture = np.empty(self.sample_shape, TYPES[3 if self._type == np.float64 else 2])
+        shape = (self.info.picture_height, self.info.picture_width, *self.sample_shape[2:])
+        picture = np.empty(shape, TYPES[3 if self._type == np.float64 else 2])
         kind = TYPES.index(picture.dtype)
         call(lib.ranksplit_stream_picture, self.handle, kind, picture.ctypes.data)
         return picture

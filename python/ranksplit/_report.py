@@ -13,6 +13,7 @@ _COPIED_FIELDS = (
     *("sparse_share", "rows", "cols", "missing", "sparse_weight", "noise", "penalty", "threads"),
     *("flops", "bytes"),
 )
+CAMERA_KEYS = ("aligned_frames", "lost_frames", "cuts")
 
 
 def report_of(pipeline: Pipeline) -> dict[str, Any]:
@@ -22,6 +23,8 @@ def report_of(pipeline: Pipeline) -> dict[str, Any]:
         "version": VERSION,
         "solved": name_of("solve", stream.solve),
         "stretches": stream.stretches,
+        "align": pipeline.align,
+        **{key: getattr(stream, key) for key in CAMERA_KEYS},
         "standardize": bool(stream.column_scales),
         "warnings": pipeline.advice(),
     }

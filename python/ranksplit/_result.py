@@ -10,7 +10,7 @@ from ._checksums import Checksums
 from ._library import check, lib
 from ._model import Model
 from ._pipeline import PARTS, Pipeline
-from ._report import report_of
+from ._report import CAMERA_KEYS, report_of
 from ._samples import TYPES, Reals, Samples
 
 
@@ -36,6 +36,11 @@ class Result:
     solved_rows: int
     solved_cols: int
     stretches: int
+    align: str
+    aligned_frames: int
+    """This and the next two follow the arrays that have been read."""
+    lost_frames: int
+    cuts: int
     warnings: list[str]
     status: str
     iterations: int
@@ -162,7 +167,11 @@ class Result:
             self._checksums.require_unchanged(self._all)
         elif name != "low_rank" or self._has_region:
             self._checksums.require_unchanged(wanted)
-        return self._pipeline.arrays([name], wanted)[name]
+        array = self._pipeline.arrays([name], wanted)[name]
+        camera = {key: getattr(self._pipeline.info, key) for key in CAMERA_KEYS}
+        self.report.update(camera)
+        vars(self).update(camera)
+        return array
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds every array, as the library's memory cannot travel."""

@@ -86,7 +86,7 @@ class Stream:
 
     @property
     def scene(self) -> Reals:
-        """One picture of the empty scene, as in background.png."""
+        """One picture of the empty scene, as in background.png; after a pan, a panorama."""
         return self._pipeline.picture()
 
 
@@ -120,6 +120,8 @@ def stream(
     roi: ArrayLike | None = None,
     background: ArrayLike | None = None,
     sensitivity: float = 1.0,
+    min_area: int | None = None,
+    align: str = "auto",
     refine: bool = True,
     stretch: int | None = None,
     window: int | None = None,
@@ -150,8 +152,8 @@ def stream(
     memory_limit
         For all that the stream holds, in bytes or as "512M". Without it or a window, a solve of
         all frames holds them all.
-    roi, background, sensitivity, refine, progress, and those of the problem, solver and machine
-        As for `decompose`.
+    roi, background, sensitivity, min_area, align, refine, progress
+        As for `decompose`, like those of the problem, the solver and the machine.
     """
     wanted = [outputs] if isinstance(outputs, str) else list(outputs)
     if not wanted or not set(wanted) <= set(_OUTPUTS):
@@ -171,6 +173,8 @@ def stream(
         roi=roi,
         background=background,
         sensitivity=sensitivity,
+        min_area=min_area,
+        align=align,
         refine=refine,
         progress=progress,
         peek=_peek_into(frames, first) if expected else None,

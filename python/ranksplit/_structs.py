@@ -121,7 +121,8 @@ class StreamSettings(Sized):
         ("solve", c_int),
         *_all(c_void_p, "solver model region empty_scene"),
         ("sensitivity", c_double),
-        *_all(c_int, "refine standardize double_parts rounded_background"),
+        ("min_area", c_int64),
+        *_all(c_int, "align refine standardize double_parts rounded_background"),
         *_all(c_int64, "window stretch"),
         ("memory_limit", c_uint64),
         ("batch_length", c_int64),
@@ -155,4 +156,5 @@ class StreamInfo(ctypes.Structure):
         ("total", POINTER(Info)),
         ("column_scales", POINTER(c_double)),
         *_all(c_double, "black white preview_black preview_white solve_seconds learn_seconds"),
+        *_all(c_int64, "aligned_frames lost_frames cuts picture_width picture_height"),
     )

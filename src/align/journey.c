@@ -107,7 +107,7 @@ static void pick_keyframes(const rs_journey *journey, int64_t shot, rs_homograph
     const rs_shape plate = leg->plate.shape;
     const rs_waypoint *points = journey->points;
     int64_t first = journey->past;
-    int64_t last = journey->past + leg->plate.count - 1;
+    int64_t last = journey->past + leg->frames - 1;
     while (!points[journey->past].starts_shot && first > 0 &&
            sees_plate(journey, first - 1, onward, plate)) {
         first--;
@@ -142,6 +142,7 @@ bool rs_journey_plan(rs_journey *journey, bool has_ended, rs_leg *leg) {
         rs_frame_shape((int64_t)(extent.right - extent.left), (int64_t)(extent.bottom - extent.top),
                        journey->shape.channels);
     rs_plate *plate = &leg->plate;
+    leg->frames = count;
     *plate = (rs_plate){.shape = shape,
                         .frame_shape = journey->shape,
                         .count = count,
@@ -201,8 +202,8 @@ static bool keep_frame(rs_waypoint *point) {
 
 bool rs_journey_pass(rs_journey *journey, const rs_leg *leg) {
     rs_waypoint *points = journey->points;
-    const int64_t next = journey->past + leg->plate.count;
-    const int64_t waiting = journey->waiting - leg->plate.count;
+    const int64_t next = journey->past + leg->frames;
+    const int64_t waiting = journey->waiting - leg->frames;
     const bool goes_on = waiting > 0 && !points[next].starts_shot;
     const rs_homography onward =
         goes_on ? rs_inverse(rs_chain(points[next].stride.back, points[next - 1].pose))

@@ -49,6 +49,7 @@ void rs_journey_extend(rs_journey *journey, int64_t time, const rs_view *frame);
 /* The next leg. */
 typedef struct rs_leg {
     rs_plate plate;
+    int64_t frames; /* of its own, even once the plate has been given away */
     int64_t keyframes;
     int64_t points[RS_MOST_KEYFRAMES];      /* their places among the journey's points, ascending */
     rs_homography poses[RS_MOST_KEYFRAMES]; /* from each to the plate */

@@ -3,10 +3,7 @@
  * a good part of it moves as one rigid picture, for long or over a long way. */
 #include "src/align/motion.h"
 
-#include <stdlib.h>
-
 #include "src/align/consensus.h"
-#include "src/base/memory.h"
 #include "src/base/minmax.h"
 
 enum {
@@ -19,19 +16,9 @@ enum {
 /* Of the patches, that must stay or move together to say anything of the camera. */
 static const double least_share = 0.12;
 
-typedef struct inquiry {
-    const rs_view *frames;
-    double spacing; /* between them, in frames of the clip */
-    rs_pyramid earlier, later;
-    int64_t earlier_col;
-    rs_matches matches;
-    double shared; /* of the last pair's patches, those that agree on any one motion */
-    int witnesses;
-} inquiry;
-
-static bool shows_specks(const inquiry *q, const rs_match *match) {
+static bool shows_specks(const rs_pyramid *pyramid, const rs_match *match) {
     rs_patch patch;
-    return rs_patch_cut(&patch, &q->earlier.layers[0], (int64_t)match->from.x - RS_PATCH_SIDE / 2,
+    return rs_patch_cut(&patch, &pyramid->layers[0], (int64_t)match->from.x - RS_PATCH_SIDE / 2,
                         (int64_t)match->from.y - RS_PATCH_SIDE / 2) &&
            rs_patch_is_specks(&patch);
 }
@@ -44,12 +31,13 @@ typedef struct poll {
     double specks; /* among those */
 } poll;
 
-static poll take_poll(const inquiry *q, const rs_homography *common, double least_shift) {
+static poll take_poll(const rs_pyramid *earlier, const rs_matches *matches,
+                      const rs_homography *common, double least_shift) {
     const double tremor = 0.4;    /* pixels; noise moves a match that far */
     const double clear_shift = 3; /* a change of light moves a smooth shape, but less far */
     const rs_homography rest = rs_identity();
     poll p = {0};
-    for (const rs_match *m = q->matches.found; m < q->matches.found + q->matches.count; m++) {
+    for (const rs_match *m = matches->found; m < matches->found + matches->count; m++) {
         if (!m->is_fine) {
             continue;
         }
@@ -60,32 +48,67 @@ static poll take_poll(const inquiry *q, const rs_homography *common, double leas
         if (miss < RS_AGREEMENT && shift > fmax(2 * miss + tremor, least_shift)) {
             const double vote = fmin(shift / clear_shift, 1);
             p.moved += vote;
-            p.specks += shows_specks(q, m) ? vote : 0;
+            p.specks += shows_specks(earlier, m) ? vote : 0;
         }
     }
     return p;
 }
 
+typedef struct testimony {
+    rs_motion motion;
+    int weight;   /* in witnesses of motion */
+    bool is_weak; /* few patches agree on any one motion */
+} testimony;
+
+static rs_consensus match_pair(const rs_pyramid *from, const rs_pyramid *to, rs_matches *matches) {
+    const rs_homography rest = rs_identity();
+    rs_match_patches(from, to, &rest, true, matches);
+    return rs_find_consensus(matches, &rest);
+}
+
+static testimony hear_pair(const rs_pyramid *earlier, const rs_pyramid *later, bool is_long) {
+    const double majority = 4; /* not all: a caption may stay, and a scene may have specks */
+    rs_matches matches;
+    const rs_consensus common = match_pair(earlier, later, &matches);
+    const poll p = take_poll(earlier, &matches, &common.map, is_long ? 0 : RS_PATCH_SIDE);
+    const double least = least_share * matches.fine_patches;
+    /* Particles that drift together over a plain ground are objects, not a scene. */
+    const bool is_scene = p.specks < majority * (p.moved - p.specks);
+    if (common.is_sound && is_scene && p.moved >= least && p.moved >= majority * p.stayed) {
+        return (testimony){RS_CAMERA_MOVES, p.moved >= 2 * least ? WITNESSES : 1, false};
+    }
+    return (testimony){p.unmoved >= least ? RS_CAMERA_STANDS : RS_CAMERA_UNKNOWN, 0,
+                       common.share < 2 * least_share};
+}
+
+bool rs_has_moved(const rs_pyramid *scene, const rs_pyramid *frame) {
+    return hear_pair(scene, frame, true).weight >= WITNESSES;
+}
+
+bool rs_find_map(const rs_pyramid *from, const rs_pyramid *to, rs_homography *map) {
+    rs_matches matches;
+    const rs_consensus common = match_pair(from, to, &matches);
+    *map = rs_rescaled(common.map, (double)from->cell);
+    return common.is_sound;
+}
+
+typedef struct inquiry {
+    const rs_view *frames;
+    double spacing; /* between them, in frames of the clip */
+    rs_pyramid earlier, later;
+    int64_t earlier_col;
+    int witnesses;
+} inquiry;
+
 static bool is_long(const inquiry *q, int64_t col) {
     return (double)(col - q->earlier_col) * q->spacing >= LONG_TIME;
 }
 
-static rs_motion compare(inquiry *q, int64_t col) {
-    const double majority = 4; /* not all: a caption may stay, and a scene may have specks */
-    const rs_homography rest = rs_identity();
+static testimony compare(inquiry *q, int64_t col) {
     rs_pyramid_build(&q->later, q->frames, col);
-    rs_match_patches(&q->earlier, &q->later, &rest, true, &q->matches);
-    const rs_consensus common = rs_find_consensus(&q->matches, &rest);
-    q->shared = common.share;
-    const poll p = take_poll(q, &common.map, is_long(q, col) ? 0 : RS_PATCH_SIDE);
-    const double least = least_share * q->matches.fine_patches;
-    /* Particles that drift together over a plain ground are objects, not a scene. */
-    const bool is_scene = p.specks < majority * (p.moved - p.specks);
-    if (common.is_sound && is_scene && p.moved >= least && p.moved >= majority * p.stayed) {
-        q->witnesses += p.moved >= 2 * least ? WITNESSES : 1;
-        return RS_CAMERA_MOVES;
-    }
-    return p.unmoved >= least ? RS_CAMERA_STANDS : RS_CAMERA_UNKNOWN;
+    const testimony heard = hear_pair(&q->earlier, &q->later, is_long(q, col));
+    q->witnesses += heard.weight;
+    return heard;
 }
 
 static void start_at(inquiry *q, int64_t col) {
@@ -97,7 +120,7 @@ static void start_at(inquiry *q, int64_t col) {
 static void look_closer(inquiry *q, int64_t first, int64_t end) {
     start_at(q, first);
     for (int64_t gap = 1; first + gap < end && q->witnesses < WITNESSES; gap *= 2) {
-        if (compare(q, first + gap) == RS_CAMERA_STANDS) {
+        if (compare(q, first + gap).motion == RS_CAMERA_STANDS) {
             return;
         }
     }
@@ -112,11 +135,11 @@ static rs_motion judge(inquiry *q) {
     start_at(q, 0);
     for (int64_t k = 1; k <= pairs && q->witnesses < WITNESSES; k++) {
         const int64_t col = k * last / pairs;
-        const rs_motion vote = compare(q, col);
-        if (vote != RS_CAMERA_STANDS) {
+        const testimony heard = compare(q, col);
+        if (heard.motion != RS_CAMERA_STANDS) {
             unclear[count++] = k;
         }
-        if (q->shared < 2 * least_share && vote == RS_CAMERA_UNKNOWN && is_long(q, col)) {
+        if (heard.is_weak && heard.motion == RS_CAMERA_UNKNOWN && is_long(q, col)) {
             start_at(q, col);
         }
     }
@@ -132,18 +155,15 @@ static rs_motion judge(inquiry *q) {
 
 bool rs_judge_motion(const rs_view *frames, rs_shape shape, int64_t span, rs_motion *motion) {
     *motion = RS_CAMERA_STANDS;
-    inquiry *q = rs_allocate_zeros(1, 1, sizeof *q);
-    if (q == NULL) {
-        return false;
+    if (!rs_can_match(shape) || frames->cols <= WITNESSES) {
+        return true;
     }
-    const bool opened = rs_pyramid_open(&q->earlier, shape) && rs_pyramid_open(&q->later, shape);
-    if (opened && rs_can_match(shape) && frames->cols > WITNESSES) {
-        q->frames = frames;
-        q->spacing = (double)span / (double)frames->cols;
-        *motion = judge(q);
+    inquiry q = {.frames = frames, .spacing = (double)span / (double)frames->cols};
+    const bool opened = rs_pyramid_open(&q.earlier, shape) && rs_pyramid_open(&q.later, shape);
+    if (opened) {
+        *motion = judge(&q);
     }
-    rs_pyramid_close(&q->earlier);
-    rs_pyramid_close(&q->later);
-    free(q);
+    rs_pyramid_close(&q.earlier);
+    rs_pyramid_close(&q.later);
     return opened;
 }

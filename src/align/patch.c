@@ -73,7 +73,7 @@ RS_CLONED static bool lay_over(const rs_patch *patch, const rs_layer *layer, rs_
     const float right = (float)(left - (double)(int64_t)left);
     const float down = (float)(top - (double)(int64_t)top);
     const float *from = layer->detail + (int64_t)top * width + (int64_t)left;
-    float seen[RS_PATCH_PIXELS];
+    float seen[RS_PATCH_AREA];
     for (int64_t y = 0; y < SIDE; y++, from += width) {
 #pragma omp simd
         for (int64_t x = 0; x < SIDE; x++) {
@@ -149,11 +149,11 @@ rs_sighting rs_patch_search(const rs_patch *patch, const rs_layer *layer, rs_poi
 bool rs_patch_is_specks(const rs_patch *patch) {
     const double most_kurtosis = 5; /* noise and textures have 3, and an edge or a line about 4 */
     double fourth_powers = 0;
-    for (int i = 0; i < RS_PATCH_PIXELS; i++) {
+    for (int i = 0; i < RS_PATCH_AREA; i++) {
         const double square = (double)patch->values[i] * patch->values[i];
         fourth_powers += square * square;
     }
-    return fourth_powers * RS_PATCH_PIXELS > most_kurtosis * patch->energy * patch->energy;
+    return fourth_powers * RS_PATCH_AREA > most_kurtosis * patch->energy * patch->energy;
 }
 
 rs_metric rs_patch_metric(const rs_patch *patch) {

@@ -7,7 +7,7 @@
 
 enum {
     RS_PATCH_SIDE = 16,
-    RS_PATCH_PIXELS = RS_PATCH_SIDE * RS_PATCH_SIDE
+    RS_PATCH_AREA = RS_PATCH_SIDE * RS_PATCH_SIDE
 };
 
 /* A symmetric matrix that weighs the square of a shift. */
@@ -16,9 +16,9 @@ typedef struct rs_metric {
 } rs_metric;
 
 typedef struct rs_patch {
-    float values[RS_PATCH_PIXELS];
-    float slopes_x[RS_PATCH_PIXELS];
-    float slopes_y[RS_PATCH_PIXELS];
+    float values[RS_PATCH_AREA];
+    float slopes_x[RS_PATCH_AREA];
+    float slopes_y[RS_PATCH_AREA];
     double energy;     /* the sum of the squared values */
     rs_point own_pull; /* the sums of the values times the slopes */
     rs_metric slopes;  /* the sums of the slopes' products */

@@ -44,9 +44,9 @@ rs_view rs_plate_mount(const rs_plate *plate, int64_t index, const rs_picture *f
                        rs_easel *easel) {
     const rs_homography back = rs_inverse(plate->poses[index]);
     rs_warp(frame, &back, plate->shape, easel->frame, easel->missing);
-    if (plate->shape.channels == 1) {
+    if (plate->is_known != NULL && plate->shape.channels == 1) {
         mark_unknown(plate->is_known, plate->shape.pixels, 1, easel->missing);
-    } else {
+    } else if (plate->is_known != NULL) {
         mark_unknown(plate->is_known, plate->shape.pixels, 3, easel->missing);
     }
     rs_view mounted = rs_packed(easel->frame, frame->entries.type, plate->shape.length, 1);
@@ -63,7 +63,7 @@ void rs_plate_return_mask(const rs_plate *plate, int64_t index, const rs_picture
     const int64_t plate_pixels = plate->shape.pixels;
     uint8_t *restrict mounted = easel->mask;
     const uint8_t *is_known = plate->is_known;
-    for (int64_t i = 0; i < plate_pixels; i++) {
+    for (int64_t i = 0; is_known != NULL && i < plate_pixels; i++) {
         mounted[i] = (uint8_t)(mounted[i] * is_known[i]);
     }
     const rs_picture source = {grey(plate->shape),

@@ -16,7 +16,8 @@ typedef struct rs_plate {
     int64_t count;        /* of its frames */
     rs_homography *poses; /* from each of them to the plate */
     uint8_t *views;       /* for each pixel, the keyframes that see it */
-    uint8_t *is_known;    /* 1 where they are enough to tell the scene from what passes, else 0 */
+    /* 1 where they are enough to tell the scene from what passes, else 0. NULL is all 1. */
+    uint8_t *is_known;
 } rs_plate;
 
 void rs_plate_close(rs_plate *plate);

@@ -81,6 +81,12 @@ typedef struct rs_frames_source {
 ranksplit_error rs_model_of_frames(const rs_frames_source *source, ranksplit_model **model,
                                    ranksplit_result **solve, ranksplit_message *message);
 
+/* The model of a window of the frames, which must lie within them. The model must have no region;
+ * `region` is NULL, or becomes the window's. */
+ranksplit_error rs_model_crop(const ranksplit_model *model, int64_t left, int64_t top,
+                              rs_shape window, const uint8_t *region, ranksplit_model **cropped,
+                              ranksplit_message *message);
+
 /* The settings for keyframes whose frames have had a solve of their own, with this info. What was
  * stated for that solve does not hold for the scene, which is the same on every path. */
 ranksplit_settings rs_keyframe_solver(const ranksplit_info *solved);

@@ -26,6 +26,10 @@ uint64_t rs_worker_bytes(rs_shape shape) {
 }
 
 static bool open_worker(rs_worker *worker, const ranksplit_model *model) {
+    const rs_shape *own = &worker->canvas.shape;
+    if (worker->is_open && (own->width != model->info.width || own->height != model->info.height)) {
+        rs_worker_close(worker);
+    }
     if (!worker->is_open) {
         worker->is_open = rs_is_of_frames(model) ? rs_canvas_open(&worker->canvas, &model->scene)
                                                  : rs_ridge_open(&worker->ridge, model->info.rank,

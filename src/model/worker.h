@@ -5,7 +5,7 @@
 #include "src/model/model.h"
 #include "src/vision/apply.h"
 
-/* All zero is closed. It gets its memory on first use, and serves all models of one size. */
+/* All zero is closed. It gets its memory on first use, and anew for frames of another size. */
 typedef struct rs_worker {
     bool is_open;
     rs_canvas canvas;   /* for frames */

@@ -120,15 +120,42 @@ void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const rank
     }
 }
 
+void rs_advise_on_unaligned(rs_advice *advice, const rs_request *request) {
+    const bool names_flags = request->given.names_flags;
+    rs_say(tell(advice, RS_UNALIGNED_CAMERA),
+           "the camera moves, but the frames are not aligned, so the masks will be poor; %s",
+           !request->given.refine   ? (names_flags ? "leave out --no-refine" : "leave refine on")
+           : rs_has_keeper(request) ? "run one process, or add --solve keyframes"
+           : names_flags            ? "raise --memory-limit, or use --gray or --resize"
+                                    : "raise memory_limit");
+}
+
+void rs_advise_on_camera(rs_advice *advice, const rs_request *request,
+                         const ranksplit_stream_info *info) {
+    const int64_t frames_a_loss = 20; /* fewer losses are a flash or a jolt */
+    if (info->lost_frames * frames_a_loss > info->aligned_frames) {
+        rs_say(tell(advice, RS_LOST_CAMERA),
+               "the camera could not be followed in %lld of %lld frames, whose masks may be wrong: "
+               "%s; if it stands still, try %s",
+               (long long)info->lost_frames, (long long)info->aligned_frames,
+               request->given.model != NULL ? "they are blurred, or far from the model's view"
+                                            : "they are blurred, plain or too far apart",
+               rs_choice(request, "--align", "off").text);
+    }
+}
+
 void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *crew) {
     const long long masks = atomic_load(&crew->masks);
     const long long crowded = atomic_load(&crew->crowded_masks);
+    const bool may_move = request->given.align == RANKSPLIT_ALIGN_AUTO && !request->is_aligned;
     if (2 * crowded > masks) {
         rs_say(tell(advice, RS_CROWDED_MASKS),
-               "most of the picture is marked in %lld of %lld frames; %s, or lower %s from %g",
+               "most of the picture is marked in %lld of %lld frames; %s, or lower %s from %g%s%s",
                crowded, masks,
                request->given.model != NULL ? "check that the model is of this scene and exposure"
                                             : "check that the frames show one scene",
-               rs_setting(request, "--sensitivity").text, request->given.sensitivity);
+               rs_setting(request, "--sensitivity").text, request->given.sensitivity,
+               may_move ? "; if the camera moves, try " : "",
+               may_move ? rs_choice(request, "--align", "on").text : "");
     }
 }

@@ -13,6 +13,8 @@ typedef enum rs_topic {
     RS_EMPTY_ROWS,
     RS_EMPTY_COLUMNS,
     RS_CROWDED_MASKS,
+    RS_UNALIGNED_CAMERA,
+    RS_LOST_CAMERA,
     RS_TOPICS
 } rs_topic;
 
@@ -33,6 +35,12 @@ ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
 void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const ranksplit_info *solved,
                         const rs_view *samples, int64_t first);
 
+/* The camera moves, but this request does not let the frames be aligned. */
+void rs_advise_on_unaligned(rs_advice *advice, const rs_request *request);
+
+/* These two come at the end. */
+void rs_advise_on_camera(rs_advice *advice, const rs_request *request,
+                         const ranksplit_stream_info *info);
 void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *crew);
 
 #endif

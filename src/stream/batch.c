@@ -3,10 +3,12 @@
 #include <omp.h>
 #include <stdlib.h>
 
+#include "ranksplit/objects.h"
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
 #include "src/solver/misfit.h"
+#include "src/stream/aligned.h"
 #include "src/stream/scales.h"
 
 enum {
@@ -53,6 +55,9 @@ void rs_batch_assign(rs_batch *batch, const rs_request *request, unsigned output
     }
     batch->outputs = outputs;
     batch->is_frames = request->is_frames;
+    batch->shape = request->shape;
+    batch->min_area = request->given.min_area;
+    batch->matched_from = INT64_MAX;
     batch->has_solved_parts = solved != NULL;
     batch->shows_low_rank = solved != NULL && !request->given.refine;
     batch->crew = rs_crew_hold(crew);
@@ -118,7 +123,7 @@ static void show_low_rank(const rs_batch *batch, int64_t first, int64_t count) {
 
 static uint8_t *mask_of(const rs_batch *batch, int64_t index) {
     uint8_t *mask = batch->shown.mask;
-    return mask != NULL ? mask + index * batch->stretch->model->scene.shape.pixels : NULL;
+    return mask != NULL ? mask + index * batch->shape.pixels : NULL;
 }
 
 /* The model of a region has an L of its own, from a solve of whole frames. */
@@ -143,11 +148,11 @@ static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count) {
     const bool makes_parts = !batch->has_solved_parts && shown->low_rank != NULL;
     const ranksplit_type type = makes_parts ? shown->part_type : shown->background_type;
     void *fits = makes_parts ? shown->low_rank : shown->background;
-    if (!rs_crew_split(batch->crew, model,
-                       (rs_split_task){rs_columns(&batch->samples, first, count),
-                                       .parts = {.type = type,
-                                                 .low_rank = sample_of(batch, fits, type, first),
-                                                 .mask = mask_of(batch, first)}})) {
+    if (!rs_split_frames(batch, first,
+                         (rs_split_task){rs_columns(&batch->samples, first, count),
+                                         .parts = {.type = type,
+                                                   .low_rank = sample_of(batch, fits, type, first),
+                                                   .mask = mask_of(batch, first)}})) {
         return false;
     }
     for (int64_t j = first; fits != NULL && j < first + count; j++) {
@@ -167,15 +172,16 @@ static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count) {
 }
 
 static void tally_masks(const rs_batch *batch, int64_t first, int64_t count) {
-    const ranksplit_model *model = batch->stretch->model;
-    const rs_shape *shape = &model->scene.shape;
-    const uint8_t *inside = model->region.inside;
+    const rs_stretch *stretch = batch->stretch;
+    const rs_shape *shape = &batch->shape;
+    const uint8_t *inside =
+        stretch->inside != NULL ? stretch->inside : stretch->model->region.inside;
     const int64_t step = 61; /* a prime, so that the sample does not follow a column */
     for (int64_t j = first; j < first + count; j++) {
         const uint8_t *mask = mask_of(batch, j);
         int64_t marked = 0;
         int64_t seen = 0;
-        for (int64_t i = 0; i < shape->pixels; i += shape->pixels > 64 * step ? step : 1) {
+        for (int64_t i = 0; i<shape->pixels; i += shape->pixels> 64 * step ? step : 1) {
             marked += mask[i] != 0;
             seen += inside == NULL || inside[i] != 0;
         }
@@ -188,8 +194,12 @@ static bool split_group(const rs_batch *batch, int64_t first, int64_t count) {
     if (!batch->is_frames) {
         return split_rows(batch, first, count);
     }
-    const bool done = batch->shows_low_rank ? threshold_frames(batch, first, count)
-                                            : fit_frames(batch, first, count);
+    bool done = batch->shows_low_rank ? threshold_frames(batch, first, count)
+                                      : fit_frames(batch, first, count);
+    for (int64_t j = first; done && batch->shown.mask != NULL && j < first + count; j++) {
+        done = ranksplit_drop_specks(mask_of(batch, j), batch->shape.width, batch->shape.height,
+                                     batch->min_area, NULL) == RANKSPLIT_OK;
+    }
     if (done && batch->shown.mask != NULL) {
         tally_masks(batch, first, count);
     }
@@ -200,8 +210,7 @@ static bool open_arrays(rs_batch *batch) {
     ranksplit_batch *shown = &batch->shown;
     const unsigned outputs = batch->outputs;
     if (outputs & RANKSPLIT_WANT_MASK && shown->mask == NULL &&
-        (shown->mask = rs_allocate(batch->stretch->model->scene.shape.pixels, shown->count, 1)) ==
-            NULL) {
+        (shown->mask = rs_allocate(batch->shape.pixels, shown->count, 1)) == NULL) {
         return false;
     }
     return open_array(batch, outputs & RANKSPLIT_WANT_BACKGROUND, shown->background_type,

@@ -15,8 +15,12 @@ typedef struct rs_batch {
 
     unsigned outputs;
     bool is_frames;
-    bool has_solved_parts;  /* they are from a solve of all samples, not from the model */
-    bool shows_low_rank;    /* the pictures are that L, and a threshold on what it leaves */
+    rs_shape shape; /* of a frame */
+    int64_t min_area;
+    int64_t
+        matched_from; /* the first frame of the input that is matched to the stretch's reference */
+    bool has_solved_parts; /* they are from a solve of all samples, not from the model */
+    bool shows_low_rank;   /* the pictures are that L, and a threshold on what it leaves */
     bool is_split;
     rs_crew *crew;
     rs_stretch *stretch; /* NULL if no output needs a model */

@@ -13,6 +13,18 @@ rs_stretch *rs_stretch_new(ranksplit_model *model) {
     return stretch;
 }
 
+bool rs_stretch_take_plate(rs_stretch *stretch, rs_plate *plate, int64_t first,
+                           const uint8_t *inside) {
+    stretch->plate = *plate;
+    stretch->first = first;
+    *plate = (rs_plate){0};
+    rs_region region = {0};
+    const bool copied =
+        inside == NULL || rs_region_open(&region, &stretch->plate.frame_shape, inside);
+    stretch->inside = region.inside;
+    return copied;
+}
+
 rs_stretch *rs_stretch_hold(rs_stretch *stretch) {
     if (stretch != NULL) {
         atomic_fetch_add(&stretch->holders, 1);
@@ -24,6 +36,9 @@ void rs_stretch_release(rs_stretch *stretch) {
     if (stretch != NULL && atomic_fetch_sub(&stretch->holders, 1) == 1) {
         ranksplit_model_free(stretch->model);
         free(stretch->seam.step);
+        rs_plate_close(&stretch->plate);
+        free(stretch->inside);
+        rs_pyramid_close(&stretch->reference);
         free(stretch);
     }
 }

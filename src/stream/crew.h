@@ -4,6 +4,8 @@
 
 #include <stdatomic.h>
 
+#include "src/align/plate.h"
+#include "src/align/pyramid.h"
 #include "src/model/worker.h"
 #include "src/stream/seam.h"
 
@@ -12,10 +14,21 @@ typedef struct rs_stretch {
     atomic_int holders;
     ranksplit_model *model;
     rs_seam seam;
+
+    /* For a leg of a moving camera, whose model is of the plate. Else the plate is closed. */
+    rs_plate plate;
+    int64_t first;   /* the plate's first frame, in the input */
+    uint8_t *inside; /* the frames' region, or NULL */
+
+    rs_pyramid reference; /* the picture of the caller's model, if frames may be matched to it */
 } rs_stretch;
 
 /* Takes over a hold on the model, even if memory is short, which gives NULL. */
 rs_stretch *rs_stretch_new(ranksplit_model *model);
+
+/* Takes the plate over, and copies the region. False if memory is short. */
+bool rs_stretch_take_plate(rs_stretch *stretch, rs_plate *plate, int64_t first,
+                           const uint8_t *inside);
 
 /* Both take NULL. */
 rs_stretch *rs_stretch_hold(rs_stretch *stretch);
@@ -32,6 +45,7 @@ typedef struct rs_crew {
     double sensitivity;
     atomic_llong masks;         /* frames that have had one */
     atomic_llong crowded_masks; /* those in which most pixels are marked */
+    atomic_llong lost_frames;   /* that did not match a reference */
     int size;
     rs_seat seats[];
 } rs_crew;

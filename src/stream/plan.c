@@ -4,6 +4,7 @@
 
 #include "src/base/minmax.h"
 #include "src/model/worker.h"
+#include "src/stream/camera.h"
 #include "src/stream/pictures.h"
 
 enum {
@@ -44,12 +45,24 @@ static bool is_refined(const rs_request *request) {
     return model != NULL ? model->info.refined : request->given.refine;
 }
 
+/* A journey, the panorama, and three models: two of plates, and one that is cut from the later. */
+static double journey_bytes(const rs_request *request, double model) {
+    const double frame = (double)rs_sample_bytes(request);
+    const bool has_picture = request->given.outputs & RANKSPLIT_WANT_PICTURE;
+    return (2 * RS_LARGEST_PLATE + 1) * model +
+           rs_journey_bytes(request->shape, USUAL_STRETCH, frame) +
+           (has_picture ? rs_panorama_bytes(request->shape, frame) : 0);
+}
+
 /* What a stretch keeps: its model and, where there are several, the seam and the pictures. */
 static double scene_bytes(const rs_request *request, bool has_several) {
     if (!has_scenes(request)) {
         return 0;
     }
     const double model = (double)rs_scene_bytes(request->shape, is_refined(request));
+    if (request->is_aligned) {
+        return journey_bytes(request, model);
+    }
     const double frame = (double)request->length;
     const int pictures = request->given.outputs & RANKSPLIT_WANT_PICTURE ? 1 : 0;
     return has_several ? 2 * model + frame * (3 * sizeof(double)) +
@@ -64,15 +77,31 @@ static double learning_bytes(const rs_request *request, int64_t span) {
     }
     rs_keyframes keyframes = {request->shape, request->given.type,
                               .count = rs_min(span, RS_MOST_KEYFRAMES)};
-    return (double)rs_frames_source_bytes(&(rs_frames_source){.keyframes = &keyframes,
+    /* A larger plate gets fewer keyframes, but with marks, and its learner's other memory grows. */
+    const double plate = request->is_aligned ? RS_LARGEST_PLATE - 1 : 0;
+    const double marks = request->is_aligned ? (double)(request->length * RS_MOST_KEYFRAMES) : 0;
+    keyframes.count = request->is_aligned ? RS_MOST_KEYFRAMES : keyframes.count;
+    return marks + plate * (double)rs_worker_bytes(request->shape) * request->solver.threads +
+           (double)rs_frames_source_bytes(&(rs_frames_source){.keyframes = &keyframes,
                                                               .span = span,
                                                               .refine = request->given.refine,
                                                               .solver = rs_scene_solver(request)});
 }
 
 static double workers_bytes(const rs_request *request) {
-    return has_scenes(request) ? (double)rs_worker_bytes(request->shape) * request->solver.threads
-                               : 0;
+    if (!has_scenes(request)) {
+        return 0;
+    }
+    const double worker = (double)rs_worker_bytes(request->shape);
+    const size_t entry_size = rs_type_size(request->given.type) + sizeof(double) + 2;
+    const double easel = (double)request->length * (double)entry_size;
+    const bool may_match =
+        request->given.model != NULL && request->given.align != RANKSPLIT_ALIGN_OFF;
+    /* Beside each thread's pyramid there are the model's, and the one that checks the camera. */
+    const double one = request->is_aligned ? RS_LARGEST_PLATE * (worker + easel)
+                       : may_match ? worker + easel + 3 * (double)rs_pyramid_bytes(request->shape)
+                                   : worker;
+    return one * request->solver.threads;
 }
 
 /* One more batch than the caller holds is being filled. */
@@ -116,7 +145,11 @@ static double stretch_bytes(const rs_request *request, int64_t stretch, bool is_
                                                   : rs_next_span(expected, stretch) == expected));
     const int64_t span = is_one && expected > 0 ? expected : stretch + (is_held ? 0 : stretch / 2);
     const int64_t batch = rs_plan_batch(request);
-    const int64_t waiting = (is_held ? span : 0) + batch;
+    const int64_t waiting =
+        (is_held                                                                        ? span
+         : request->given.align == RANKSPLIT_ALIGN_AUTO && request->given.model == NULL ? RS_GLIMPSE
+                                                                                        : 0) +
+        batch;
     return scene_bytes(request, !is_one) + (double)waiting * (double)rs_sample_bytes(request) +
            fmax(learning_bytes(request, span), splitting_bytes(request, batch));
 }
@@ -193,7 +226,8 @@ rs_window_plan rs_plan_window(const rs_request *request, int64_t first, int64_t 
     }
     int64_t most = rs_min(SHORTEST_SPAN, longest);
     for (int64_t step = LONGEST_WINDOW; step > 0; step /= 2) {
-        if (most + step <= longest && fits(request, windowed_bytes(request, most + step, expected))) {
+        if (most + step <= longest &&
+            fits(request, windowed_bytes(request, most + step, expected))) {
             most += step;
         }
     }
@@ -212,10 +246,19 @@ uint64_t rs_plan_solve(const rs_request *request, int64_t solved, int64_t held, 
     return stated > 0 && stated < left ? stated : left;
 }
 
+bool rs_alignment_fits(const rs_request *request, int64_t window) {
+    rs_request aligned = *request;
+    aligned.is_aligned = true;
+    return fits(request, window > 0
+                             ? window_bytes(&aligned, window, window, false)
+                             : stretch_bytes(&aligned, rs_plan_stretch(&aligned, true), true));
+}
+
 double rs_least_bytes(const rs_request *request) {
     const ranksplit_stream_settings *s = &request->given;
     if (!rs_solves_all(request)) {
-        const bool is_held = s->model == NULL && (s->peek == NULL || s->expected == 0);
+        const bool is_held =
+            s->model == NULL && (s->peek == NULL || s->expected == 0 || request->is_aligned);
         const int64_t wanted = rs_plan_stretch(request, is_held);
         return fmin(stretch_bytes(request, rs_min(SHORTEST_SPAN, wanted), is_held),
                     stretch_bytes(request, wanted, is_held));

@@ -30,6 +30,10 @@ rs_window_plan rs_plan_window(const rs_request *request, int64_t first, int64_t 
 /* The memory_limit for a solve of so many samples, while the stream holds copies of `held`. */
 uint64_t rs_plan_solve(const rs_request *request, int64_t solved, int64_t held, bool is_windowed);
 
+/* Whether the memory limit leaves room for aligning, beside a solve of so many frames that are
+ * held, or of none. */
+bool rs_alignment_fits(const rs_request *request, int64_t window);
+
 /* The least memory_limit that will do. */
 double rs_least_bytes(const rs_request *request);
 

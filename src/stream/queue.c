@@ -53,29 +53,41 @@ ranksplit_error rs_queue_feed(ranksplit_stream *stream, const rs_view *samples,
     return RANKSPLIT_OK;
 }
 
+static int64_t frames_beside_peek(const ranksplit_stream *stream) {
+    return learns(stream) && rs_watches_camera(stream) ? RS_GLIMPSE : 1;
+}
+
 /* The frames that must have been fed before the stretch from `first` on can be learnt. */
 static int64_t frames_needed(const ranksplit_stream *stream, int64_t first) {
     const rs_queue *queue = &stream->queue;
     const bool peeks = queue->can_peek && stream->expected > first;
-    return peeks || !learns(stream) ? first + 1 : next_border(queue, first);
+    return !learns(stream)                ? first + 1
+           : rs_is_aligned(stream, first) ? first + queue->stretch
+           : peeks                        ? first + frames_beside_peek(stream)
+                                          : next_border(queue, first);
 }
 
 int64_t rs_queue_room(const ranksplit_stream *stream) {
     const rs_queue *queue = &stream->queue;
     const bool holds = learns(stream) && !(queue->can_peek && stream->expected > 0);
-    const int64_t most = rs_max(holds ? queue->stretch : 0, stream->batch_length);
+    const int64_t most =
+        rs_max(holds ? queue->stretch : frames_beside_peek(stream), stream->batch_length);
     return rs_max(0, stream->info.taken + most - stream->info.fed);
+}
+
+rs_view rs_queue_frame(const rs_queue *queue, int64_t frame) {
+    const rs_batch *batch = queue->head;
+    while (frame >= batch->shown.first + batch->samples.cols) {
+        batch = batch->next;
+    }
+    return rs_columns(&batch->samples, frame - batch->shown.first, 1);
 }
 
 static bool add_held_frames(const ranksplit_stream *stream, const int64_t *picked, int64_t count,
                             rs_keyframes *keyframes) {
-    const rs_batch *batch = stream->queue.head;
     for (int64_t k = 0; k < count; k++) {
-        while (picked[k] >= batch->shown.first + batch->samples.cols) {
-            batch = batch->next;
-        }
-        if (!rs_keyframes_add(keyframes, &batch->samples, picked[k] - batch->shown.first,
-                              &stream->request.region)) {
+        const rs_view frame = rs_queue_frame(&stream->queue, picked[k]);
+        if (!rs_keyframes_add(keyframes, &frame, 0, &stream->request.region)) {
             return false;
         }
     }
@@ -118,9 +130,13 @@ static ranksplit_error learn_stretch(ranksplit_stream *stream, rs_stretch_source
 static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_message *message) {
     const rs_queue *queue = &stream->queue;
     const int64_t first = stream->info.taken;
-    rs_stretch_source source = {first, INT64_MAX - first, .first_sample = rs_columns(&queue->head->samples, 0, 1)};
+    rs_stretch_source source = {first, INT64_MAX - first,
+                                .first_sample = rs_columns(&queue->head->samples, 0, 1)};
     if (!learns(stream)) {
         return rs_begin_stretch(stream, &source, message);
+    }
+    if (rs_is_aligned(stream, first)) {
+        return rs_begin_leg(stream, first, stream->info.fed, stream->has_ended, message);
     }
     const int64_t usual = next_border(queue, first) - first;
     const bool knows_end = stream->has_ended || (queue->can_peek && stream->expected > first);
@@ -133,7 +149,31 @@ static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_me
     rs_keyframes keyframes = {0};
     const ranksplit_error error = learn_stretch(stream, source, &keyframes, message);
     rs_keyframes_close(&keyframes);
+    if (rs_is_aligned(stream, first)) {
+        stop_peeking(stream); /* the camera is followed from frame to frame */
+    }
     return error;
+}
+
+/* A leg may end anywhere, so the rest of its last batch becomes a batch of its own. */
+static bool cut_head(ranksplit_stream *stream) {
+    rs_queue *queue = &stream->queue;
+    rs_batch *head = queue->head;
+    const int64_t kept = stream->stretches.end - head->shown.first;
+    if (kept >= head->samples.cols) {
+        return true;
+    }
+    const rs_view samples = rs_columns(&head->samples, kept, head->samples.cols - kept);
+    rs_batch *rest = rs_batch_new(&stream->request, stream->stretches.end, head->room - kept);
+    if (rest == NULL || !rs_batch_add(rest, &samples)) {
+        rs_batch_free(rest);
+        return false;
+    }
+    head->room = head->samples.cols = kept;
+    rest->next = head->next;
+    head->next = rest;
+    queue->tail = queue->tail == head ? rest : queue->tail;
+    return true;
 }
 
 ranksplit_error rs_queue_next(ranksplit_stream *stream, bool may_work, rs_batch **batch,
@@ -154,6 +194,9 @@ ranksplit_error rs_queue_next(ranksplit_stream *stream, bool may_work, rs_batch 
             return RANKSPLIT_OK;
         }
         RS_TRY(begin_next_stretch(stream, message));
+    }
+    if (!cut_head(stream)) {
+        return out_of_memory(message);
     }
     queue->head = head->next;
     queue->tail = head->next != NULL ? queue->tail : NULL;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "src/align/pyramid.h"
 #include "src/base/structs.h"
 #include "src/model/worker.h"
 #include "src/solver/arguments.h"
@@ -35,6 +36,11 @@ void ranksplit_unstated_settings(ranksplit_settings *settings, size_t struct_siz
 const char *ranksplit_solve_name(ranksplit_solve solve) {
     static const char *const names[] = {"auto", "all", "keyframes", "nothing"};
     return (unsigned)solve <= RANKSPLIT_SOLVE_NOTHING ? names[solve] : "unknown";
+}
+
+const char *ranksplit_align_name(ranksplit_align align) {
+    static const char *const names[] = {"auto", "on", "off"};
+    return (unsigned)align <= RANKSPLIT_ALIGN_OFF ? names[align] : "unknown";
 }
 
 static bool states_problem(const ranksplit_settings *solver) {
@@ -107,8 +113,8 @@ static ranksplit_error take_shape(rs_request *request, ranksplit_message *messag
     request->solved_length = rs_region_length(&request->region, &request->shape);
     RS_REQUIRE(request->solved_length > 0, "roi has no pixel inside; make those true, or white");
     const rs_view picture = rs_packed(s->empty_scene, s->type, request->length, 1);
-    RS_REQUIRE(s->empty_scene == NULL ||
-                   rs_refuse_infinity(&picture, 0, &request->region, s->channels, NULL) == RANKSPLIT_OK,
+    RS_REQUIRE(s->empty_scene == NULL || rs_refuse_infinity(&picture, 0, &request->region,
+                                                            s->channels, NULL) == RANKSPLIT_OK,
                "the picture of the empty scene holds an infinity; use NaN for a missing entry");
     return RANKSPLIT_OK;
 }
@@ -117,6 +123,8 @@ static ranksplit_error check_choices(const rs_request *request, ranksplit_messag
     const ranksplit_stream_settings *s = &request->given;
     RS_REQUIRE(s->sensitivity > 0 && isfinite(s->sensitivity),
                "sensitivity is %g; it must be above 0 and finite", s->sensitivity);
+    RS_REQUIRE(s->min_area >= 0 && (request->is_frames || s->min_area == 0),
+               "min_area is %lld; it must be 0 or more, and needs frames", (long long)s->min_area);
     RS_REQUIRE(s->expected >= 0 && s->batch_length >= 0 && s->held_batches >= 1,
                "expected and batch_length must be 0 or more, and held_batches 1 or more");
     RS_REQUIRE((s->window == 0 || s->window >= 2) && (s->stretch == 0 || s->stretch >= 2),
@@ -150,6 +158,23 @@ static ranksplit_error take_keeper(rs_request *request, ranksplit_message *messa
     return RANKSPLIT_OK;
 }
 
+/* Auto becomes off where there is nothing to align, or nothing to match. */
+static ranksplit_error take_alignment(rs_request *request, ranksplit_message *message) {
+    ranksplit_stream_settings *s = &request->given;
+    RS_REQUIRE((unsigned)s->align <= RANKSPLIT_ALIGN_OFF, "align is %d, which is none",
+               (int)s->align);
+    const bool can_match = request->is_frames && rs_can_match(request->shape);
+    if (s->align == RANKSPLIT_ALIGN_ON) {
+        RS_REQUIRE(can_match, "aligning needs frames of at least %d pixels a side",
+                   RS_LEAST_LAYER_SIDE);
+        RS_REQUIRE(s->refine, "aligning is for the refinement stage, which is switched off");
+        RS_REQUIRE(!rs_has_keeper(request), "aligning is for one process, which holds the frames");
+        request->is_aligned = s->model == NULL;
+    }
+    s->align = can_match ? s->align : RANKSPLIT_ALIGN_OFF;
+    return RANKSPLIT_OK;
+}
+
 ranksplit_error rs_take_request(const ranksplit_stream_settings *settings, rs_request *request,
                                 ranksplit_message *message) {
     *request = (rs_request){.given = defaults};
@@ -169,6 +194,7 @@ ranksplit_error rs_take_request(const ranksplit_stream_settings *settings, rs_re
     if (s->keeper != NULL) {
         RS_TRY(take_keeper(request, message));
     }
+    RS_TRY(take_alignment(request, message));
     s->solve = choose_solve(request);
     return fill_in_solver(request, message);
 }

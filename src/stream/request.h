@@ -14,9 +14,10 @@ typedef struct rs_request {
     ranksplit_settings solver;       /* threads is above 0 */
     ranksplit_keeper keeper;         /* all zero if there is none */
     bool is_frames;
-    rs_shape shape;        /* of frames */
-    rs_region region;      /* borrows the caller's bytes */
-    int64_t length;        /* entries in a sample */
+    bool is_aligned;  /* on plates, for which the plan must make room; auto sets it on the way */
+    rs_shape shape;   /* of frames */
+    rs_region region; /* borrows the caller's bytes */
+    int64_t length;   /* entries in a sample */
     int64_t solved_length; /* those inside the region */
 } rs_request;
 

@@ -2,12 +2,13 @@
  *
  * Frames that are fed for a model to split wait in a queue of batches (queue.c). Samples that are
  * all solved, or lent, stay in a store, from which batches are cut (window.c). Both courses get
- * their models from stretches.c. */
+ * their models from stretches.c, and for a moving camera through legs.c. */
 #ifndef RANKSPLIT_STREAM_STATE_H
 #define RANKSPLIT_STREAM_STATE_H
 
 #include "src/stream/advice.h"
 #include "src/stream/batch.h"
+#include "src/stream/camera.h"
 #include "src/stream/pictures.h"
 #include "src/stream/store.h"
 #include "src/stream/totals.h"
@@ -51,6 +52,7 @@ struct ranksplit_stream {
     rs_queue queue;
     rs_window window;
     rs_stretches stretches;
+    rs_camera camera;
     ranksplit_result *result; /* of the window, or else of the last keyframes */
     rs_crew *crew;
     rs_totals totals;
@@ -66,6 +68,7 @@ int64_t rs_queue_room(const ranksplit_stream *stream);
 ranksplit_error rs_queue_next(ranksplit_stream *stream, bool may_work, rs_batch **batch,
                               ranksplit_message *message);
 bool rs_queue_is_done(const ranksplit_stream *stream);
+rs_view rs_queue_frame(const rs_queue *queue, int64_t frame);
 void rs_queue_close(rs_queue *queue);
 
 int64_t rs_window_room(const ranksplit_stream *stream);
@@ -80,10 +83,20 @@ typedef struct rs_stretch_source {
     rs_view first_sample;
     rs_keyframes *keyframes;        /* NULL for a table, or for the caller's model */
     const ranksplit_result *result; /* of all the span's samples or its keyframes, or NULL */
+    const rs_leg *leg;              /* NULL, unless the keyframes are on its plate */
+    rs_view empty_scene; /* for a leg: the caller's picture on the plate; its data may be NULL */
 } rs_stretch_source;
 
+/* If the keyframes show that the camera moves, it begins nothing, and a leg is due instead. */
 ranksplit_error rs_begin_stretch(ranksplit_stream *stream, const rs_stretch_source *source,
                                  ranksplit_message *message);
+
+/* A frame that waits in the queue, or lies in a store without a keeper. */
+static inline rs_view rs_held_frame(const ranksplit_stream *stream, int64_t frame) {
+    const rs_store *store = &stream->window.store;
+    return store->count > 0 ? rs_columns(&store->whole, frame - store->first, 1)
+                            : rs_queue_frame(&stream->queue, frame);
+}
 
 /* Lets these frames count for the pictures' levels, unless a batch has been handed out. */
 void rs_note_levels(ranksplit_stream *stream, const rs_view *frames);

@@ -19,7 +19,10 @@ static void update_info(ranksplit_stream *stream) {
     const bool takes_more = !is_over && !stream->has_ended && !stream->is_stopped;
     info->is_done =
         is_over || (uses_store(stream) ? rs_window_is_done(stream) : rs_queue_is_done(stream));
-    info->room = !takes_more ? 0 : uses_store(stream) ? rs_window_room(stream) : rs_queue_room(stream);
+    info->room = !takes_more          ? 0
+                 : uses_store(stream) ? rs_window_room(stream)
+                                      : rs_queue_room(stream);
+    rs_report_camera(stream);
     info->windows = stream->totals.count;
     info->total = stream->totals.count > 0 ? &stream->totals.total : NULL;
 }
@@ -81,7 +84,10 @@ ranksplit_error ranksplit_stream_create(const ranksplit_stream_settings *setting
     made->expected = s->expected;
     made->batch_length = rs_plan_batch(&request);
     made->levels = RS_NO_LEVELS;
-    made->queue.can_peek = s->peek != NULL && s->expected > 0;
+    made->queue.can_peek = s->peek != NULL && s->expected > 0 && !request.is_aligned;
+    made->camera.has_moved = s->align == RANKSPLIT_ALIGN_ON;
+    made->info.picture_width = s->width;
+    made->info.picture_height = s->height;
     made->queue.stretch = rs_plan_stretch(&request, !made->queue.can_peek);
     made->window.longest = s->window > 0 ? s->window : INT64_MAX;
     made->window.limit = INT64_MAX;
@@ -119,10 +125,9 @@ static ranksplit_error admit(ranksplit_stream *stream, const ranksplit_matrix *s
     const rs_request *request = &stream->request;
     RS_TRY(rs_take_matrix(samples, view, message));
     *view = request->is_frames ? *view : rs_transposed(*view);
-    RS_REQUIRE(view->rows == request->length,
-               "the stream is for %s of %lld entries, but these have %lld",
-               request->is_frames ? "frames" : "rows", (long long)request->length,
-               (long long)view->rows);
+    RS_REQUIRE(
+        view->rows == request->length, "the stream is for %s of %lld entries, but these have %lld",
+        request->is_frames ? "frames" : "rows", (long long)request->length, (long long)view->rows);
     RS_REQUIRE(view->type == request->given.type, "the samples' type is not the stream's");
     const ranksplit_model *model = request->given.model;
     if (model != NULL && stream->info.fed == 0) {
@@ -204,6 +209,10 @@ static ranksplit_error hand_out(ranksplit_stream *stream, bool may_work, rankspl
     rs_batch *batch = NULL;
     ranksplit_error error = uses_store(stream) ? rs_window_next(stream, may_work, &batch, message)
                                                : rs_queue_next(stream, may_work, &batch, message);
+    if (error == RANKSPLIT_OK && batch != NULL && stream->request.given.model != NULL &&
+        !rs_check_against_model(stream, batch)) {
+        error = RS_FAIL(message, RANKSPLIT_ERROR_MEMORY, "out of memory for aligning the frames");
+    }
     if (error == RANKSPLIT_OK && batch != NULL && may_work) {
         error = rs_batch_split(batch, stream->request.solver.threads, message);
     }
@@ -217,6 +226,8 @@ static ranksplit_error hand_out(ranksplit_stream *stream, bool may_work, rankspl
         }
         *out = &batch->shown;
     } else if (may_work && stream->info.is_done) {
+        rs_report_camera(stream);
+        rs_advise_on_camera(&stream->advice, &stream->request, &stream->info);
         rs_advise_on_masks(&stream->advice, &stream->request, stream->crew);
     }
     return end_call(stream, error);
@@ -247,6 +258,7 @@ ranksplit_error ranksplit_stream_seek(ranksplit_stream *stream, int64_t first, i
         rs_stretch_release(stretches->current);
         stretches->current = NULL;
         stretches->first = stretches->end = 0;
+        rs_journey_close(&stream->camera.journey);
     }
     stream->outputs = outputs;
     stream->info.taken = first;
@@ -274,13 +286,18 @@ const ranksplit_result *ranksplit_stream_get_result(const ranksplit_stream *stre
 
 const ranksplit_model *ranksplit_stream_get_model(const ranksplit_stream *stream) {
     const rs_stretch *current = stream != NULL ? stream->stretches.current : NULL;
-    return current != NULL ? current->model : NULL;
+    return current == NULL ? NULL : current->plate.count > 0 ? stream->camera.view : current->model;
 }
 
 ranksplit_error ranksplit_stream_picture(const ranksplit_stream *stream, ranksplit_type type,
                                          void *picture, ranksplit_message *message) {
     RS_REQUIRE(stream != NULL && picture != NULL && (unsigned)type <= RANKSPLIT_DOUBLE,
                "the stream or the place for the picture is NULL, or the type is none");
+    if (stream->camera.panorama.count > 0) {
+        return rs_panorama_paint(&stream->camera.panorama, type, picture)
+                   ? RANKSPLIT_OK
+                   : RS_FAIL(message, RANKSPLIT_ERROR_MEMORY, "out of memory for the panorama");
+    }
     RS_REQUIRE(stream->stretches.pictures.count > 0,
                "there is no picture yet; want it from the start, and take a batch");
     rs_pictures_median(&stream->stretches.pictures, &stream->request, type, picture);
@@ -297,6 +314,7 @@ void ranksplit_stream_free(ranksplit_stream *stream) {
     free(stream->window.seam.step);
     rs_stretch_release(stream->stretches.current);
     rs_pictures_close(&stream->stretches.pictures);
+    rs_camera_close(&stream->camera);
     rs_totals_close(&stream->totals);
     rs_crew_release(stream->crew);
     ranksplit_model_free((ranksplit_model *)stream->request.given.model);

@@ -53,15 +53,20 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
         RS_TRY(rs_advise_on_input(&stream->advice, request, &keyframes, message));
     }
     rs_note_levels(stream, &keyframes);
-    const rs_frames_source from = {.keyframes = source->keyframes,
-                                   .span = source->span,
-                                   .region = request->given.region,
-                                   .refine = request->given.refine,
-                                   .previous = before != NULL ? before->model : NULL,
-                                   .result = source->result,
-                                   .solver = rs_scene_solver(request),
-                                   .levels = rs_picture_levels(stream->levels, keyframes.type),
- .picture = rs_packed(request->given.empty_scene, keyframes.type, request->length, 1)};
+    /* A plate has the region as missing entries, and no pixel in common with the model before. */
+    const bool is_leg = source->leg != NULL;
+    const rs_frames_source from = {
+        .keyframes = source->keyframes,
+        .span = is_leg ? source->leg->span : source->span,
+        .region = is_leg ? NULL : request->given.region,
+        .refine = request->given.refine,
+        .previous = before != NULL && !is_leg ? before->model : NULL,
+        .result = source->result,
+        .solver = rs_scene_solver(request),
+        .levels = rs_picture_levels(stream->levels, keyframes.type),
+        .picture = is_leg
+                       ? source->empty_scene
+                       : rs_packed(request->given.empty_scene, keyframes.type, request->length, 1)};
     ranksplit_result *solve = NULL;
     const ranksplit_error error = rs_model_of_frames(&from, model, &solve, message);
     if (error != RANKSPLIT_OK || rs_solves_all(request)) {
@@ -103,8 +108,8 @@ static bool measure_seam(ranksplit_stream *stream, const rs_stretch_source *sour
     const rs_stretch *before = stream->stretches.current;
     double *step = rs_allocate(length, 1, sizeof *step);
     double *fresh = rs_allocate(length, 1, sizeof *fresh);
-    next->seam = (rs_seam){step, source->first, rs_min(LONGEST_FADE, source->span),
-                           next->model->nonneg};
+    next->seam =
+        (rs_seam){step, source->first, rs_min(LONGEST_FADE, source->span), next->model->nonneg};
     const bool done = step != NULL && fresh != NULL &&
                       fit_frame(stream->crew, before->model, &source->first_sample, step) &&
                       fit_frame(stream->crew, next->model, &source->first_sample, fresh);
@@ -122,16 +127,27 @@ static bool join_stretch(ranksplit_stream *stream, const rs_stretch_source *sour
     const bool is_new = source->first >= stretches->learnt_end;
     /* An unrefined background after a solve of all frames is L, which has the window's seam. */
     const bool has_seam = stretches->current != NULL && source->keyframes != NULL &&
-                          (request->given.refine || !rs_solves_all(request));
-    const bool has_picture = is_new && request->given.outputs & RANKSPLIT_WANT_PICTURE;
+                          source->leg == NULL && (request->given.refine || !rs_solves_all(request));
+    const bool has_picture =
+        is_new && source->leg == NULL && request->given.outputs & RANKSPLIT_WANT_PICTURE;
     stream->info.stretches += is_new && source->keyframes != NULL;
-    return (!has_seam || measure_seam(stream, source, next)) &&
+    return (request->given.model == NULL || rs_take_reference(request, next)) &&
+           (!has_seam || measure_seam(stream, source, next)) &&
            (!has_picture ||
             rs_pictures_add(&stretches->pictures, request, next->model, &source->first_sample));
 }
 
 ranksplit_error rs_begin_stretch(ranksplit_stream *stream, const rs_stretch_source *source,
                                  ranksplit_message *message) {
+    if (source->keyframes != NULL && rs_watches_camera(stream)) {
+        const rs_view keyframes = rs_keyframes_view(source->keyframes);
+        if (!rs_judge_camera(stream, &keyframes, source->first, source->span)) {
+            return out_of_memory(message);
+        }
+        if (stream->camera.has_moved) {
+            return RANKSPLIT_OK;
+        }
+    }
     ranksplit_model *model = NULL;
     const ranksplit_error error = make_model(stream, source, &model, message);
     if (error != RANKSPLIT_OK) {

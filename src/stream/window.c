@@ -53,13 +53,13 @@ static ranksplit_settings window_solver(const ranksplit_stream *stream, int64_t 
     const bool is_windowed = store->first > 0 || length < store->count;
     ranksplit_settings settings = stream->request.solver;
     if (!rs_has_keeper(&stream->request)) {
-        settings.memory_limit = rs_plan_solve(&stream->request, length,
-                                              store->is_lent ? 0 : store->count, is_windowed);
+        settings.memory_limit =
+            rs_plan_solve(&stream->request, length, store->is_lent ? 0 : store->count, is_windowed);
     }
     if (stream->totals.count > 0) {
         settings.start = stream->window.seam.step;
-        settings.noise = total->noise_was_estimated && total->noise > 0 ? total->noise
-                                                                        : settings.noise;
+        settings.noise =
+            total->noise_was_estimated && total->noise > 0 ? total->noise : settings.noise;
     }
     return settings;
 }
@@ -173,6 +173,12 @@ static ranksplit_error learn_frames(ranksplit_stream *stream, rs_stretch_source 
     return error;
 }
 
+static void note_reach(ranksplit_stream *stream) {
+    if (!rs_solves_all(&stream->request)) {
+        rs_totals_reach(&stream->totals, stream->stretches.end);
+    }
+}
+
 static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_message *message) {
     const rs_request *request = &stream->request;
     const int64_t first = rs_max(stream->stretches.end, stream->window.store.first);
@@ -181,6 +187,12 @@ static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_me
                                 .result = rs_solves_all(request) ? stream->result : NULL};
     if (!request->is_frames) {
         return rs_begin_stretch(stream, &source, message);
+    }
+    if (rs_is_aligned(stream, first)) {
+        const ranksplit_error error =
+            rs_begin_leg(stream, first, stream->window.end, true, message);
+        note_reach(stream);
+        return error;
     }
     char *room = rs_allocate(2, 1, rs_sample_bytes(request));
     if (room == NULL) {
@@ -196,9 +208,7 @@ static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_me
     const ranksplit_error error = source.keyframes != NULL
                                       ? learn_frames(stream, &source, room, message)
                                       : rs_begin_stretch(stream, &source, message);
-    if (!rs_solves_all(request)) {
-        rs_totals_reach(&stream->totals, stream->stretches.end);
-    }
+    note_reach(stream);
     rs_keyframes_close(&keyframes);
     free(room);
     return error;
@@ -207,16 +217,16 @@ static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_me
 static int64_t next_batch_length(const ranksplit_stream *stream) {
     const rs_request *request = &stream->request;
     const rs_window *window = &stream->window;
-    const unsigned arrays = RS_WANT_PARTS | RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK |
-                            RANKSPLIT_WANT_SAMPLES;
+    const unsigned arrays =
+        RS_WANT_PARTS | RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_SAMPLES;
     const int64_t most =
         rs_needs_factors(request, stream->outputs)
             ? rs_plan_factor_batch(request, stream->outputs, window->end - window->store.first)
         : stream->outputs & arrays ? stream->batch_length
                                    : INT64_MAX;
-    const int64_t end = rs_min(
-        rs_min(window->end, window->limit),
-        rs_needs_model(request, stream->outputs) ? stream->stretches.end : INT64_MAX);
+    const int64_t end =
+        rs_min(rs_min(window->end, window->limit),
+               rs_needs_model(request, stream->outputs) ? stream->stretches.end : INT64_MAX);
     return rs_min(most, end - stream->info.taken);
 }
 
@@ -255,10 +265,10 @@ static ranksplit_error cut_batch(ranksplit_stream *stream, bool is_split_at_once
 
 bool rs_window_is_done(const ranksplit_stream *stream) {
     const int64_t taken = stream->info.taken;
-    const bool needs_solve = rs_solves_all(&stream->request)
-                                 ? is_drained(stream)
-                                 : stream->request.given.model == NULL &&
-                                       taken >= stream->stretches.learnt_end;
+    const bool needs_solve =
+        rs_solves_all(&stream->request)
+            ? is_drained(stream)
+            : stream->request.given.model == NULL && taken >= stream->stretches.learnt_end;
     return (stream->is_stopped && needs_solve) ||
            (stream->has_ended && taken >= rs_min(stream->info.fed, stream->window.limit));
 }

@@ -23,6 +23,14 @@ static rs_phrase quoted(const char *name) {
     return phrase;
 }
 
+rs_phrase rs_choice(const rs_request *request, const char *flag, const char *choice) {
+    rs_phrase phrase;
+    (void)snprintf(phrase.text, sizeof phrase.text,
+                   request->given.names_flags ? "%.60s %s" : "%.60s=\"%s\"",
+                   rs_setting(request, flag).text, choice);
+    return phrase;
+}
+
 rs_phrase rs_input_name(const rs_request *request) {
     const char *name = request->given.input_name;
     return name != NULL ? quoted(name) : (rs_phrase){"the data"};

@@ -11,6 +11,9 @@ typedef struct rs_phrase {
 /* A setting's name, from its flag: "--sparse-weight" stays, or becomes "sparse_weight". */
 rs_phrase rs_setting(const rs_request *request, const char *flag);
 
+/* A setting with one of its choices: --align on, or align="on". */
+rs_phrase rs_choice(const rs_request *request, const char *flag, const char *choice);
+
 /* The input's name in quotes, or "the data". */
 rs_phrase rs_input_name(const rs_request *request);
 

@@ -3,7 +3,7 @@ target_link_libraries(align_films PUBLIC ranksplit_internal PkgConfig::CMOCKA ${
 # Scripts leave their trailing fields at 0.
 target_compile_options(align_films PUBLIC -Wno-missing-field-initializers)
 
-foreach(unit warp tracker motion journey)
+foreach(unit warp tracker motion journey stream)
   add_executable(test_align_${unit} test_${unit}.c)
   target_link_libraries(test_align_${unit} PRIVATE align_films)
   add_test(NAME align.${unit} COMMAND test_align_${unit})

@@ -8,12 +8,17 @@
 #define FIELD(name) .offset = offsetof(job_flags, name)
 
 static const option options[] = {
-    RESULT_OPTIONS(job_flags, output_names,
-                   "html, with background,foreground,mask,scene for frames or low_rank,sparse,noise for "
-                   "rows; model and trace are for decompose only"),
+    RESULT_OPTIONS(
+        job_flags, output_names,
+        "html, with background,foreground,mask,scene for frames or low_rank,sparse,noise for "
+        "rows; model and trace are for decompose only"),
 
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", "1", .heading = "Frames"},
+    {"--min-area", "N", &count_value, FIELD(min_area),
+     "clear objects of fewer pixels from the masks", .default_text = "1"},
+    {"--align", "WHEN", &choice_value, FIELD(align), "align each frame with the model's view",
+     "auto: once the camera is seen to have moved", .choices = align_choices},
     {"--gray", NULL, &switch_on, FIELD(gray), "take the frames in grey",
      .default_text = "as the model"},
     {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},

@@ -31,6 +31,11 @@ static const option options[] = {
      .default_text = "as many as fit in memory"},
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", .default_text = "1"},
+    {"--min-area", "N", &count_value, FIELD(min_area),
+     "clear objects of fewer pixels from the masks", .default_text = "1"},
+    {"--align", "WHEN", &choice_value, FIELD(align),
+     "align the frames of a camera that shakes, pans or zooms", "auto: if it is seen to move",
+     .choices = align_choices},
     {"--no-refine", NULL, &switch_off, FIELD(refine),
      .help = "skip the refinement stage; a mask is then a threshold on M - L"},
     {"--fps", "X", &positive_value, FIELD(frame_rate), "frames a second of --write video",
@@ -93,6 +98,10 @@ static bool parse_flags(char **arguments, job_flags *flags, bool is_team, failur
         return FAIL(why, "--window needs at least 2 frames; tens or hundreds work best");
     if (flags->empty_scene && !flags->refine)
         return FAIL(why, "--background is for the refinement stage; leave out --no-refine");
+    if (flags->align == RANKSPLIT_ALIGN_ON && !flags->refine)
+        return FAIL(why, "--align on is for the refinement stage; leave out --no-refine");
+    if (flags->align == RANKSPLIT_ALIGN_ON && is_team && flags->solve != RANKSPLIT_SOLVE_KEYFRAMES)
+        return FAIL(why, "--align on is for one process; under mpirun, add --solve keyframes");
     if (flags->stretch == 1)
         return FAIL(why, "--stretch needs at least 2 frames; hundreds work best");
     if (flags->window > 0 && flags->solve == RANKSPLIT_SOLVE_KEYFRAMES)
@@ -130,7 +139,8 @@ static exit_status run_decompose(char **arguments, failure *why) {
 }
 
 static const example examples[] = {
-    {"traffic.mp4 -o out", "Write the empty scene, and a background, a foreground and a mask for each frame."},
+    {"traffic.mp4 -o out",
+     "Write the empty scene, and a background, a foreground and a mask for each frame."},
     {"'frames/*.jpg' -o out --gray --resize 320x240",
      "The same for a sequence of images, smaller and in grey, which is faster."},
     {"traffic.mp4 -o out --frames 101:300 --write mask --force",

@@ -13,9 +13,9 @@ void paint_view(const parcel *frames, int64_t index, view kind, level_range leve
     const size_t samples = width * shape.channels;
     const bool is_background = kind == VIEW_BACKGROUND;
     const sample_type from = is_background ? program_type(batch->background_type) : shape.type;
-    const char *values = is_background
-                             ? parcel_slice(frames, batch->background, batch->background_type, index)
-                             : parcel_input(frames, index);
+    const char *values =
+        is_background ? parcel_slice(frames, batch->background, batch->background_type, index)
+                      : parcel_input(frames, index);
     for (int64_t y = 0; y < shape.height; y++) {
         void *row = (char *)pixels + y * row_bytes;
         quantize_levels(from, values + y * samples * sample_size(from), samples, levels, type, row);
@@ -34,13 +34,17 @@ struct painter {
     void *pixels;
 };
 
+static sample_type picture_type(const input_form *form) {
+    return form->type == SAMPLE_UINT8 ? SAMPLE_UINT8 : SAMPLE_UINT16;
+}
+
 painter *painter_new(const input_form *form, int outputs) {
     painter *self = malloc(sizeof *self);
     if (!self)
         return NULL;
     const frame_shape mask = {form->frame.width, form->frame.height, 1, SAMPLE_UINT8};
     frame_shape picture = form->frame;
-    picture.type = form->type == SAMPLE_UINT8 ? SAMPLE_UINT8 : SAMPLE_UINT16;
+    picture.type = picture_type(form);
     *self = (painter){form,
                       outputs,
                       picture,
@@ -79,22 +83,29 @@ bool painter_write(painter *self, const parcel *frames, int64_t index, const cha
     return true;
 }
 
-bool painter_write_scene(painter *self, const ranksplit_stream *stream, const char *folder,
-                         failure *why) {
-    const input_form *form = self->form;
-    void *scene = malloc(frame_bytes(form->frame));
+bool paint_scene(const input_form *form, const ranksplit_stream *stream, const char *folder,
+                 failure *why) {
+    const ranksplit_stream_info *info = ranksplit_stream_get_info(stream);
+    const frame_shape given = {info->picture_width, info->picture_height, form->frame.channels,
+                               form->type};
+    frame_shape picture = given;
+    picture.type = picture_type(form);
+    void *scene = malloc(frame_bytes(given));
+    void *pixels = malloc(frame_bytes(picture));
+    png_writer *png = png_writer_new(picture);
     ranksplit_message message;
-    const bool ok =
-        (scene || FAIL_MEMORY(why)) &&
-        (ranksplit_stream_picture(stream, library_type(form->type), scene, &message) ==
-             RANKSPLIT_OK ||
-         FAIL(why, "%s", message.text));
+    bool ok = ((scene && pixels && png) || FAIL_MEMORY(why)) &&
+              (ranksplit_stream_picture(stream, library_type(form->type), scene, &message) ==
+                   RANKSPLIT_OK ||
+               FAIL(why, "%s", message.text));
     if (ok)
-        quantize_levels(form->type, scene, (size_t)form->length, form->levels, self->picture.type,
-                        self->pixels);
+        quantize_levels(form->type, scene, frame_bytes(given) / sample_size(form->type),
+                        form->levels, picture.type, pixels);
+    ok = ok && png_write(png, pixels, folder, output_entries[OUTPUT_SCENE], why);
+    png_writer_free(png);
+    free(pixels);
     free(scene);
-    return ok && png_write(self->picture_writer, self->pixels, folder, output_entries[OUTPUT_SCENE],
-                           why);
+    return ok;
 }
 
 void painter_free(painter *self) {

@@ -24,9 +24,9 @@ painter *painter_new(const input_form *form, int outputs);
 bool painter_write(painter *self, const parcel *frames, int64_t index, const char *folder,
                    failure *why);
 
-/* Writes the stream's picture of the empty scene. */
-bool painter_write_scene(painter *self, const ranksplit_stream *stream, const char *folder,
-                         failure *why);
+/* Writes the stream's picture of the empty scene, which may be larger than a frame. */
+bool paint_scene(const input_form *form, const ranksplit_stream *stream, const char *folder,
+                 failure *why);
 
 void painter_free(painter *self);
 

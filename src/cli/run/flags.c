@@ -2,6 +2,8 @@
 
 #include "cli/output/outputs.h"
 
+const char *const align_choices[] = {"auto", "on", "off", NULL};
+
 job_flags default_job_flags(void) {
     job_flags flags = {.outputs = NOT_GIVEN, .sensitivity = 1, .refine = 1};
     ranksplit_unstated_settings(&flags.settings, sizeof flags.settings);
@@ -12,26 +14,28 @@ job_flags default_job_flags(void) {
 static const char *flag_for_frames(const job_flags *flags) {
     if (flags->outputs & (PICTURE_OUTPUTS | 1 << OUTPUT_SCENE | 1 << OUTPUT_VIDEO))
         return "--write background, foreground, mask, scene or video";
-    return flags->gray               ? "--gray"
-           : flags->resize.width     ? "--resize"
-           : flags->frames.first     ? "--frames"
-           : flags->roi              ? "--roi"
-           : flags->empty_scene ? "--background"
-           : flags->stretch ? "--stretch"
- : flags->solve == RANKSPLIT_SOLVE_KEYFRAMES ? "--solve keyframes"
-           : flags->window           ? "--window"
-           : flags->sensitivity != 1 ? "--sensitivity"
-           : !flags->refine          ? "--no-refine"
-           : flags->frame_rate > 0   ? "--fps"
-                                     : NULL;
+    return flags->gray                                 ? "--gray"
+           : flags->resize.width                       ? "--resize"
+           : flags->frames.first                       ? "--frames"
+           : flags->roi                                ? "--roi"
+           : flags->empty_scene                        ? "--background"
+           : flags->stretch                            ? "--stretch"
+           : flags->solve == RANKSPLIT_SOLVE_KEYFRAMES ? "--solve keyframes"
+           : flags->window                             ? "--window"
+           : flags->sensitivity != 1                   ? "--sensitivity"
+           : flags->min_area                           ? "--min-area"
+           : flags->align == RANKSPLIT_ALIGN_ON        ? "--align on"
+           : !flags->refine                            ? "--no-refine"
+           : flags->frame_rate > 0                     ? "--fps"
+                                                       : NULL;
 }
 
 bool fit_flags_to_input(job_flags *flags, const input *in, failure *why) {
     const char *path = flags->inputs.items[0];
     const bool is_matrix = input_is_matrix(in);
     if (flags->outputs == NOT_GIVEN)
-        flags->outputs =
-            (is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS | 1 << OUTPUT_SCENE) | 1 << OUTPUT_HTML | 1 << OUTPUT_MODEL;
+        flags->outputs = (is_matrix ? PART_OUTPUTS : PICTURE_OUTPUTS | 1 << OUTPUT_SCENE) |
+                         1 << OUTPUT_HTML | 1 << OUTPUT_MODEL;
     if (!is_matrix && flags->standardize)
         return FAIL(why, "--standardize needs a matrix, but '%s' holds frames; leave it out", path);
     if (is_matrix && flag_for_frames(flags))

@@ -19,9 +19,11 @@ typedef struct job_flags {
     const char *roi;
     const char *empty_scene;
     double sensitivity;
+    int64_t min_area; /* pixels; 0 if not given */
+    ranksplit_align align;
     int refine;
     ranksplit_solve solve;
-    int64_t stretch; /* frames; 0 if not given */
+    int64_t stretch;   /* frames; 0 if not given */
     int64_t window;    /* frames; 0 if not given */
     double frame_rate; /* 0 if not given */
     matrix_request reading;
@@ -29,6 +31,8 @@ typedef struct job_flags {
     uint64_t memory_limit;       /* 0 if not given */
     ranksplit_settings settings; /* with what is not given left unstated */
 } job_flags;
+
+extern const char *const align_choices[]; /* in the order of ranksplit_align; closes with NULL */
 
 job_flags default_job_flags(void);
 

@@ -33,7 +33,7 @@ static bool warn_of_ending(job *self, failure *why) {
     if (!self->was_cut_short)
         return warn_if_unfinished(&self->warnings, total->status, total->gap, solver->tol,
                                   solver->max_iter,
-                                  !solves_all(self)          ? " on keyframes"
+                                  !solves_all(self)         ? " on keyframes"
                                   : self->info->windows > 1 ? " in some windows"
                                                             : "",
                                   why);
@@ -135,6 +135,13 @@ static void report_model(report *out, const job *self) {
     report_number(out, "threads", self->out.threads);
 }
 
+static void report_camera(report *out, const job *self) {
+    report_text(out, "align", ranksplit_align_name(self->flags.align));
+    report_number(out, "aligned_frames", (double)self->info->aligned_frames);
+    report_number(out, "lost_frames", (double)self->info->lost_frames);
+    report_number(out, "cuts", (double)self->info->cuts);
+}
+
 static bool is_refined(const job *self) {
     return self->model ? ranksplit_model_get_info(self->model)->refined : self->flags.refine;
 }
@@ -159,11 +166,14 @@ static void report_form(report *out, const job *self) {
         report_number(out, "black", form->levels.black);
         report_number(out, "white", form->levels.white);
         report_text(out, "background", is_refined(self) ? "scene" : "low_rank");
+        report_number(out, "scene_width", (double)self->info->picture_width);
+        report_number(out, "scene_height", (double)self->info->picture_height);
     }
     if (form->is_frames && outputs & (MASK_OUTPUTS | 1 << OUTPUT_MODEL)) {
         report_group(out, "masks");
         report_text(out, "stage", is_refined(self) ? "refinement" : "threshold");
         report_number(out, "sensitivity", self->flags.sensitivity);
+        report_number(out, "min_area", self->flags.min_area > 0 ? (double)self->flags.min_area : 1);
     }
 }
 
@@ -197,6 +207,7 @@ bool write_reports(job *self, failure *why) {
         report_model(&out, self);
     else
         report_solve(&out, self);
+    report_camera(&out, self);
     report_texts(&out, "inputs", &self->flags.inputs);
     report_texts(&out, "warnings", &self->warnings);
     if (!self->model && self->source.form.is_frames)
@@ -237,7 +248,8 @@ static void print_what_was_solved(const job *self) {
                 keyframes, plural(keyframes));
     else if (!solves_all(self))
         fprintf(stderr,
-                "solved   the keyframes of %" PRId64 " stretches, whose models then split every frame\n",
+                "solved   the keyframes of %" PRId64
+                " stretches, whose models then split every frame\n",
                 info->stretches);
     else if (self->source.form.is_frames)
         fprintf(stderr, "solved   all frames%s\n",
@@ -267,6 +279,23 @@ static void print_solve(const job *self) {
             refine_seconds(self), write_seconds(self));
 }
 
+static void print_camera(const job *self) {
+    const ranksplit_stream_info *info = self->info;
+    const frame_shape shape = self->source.form.frame;
+    if (info->aligned_frames == 0)
+        return;
+    fprintf(stderr, "camera   aligned in %" PRId64 " frame%s", info->aligned_frames,
+            plural(info->aligned_frames));
+    if (info->lost_frames > 0)
+        fprintf(stderr, ", lost in %" PRId64, info->lost_frames);
+    if (info->cuts > 0)
+        fprintf(stderr, ", with %" PRId64 " cut%s", info->cuts, plural(info->cuts));
+    if (info->picture_width != shape.width || info->picture_height != shape.height)
+        fprintf(stderr, "; %s is a panorama of %" PRId64 "x%" PRId64, output_entries[OUTPUT_SCENE],
+                info->picture_width, info->picture_height);
+    fputc('\n', stderr);
+}
+
 void print_summary(const job *self) {
     if (self->model)
         fprintf(stderr, "split    %" PRId64 " %s%s in %.2f seconds%s\n", self->out.done,
@@ -274,5 +303,6 @@ void print_summary(const job *self) {
                 self->all_seconds, self->was_cut_short ? ", until it was interrupted" : "");
     else
         print_solve(self);
+    print_camera(self);
     print_outputs(&self->results, self->flags.outputs, &self->in);
 }

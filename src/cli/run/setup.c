@@ -11,9 +11,10 @@
 bool fail_in_stream(const job *self, ranksplit_error error, failure *why) {
     const failure cause = *why;
     const char *way_out = way_out_of(error, !input_is_matrix(&self->in));
-    return self->model ? FAIL(why, "cannot use '%s': %s%s", self->model_path.text, cause.text, way_out)
-                       : FAIL(why, "cannot decompose '%s': %s%s", self->flags.inputs.items[0],
-                              cause.text, way_out);
+    return self->model
+               ? FAIL(why, "cannot use '%s': %s%s", self->model_path.text, cause.text, way_out)
+               : FAIL(why, "cannot decompose '%s': %s%s", self->flags.inputs.items[0], cause.text,
+                      way_out);
 }
 
 /* A window that is solved again, shorter, loses the lines of its first try. */
@@ -93,6 +94,8 @@ static ranksplit_stream_settings describe(const job *self, const input_form *for
     s.region = self->source.roi.inside;
     s.empty_scene = self->source.empty_scene;
     s.sensitivity = flags->sensitivity;
+    s.min_area = flags->min_area;
+    s.align = flags->align;
     s.refine = flags->refine;
     s.standardize = flags->standardize;
     s.double_parts = form->is_table;
@@ -115,8 +118,8 @@ static double memory_of_program(const job *self) {
 }
 
 static double memory_beside_stream(const job *self, const input_form *form, const dataset *matrix) {
-    return memory_of_program(self) +
-           self->source.frames.memory + dataset_memory(matrix) + writer_memory(form, self->flags.outputs);
+    return memory_of_program(self) + self->source.frames.memory + dataset_memory(matrix) +
+           writer_memory(form, self->flags.outputs);
 }
 
 /* Lets the reader refuse a matrix before it reads it. */
@@ -139,10 +142,9 @@ static bool check_room(const job *self, double need, failure *why) {
     snprintf(action, sizeof action,
              "take, even a few at a time, the%s frames of %" PRId64 "x%" PRId64 " from", count,
              shape.width, shape.height);
-    return memory_check(self->in.request.memory, need, action, self->in.files.items[0],
-                        self->model ? "allow more memory"
-                                    : "use --gray or --resize, or allow more memory",
-                        why);
+    return memory_check(
+        self->in.request.memory, need, action, self->in.files.items[0],
+        self->model ? "allow more memory" : "use --gray or --resize, or allow more memory", why);
 }
 
 static bool open_source(job *self, bool is_spread, failure *why) {
@@ -151,8 +153,8 @@ static bool open_source(job *self, bool is_spread, failure *why) {
     /* A team deals an array out as it is read, unless all rows are needed for their scales. */
     const bool deals_rows = is_spread && in->kind == INPUT_ARRAY_MATRIX &&
                             !in->array.header.fortran_order && !flags->standardize;
-    feeding how = {requested_frames(flags), flags->roi, flags->empty_scene, .looks_ahead = !self->model,
-                   .in_pieces = self->model || deals_rows};
+    feeding how = {requested_frames(flags), flags->roi, flags->empty_scene,
+                   .looks_ahead = !self->model, .in_pieces = self->model || deals_rows};
     how.frames.gray |= self->model && ranksplit_model_get_info(self->model)->channels == 1;
     in->job_memory = self->model || is_spread ? NULL : matrix_memory;
     in->job = self;
@@ -196,8 +198,9 @@ bool open_stream(job *self, failure *why) {
         return false;
     self->info = ranksplit_stream_get_info(self->stream);
     /* The solves of keyframes that nobody has asked for are short, and their model is needed. */
-    self->watch = (watcher){&self->bar, self->info->solver,
-                            .lets_finish = solve != RANKSPLIT_SOLVE_ALL && flags->solve == RANKSPLIT_SOLVE_AUTO,
-                            .page = has_output(flags->outputs, OUTPUT_HTML) ? &self->out.page : NULL};
+    self->watch = (watcher){
+        &self->bar, self->info->solver,
+        .lets_finish = solve != RANKSPLIT_SOLVE_ALL && flags->solve == RANKSPLIT_SOLVE_AUTO,
+        .page = has_output(flags->outputs, OUTPUT_HTML) ? &self->out.page : NULL};
     return true;
 }

@@ -15,8 +15,8 @@ double writer_memory(const input_form *form, int outputs) {
     const double entry_bytes = form->type == SAMPLE_UINT8 ? 1 : 2;
     const double pixels = (double)(form->frame.width * form->frame.height);
     const double one_painter = 3 * entry_bytes * (double)form->length + 2 * pixels + (1 << 19);
-    const int painters = outputs & PICTURE_OUTPUTS ? omp_get_max_threads()
-                                                   : has_output(outputs, OUTPUT_SCENE);
+    const int painters =
+        outputs & PICTURE_OUTPUTS ? omp_get_max_threads() : has_output(outputs, OUTPUT_SCENE);
     return painters * one_painter +
            (has_output(outputs, OUTPUT_VIDEO) ? film_memory(form->frame) : 0) +
            (has_output(outputs, OUTPUT_HTML) ? PAGE_MEMORY : 0);
@@ -70,11 +70,6 @@ bool writer_append(writer *self, const parcel *next, failure *why) {
                                      : page_add_rows(&self->page, next, settings->expected, why);
 }
 
-static bool write_scene(writer *self, const ranksplit_stream *stream, failure *why) {
-    painter *own = own_painter(self, why);
-    return own && painter_write_scene(own, stream, self->settings.folder, why);
-}
-
 bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
     const writer_settings *settings = &self->settings;
     for (int part = 0; part <= RANKSPLIT_NOISE; part++)
@@ -82,7 +77,8 @@ bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
             return false;
     const ranksplit_result *solved = ranksplit_stream_get_result(stream);
     return (!self->film.sink || film_finish(&self->film, why)) &&
-           (!has_output(settings->outputs, OUTPUT_SCENE) || write_scene(self, stream, why)) &&
+           (!has_output(settings->outputs, OUTPUT_SCENE) ||
+            paint_scene(settings->form, stream, settings->folder, why)) &&
            (!has_output(settings->outputs, OUTPUT_MODEL) ||
             model_file_write(settings->folder, ranksplit_stream_get_model(stream), why)) &&
            (!has_output(settings->outputs, OUTPUT_HTML) || !solved ||
