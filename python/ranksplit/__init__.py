@@ -2,6 +2,7 @@
 
 `decompose` splits a matrix or a stack of frames into low-rank, sparse and noise parts.
 `stream` gives any number of frames their backgrounds and masks, in constant memory.
+`Tracker` turns masks into records of objects and events.
 `RobustPCA` is `decompose` as a scikit-learn estimator.
 """
 
@@ -11,6 +12,7 @@ from ._decompose import decompose
 from ._errors import AdviceWarning, ConvergenceWarning, RanksplitError, UnavailableError
 from ._library import VERSION
 from ._model import Model, Split
+from ._objects import Tracker
 from ._pipeline import Progress
 from ._result import Factors, Result
 from ._stream import Batch, Stream, stream
@@ -28,6 +30,7 @@ __all__ = [
     "Result",
     "Split",
     "Stream",
+    "Tracker",
     "UnavailableError",
     "decompose",
     "stream",

@@ -48,6 +48,14 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "stream_picture": (c_int, [c_void_p, c_int, c_void_p, c_void_p]),
     "stream_free": (None, [c_void_p]),
     "batch_free": (None, [c_void_p]),
+    "default_tracker_settings": (None, [POINTER(c.TrackerSettings), c_size_t]),
+    "tracker_create": (c_int, [POINTER(c.TrackerSettings), c_void_p, c_void_p]),
+    "tracker_feed": (c_int, [c_void_p] * 3),
+    "tracker_end": (None, [c_void_p]),
+    "tracker_get_info": (POINTER(c.TrackerInfo), [c_void_p]),
+    "tracker_object": (c_void_p, [c_void_p, c_int64]),
+    "tracker_event": (c_void_p, [c_void_p]),
+    "tracker_free": (None, [c_void_p]),
 }
 
 # By ranksplit_error.

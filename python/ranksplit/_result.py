@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ._checksums import Checksums
 from ._library import check, lib
 from ._model import Model
+from ._objects import Records, Tracker
 from ._pipeline import PARTS, Pipeline
 from ._report import CAMERA_KEYS, report_of
 from ._samples import TYPES, Reals, Samples
@@ -151,6 +152,25 @@ class Result:
         masks = self._compute("mask", self._all)
         self._pipeline.warn_of_new_advice(stacklevel=3)
         return masks
+
+    @property
+    def objects(self) -> Records | None:
+        """A record for each object in each mask, as from `Tracker.feed`; None for a matrix."""
+        return self._records[0]
+
+    @property
+    def events(self) -> Records | None:
+        """The spans of frames with objects, as in `Tracker.events`; None for a matrix."""
+        return self._records[1]
+
+    @cached_property
+    def _records(self) -> tuple[Records, Records] | tuple[None, None]:
+        if self.mask is None:
+            return None, None
+        tracker = Tracker(self.mask.shape[1:])
+        objects = tracker.feed(self.mask)
+        tracker.end()
+        return objects, tracker.events
 
     def _read_factors(self) -> Factors:
         solve = lib.ranksplit_stream_get_result(self._pipeline.handle)

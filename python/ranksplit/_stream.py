@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._keywords import byte_count, solver_settings
 from ._model import Model
+from ._objects import Records, Tracker
 from ._pipeline import PARTS, Arrays, Pipeline, Progress
 from ._report import report_of, warn_if_unfinished
 from ._samples import Reals, Samples, real_array
 
-_OUTPUTS = ("background", "mask", "frames", *PARTS)
+_OUTPUTS = ("background", "mask", "objects", "frames", *PARTS)
+_SOURCES = {"frames": "samples", "objects": "mask"}  # the library's outputs for these two
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Batch:
     low_rank: Reals | None = None
     sparse: Reals | None = None
     noise: Reals | None = None
+    objects: Records | None = None
+    """A record for each object in each of the frames, as from `Tracker.feed`."""
 
 
 def _as_samples(frame: ArrayLike, number: int, like: Samples | None = None) -> Samples:
@@ -62,8 +66,10 @@ def _peek_into(frames: Any, like: Samples) -> Callable[[int], NDArray[Any] | Non
 class Stream:
     """An iterator over the batches of `stream`, which also tells what has been learnt so far."""
 
-    def __init__(self, pipeline: Pipeline, batches: Iterator[Batch]) -> None:
-        self._pipeline, self._batches = pipeline, batches
+    def __init__(
+        self, pipeline: Pipeline, batches: Iterator[Batch], tracker: Tracker | None
+    ) -> None:
+        self._pipeline, self._batches, self._tracker = pipeline, batches, tracker
 
     def __iter__(self) -> "Stream":
         return self
@@ -85,16 +91,25 @@ class Stream:
         return Model(arrays)
 
     @property
+    def events(self) -> Records:
+        """The spans of frames with objects that have ended so far, as in `Tracker.events`."""
+        if not self._tracker:
+            raise ValueError('there are no events, since "objects" is not among the outputs')
+        return self._tracker.events
+
+    @property
     def scene(self) -> Reals:
         """One picture of the empty scene, as in background.png; after a pan, a panorama."""
         return self._pipeline.picture()
 
 
-def _batch_of(first: int, arrays: Arrays) -> Batch:
+def _batch_of(first: int, arrays: Arrays, tracker: Tracker | None) -> Batch:
+    if tracker:
+        arrays["objects"] = tracker.feed(arrays["mask"])
     return Batch(first, frames=arrays.pop("samples", None), **arrays)
 
 
-def _run(pipeline: Pipeline, frames: Iterator[Samples]) -> Iterator[Batch]:
+def _run(pipeline: Pipeline, frames: Iterator[Samples], tracker: Tracker | None) -> Iterator[Batch]:
     while True:
         while pipeline.info.room > 0:
             samples = next(frames, None)
@@ -105,8 +120,10 @@ def _run(pipeline: Pipeline, frames: Iterator[Samples]) -> Iterator[Batch]:
         taken = pipeline.take()
         pipeline.warn_of_new_advice(stacklevel=3)
         if taken:
-            yield _batch_of(*taken)
+            yield _batch_of(*taken, tracker)
         elif pipeline.info.is_done:
+            if tracker:
+                tracker.end()
             warn_if_unfinished(report_of(pipeline), stacklevel=3)
             return
 
@@ -139,7 +156,8 @@ def stream(
         read at once. Each is copied, so a reader may use one buffer for all. The keyframes of an
         array or a list are read ahead; other frames wait in memory until their stretch is learnt.
     outputs
-        Any of "background", "mask", "frames" (the input again), "low_rank", "sparse", "noise".
+        Any of "background", "mask", "objects" (which brings the mask too), "frames" (the input
+        again), "low_rank", "sparse", "noise".
     model
         Splits the frames with this, as `ranksplit apply` does, and learns nothing.
     solve
@@ -166,7 +184,7 @@ def stream(
     expected = len(frames) if isinstance(frames, np.ndarray | list | tuple) else None
     pipeline = Pipeline(
         first,
-        [*("samples" if name == "frames" else name for name in wanted), "model", "picture"],
+        [*(_SOURCES.get(name, name) for name in wanted), "model", "picture"],
         solver_settings(**solver),
         solve=solve,
         model=model._handle if model else None,
@@ -188,4 +206,5 @@ def stream(
     later = itertools.starmap(
         lambda number, frame: _as_samples(frame, number, first), enumerate(rest, 1)
     )
-    return Stream(pipeline, _run(pipeline, later))
+    tracker = Tracker(first.shape[1:3]) if "objects" in wanted else None
+    return Stream(pipeline, _run(pipeline, later, tracker), tracker)

@@ -158,3 +158,19 @@ class StreamInfo(ctypes.Structure):
         *_all(c_double, "black white preview_black preview_white solve_seconds learn_seconds"),
         *_all(c_int64, "aligned_frames lost_frames cuts picture_width picture_height"),
     )
+
+
+class TrackerSettings(Sized):
+    _fields_ = (*_all(c_int64, "width height min_area id_gap event_gap"), ("max_step", c_double))
+
+
+class Object(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "frame id left top width height area"), *_all(c_double, "x y"))
+
+
+class Event(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "first last objects peak_frame peak_area"),)
+
+
+class TrackerInfo(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "frames ids events count area"), ("record_size", c_size_t))

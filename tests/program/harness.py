@@ -130,3 +130,17 @@ def planted(rows=90, cols=60, noise=0.0):
 
 def f_measure(found, truth):
     return 2 * np.sum(found & truth) / (found.sum() + truth.sum())
+
+
+def panned_square(step=4, count=30):
+    """A pan over a drawn wall, in views of 128x96: the frames, the wall, the true masks."""
+    rng = np.random.default_rng(4)
+    width = 128 + step * (count - 1)
+    bumps = Image.fromarray(rng.integers(30, 150, (24, width // 4), np.uint8))
+    wall = np.asarray(bumps.resize((width, 96), Image.BICUBIC))
+    frames = np.stack([wall[:, step * k :][:, :128] for k in range(count)])
+    masks = np.zeros(frames.shape, bool)
+    for index, mask in enumerate(masks):
+        mask[10 + 2 * index :, 55:][:14, :14] = True
+    frames = np.where(masks, 235, frames) + rng.normal(0, 1, frames.shape)
+    return np.rint(frames).astype(np.uint8), wall, masks

@@ -24,8 +24,8 @@ static const option options[] = {
     {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
     {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
      "use these frames, counted from 1, both ends included", .default_text = "all"},
-    {"--fps", "X", &positive_value, FIELD(frame_rate), "frames a second of --write video",
-     .default_text = "the source's, else 25"},
+    {"--fps", "X", &positive_value, FIELD(frame_rate),
+     "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
     MATRIX_OPTIONS(job_flags),
 

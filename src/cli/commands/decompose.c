@@ -38,8 +38,8 @@ static const option options[] = {
      .choices = align_choices},
     {"--no-refine", NULL, &switch_off, FIELD(refine),
      .help = "skip the refinement stage; a mask is then a threshold on M - L"},
-    {"--fps", "X", &positive_value, FIELD(frame_rate), "frames a second of --write video",
-     .default_text = "the source's, else 25"},
+    {"--fps", "X", &positive_value, FIELD(frame_rate),
+     "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
     MATRIX_OPTIONS(job_flags),
 

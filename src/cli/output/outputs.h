@@ -10,6 +10,7 @@ typedef enum output {
     OUTPUT_FOREGROUND,
     OUTPUT_MASK,
     OUTPUT_SCENE,
+    OUTPUT_OBJECTS, /* with events.csv */
     OUTPUT_VIDEO,
     OUTPUT_HTML,
     OUTPUT_MODEL,
@@ -26,7 +27,8 @@ enum {
     SOLVE_OUTPUTS = 1 << OUTPUT_MODEL | 1 << OUTPUT_TRACE,
     /* Those that show a frame's background, and those that need its mask. */
     BACKGROUND_OUTPUTS = 1 << OUTPUT_BACKGROUND | 1 << OUTPUT_VIDEO | 1 << OUTPUT_HTML,
-    MASK_OUTPUTS = 1 << OUTPUT_FOREGROUND | 1 << OUTPUT_MASK | 1 << OUTPUT_VIDEO | 1 << OUTPUT_HTML
+    MASK_OUTPUTS = 1 << OUTPUT_FOREGROUND | 1 << OUTPUT_MASK | 1 << OUTPUT_OBJECTS |
+                   1 << OUTPUT_VIDEO | 1 << OUTPUT_HTML
 };
 
 extern const char *const output_names[OUTPUT_COUNT + 1]; /* as in --write; closes with NULL */

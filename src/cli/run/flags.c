@@ -12,8 +12,9 @@ job_flags default_job_flags(void) {
 
 /* One that was given, or NULL. */
 static const char *flag_for_frames(const job_flags *flags) {
-    if (flags->outputs & (PICTURE_OUTPUTS | 1 << OUTPUT_SCENE | 1 << OUTPUT_VIDEO))
-        return "--write background, foreground, mask, scene or video";
+    if (flags->outputs &
+        (PICTURE_OUTPUTS | 1 << OUTPUT_SCENE | 1 << OUTPUT_OBJECTS | 1 << OUTPUT_VIDEO))
+        return "--write background, foreground, mask, scene, objects or video";
     return flags->gray                                 ? "--gray"
            : flags->resize.width                       ? "--resize"
            : flags->frames.first                       ? "--frames"

@@ -45,7 +45,8 @@ static void add_seconds(double *total, double seconds) {
 static void split_and_paint(loop *self, const parcel *slot) {
     job *run = self->job;
     ranksplit_message message;
-    if (self->has_failed || !note_stream(self, ranksplit_batch_split(slot->batch, &message), &message))
+    if (self->has_failed ||
+        !note_stream(self, ranksplit_batch_split(slot->batch, &message), &message))
         return;
     add_seconds(&run->split_seconds, slot->batch->seconds);
     const int64_t frames = run->flags.outputs & PICTURE_OUTPUTS ? slot->batch->count : 0;
@@ -79,7 +80,8 @@ static bool open_writer(job *run, failure *why) {
     return writer_open(&run->out,
                        &(writer_settings){form, run->results.fresh.text, run->flags.outputs,
                                           rate > 0 ? rate : run->source.frames.frame_rate,
-                                          feeder_expected(&run->source)},
+                                          feeder_expected(&run->source),
+                                          requested_frames(&run->flags).range},
                        why);
 }
 

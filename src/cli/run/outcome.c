@@ -177,6 +177,16 @@ static void report_form(report *out, const job *self) {
     }
 }
 
+static void report_objects(report *out, const job *self) {
+    const ranksplit_tracker_info *found = ranksplit_tracker_get_info(self->out.records.tracker);
+    if (!found)
+        return;
+    report_group(out, "objects");
+    report_number(out, "ids", (double)found->ids);
+    report_number(out, "events", (double)found->events);
+    report_number(out, "fps", self->out.records.frame_rate);
+}
+
 /* Splitting and writing overlap, so each counts with its share of the threads' time. */
 static double refine_seconds(const job *self) {
     return self->info->learn_seconds + self->split_seconds / self->out.threads;
@@ -215,6 +225,7 @@ bool write_reports(job *self, failure *why) {
     if (self->team)
         cluster_report(self->team, &out);
     report_form(&out, self);
+    report_objects(&out, self);
     report_seconds(&out, self);
     return writer_write_reports(&self->out, &out, why);
 }
@@ -304,5 +315,9 @@ void print_summary(const job *self) {
     else
         print_solve(self);
     print_camera(self);
+    const ranksplit_tracker_info *found = ranksplit_tracker_get_info(self->out.records.tracker);
+    if (found)
+        fprintf(stderr, "objects  %" PRId64 ", in %" PRId64 " event%s\n", found->ids, found->events,
+                plural(found->events));
     print_outputs(&self->results, self->flags.outputs, &self->in);
 }

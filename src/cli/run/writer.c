@@ -39,9 +39,12 @@ bool writer_open(writer *self, const writer_settings *settings, failure *why) {
             !output_open(&self->parts[part].file, settings->folder,
                          output_entry(part_output(part), settings->form->is_table), why))
             return false;
-    return !has_output(settings->outputs, OUTPUT_VIDEO) ||
-           film_open(&self->film, settings->folder, settings->form->frame,
-                     settings->frame_rate > 0 ? settings->frame_rate : usual_frame_rate, why);
+    const double rate = settings->frame_rate > 0 ? settings->frame_rate : usual_frame_rate;
+    const frame_shape shape = settings->form->frame;
+    return (!has_output(settings->outputs, OUTPUT_OBJECTS) ||
+            records_open(&self->records, settings->folder, shape, settings->range, rate, why)) &&
+           (!has_output(settings->outputs, OUTPUT_VIDEO) ||
+            film_open(&self->film, settings->folder, shape, rate, why));
 }
 
 static painter *own_painter(writer *self, failure *why) {
@@ -63,6 +66,8 @@ bool writer_append(writer *self, const parcel *next, failure *why) {
             return false;
     if (self->film.sink && !film_append(&self->film, next, why))
         return false;
+    if (self->records.tracker && !records_append(&self->records, next, why))
+        return false;
     self->done += next->batch->count;
     if (!has_output(settings->outputs, OUTPUT_HTML))
         return true;
@@ -77,6 +82,7 @@ bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
             return false;
     const ranksplit_result *solved = ranksplit_stream_get_result(stream);
     return (!self->film.sink || film_finish(&self->film, why)) &&
+           (!self->records.tracker || records_finish(&self->records, why)) &&
            (!has_output(settings->outputs, OUTPUT_SCENE) ||
             paint_scene(settings->form, stream, settings->folder, why)) &&
            (!has_output(settings->outputs, OUTPUT_MODEL) ||
@@ -98,6 +104,7 @@ void writer_free(writer *self) {
     free(self->painters);
     for (int part = 0; part <= RANKSPLIT_NOISE; part++)
         output_abandon(&self->parts[part].file);
+    records_free(&self->records);
     film_free(&self->film);
     page_free(&self->page);
 }

@@ -5,13 +5,15 @@
 #include "cli/output/film.h"
 #include "cli/output/page/page.h"
 #include "cli/output/part_file.h"
+#include "cli/output/records.h"
 
 typedef struct writer_settings {
     const input_form *form;
     const char *folder;
     int outputs;
-    double frame_rate; /* of the video; 0 for the usual one */
+    double frame_rate; /* of the video and the records; 0 for the usual one */
     int64_t expected;  /* slices in all; only a hint, and 0 if unknown */
+    frame_range range; /* of the source's frames */
 } writer_settings;
 
 /* All zero is closed. */
@@ -21,6 +23,7 @@ typedef struct writer {
     page page;
     part_file parts[RANKSPLIT_NOISE + 1];
     film film;
+    records records;
     int threads;
     painter **painters; /* a place for each thread, which makes its own when it needs one */
 } writer;

@@ -103,6 +103,7 @@ bool page_add_frames(page *self, const parcel *frames, int64_t expected, failure
     const int64_t before = frames->batch->first;
     if (before == 0)
         sampler_plan(&self->frames, expected, MOST_FRAMES);
+    timeline_add(&self->activity, frames);
     bool ok = true;
     for (int64_t next = 0; ok && next < frames->batch->count;) {
         int64_t chosen[MOST_FRAMES];

@@ -47,6 +47,15 @@ static bool write_json(FILE *file, const char *before, const cJSON *value) {
     return text || !value;
 }
 
+static void write_timeline(const page *self, FILE *file) {
+    fprintf(file, ",\"frames_a_picture\":%lld,\"frames_a_bar\":%lld,\"activity\":[",
+            self->frames.stride > 0 ? (long long)self->frames.stride : 1,
+            1LL << self->activity.halvings);
+    for (int k = 0; k < self->activity.count; k++)
+        fprintf(file, "%s%.3g", k > 0 ? "," : "", self->activity.bars[k]);
+    fputc(']', file);
+}
+
 static bool write_data(const page *self, const report *facts, FILE *file) {
     bool ok = !self->curve_is_incomplete && write_json(file, "{\"report\":", facts->root) &&
               write_json(file, ",\"curve\":", self->curve.items) &&
@@ -54,6 +63,7 @@ static bool write_data(const page *self, const report *facts, FILE *file) {
               write_json(file, ",\"columns\":", self->columns) &&
               write_json(file, ",\"rows\":", self->rows.items) &&
               write_json(file, ",\"frames\":", self->frames.items);
+    write_timeline(self, file);
     fputs(",\"outliers\":[", file);
     for (int i = 0; ok && i < self->outlier_count; i++)
         ok = write_json(file, i > 0 ? "," : "", self->outliers[i].cells);

@@ -2,8 +2,9 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PAGE_PAGE_H
 #define RANKSPLIT_CLI_OUTPUT_PAGE_PAGE_H
 
-#include "cli/output/parcel.h"
 #include "cli/output/page/sampler.h"
+#include "cli/output/page/timeline.h"
+#include "cli/output/parcel.h"
 #include "cli/output/report.h"
 
 enum {
@@ -20,6 +21,7 @@ typedef struct outlier {
 typedef struct page {
     sampler frames;
     size_t largest_frame; /* bytes */
+    timeline activity;
     sampler rows;
     struct cJSON *columns;           /* the names of those that are shown */
     outlier outliers[PAGE_OUTLIERS]; /* the largest first */
