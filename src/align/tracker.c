@@ -83,8 +83,8 @@ static bool are_alike(const rs_camera_tracker *t, const rs_homography *a, const 
 /* Asks the previous frame where the anchor gave a poor match. Blur and passing objects go away, so
  * the anchor is kept for a while. Returns the better match from what then is the anchor. */
 static rs_consensus ask_previous(rs_camera_tracker *t, rs_consensus found, rs_stride *stride) {
-    if (t->previous_is_lost && found.is_sound) {
-        return found;
+    if (t->previous_support == 0 && found.is_sound) {
+        return found; /* the previous frame's place is not known */
     }
     rs_consensus nearer = locate(t, &t->previous, rs_identity());
     const rs_homography chained = rs_chain(t->pose, nearer.map);
@@ -93,7 +93,9 @@ static rs_consensus ask_previous(rs_camera_tracker *t, rs_consensus found, rs_st
     if (!nearer.is_sound || (anchor_wins && !are_alike(t, &found.map, &chained))) {
         return found;
     }
-    stride->follows_cut = t->previous_is_lost;
+    /* A caption, or an object that happens to be in both shots, matches a little across a cut. */
+    const double cut_ratio = 8;
+    stride->follows_cut = cut_ratio * fmax(t->previous_support, found.support) < nearer.support;
     if (stride->follows_cut || (t->strained >= PATIENCE && is_good(t, &nearer)) ||
         t->strained >= 4 * PATIENCE) {
         anchor_at_previous(t);
@@ -133,6 +135,6 @@ rs_stride rs_track_camera(rs_camera_tracker *t, const rs_view *frames, int64_t c
     }
     swap(&t->previous, &t->current);
     t->previous_is_anchor = false;
-    t->previous_is_lost = stride.is_lost;
+    t->previous_support = found.support;
     return stride;
 }

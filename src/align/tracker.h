@@ -8,7 +8,8 @@
 typedef struct rs_stride {
     rs_homography back; /* takes a point of the frame to the frame before, in their pixels */
     bool is_lost;       /* nothing matched, so `back` says that the camera stood still */
-    /* The frame before was lost, and this one matches only that: a new shot began there. */
+    /* The frame before matched next to nothing, and this one matches only that: a new shot began
+     * there. */
     bool follows_cut;
 } rs_stride;
 
@@ -18,12 +19,12 @@ typedef struct rs_camera_tracker {
     int64_t frames; /* so far */
     rs_pyramid anchor, previous, current;
     bool previous_is_anchor; /* then `previous` holds nothing */
-    bool previous_is_lost;
-    bool previous_is_sure; /* it had a good match */
-    int strained;          /* frames in a row that matched the anchor poorly */
-    double anchor_share;   /* of its patches, those that the frame after it agreed on */
-    rs_homography pose;    /* from the anchor to the previous frame */
-    rs_point speed;        /* of the centre, from the frame before that */
+    bool previous_is_sure;   /* it had a good match */
+    int strained;            /* frames in a row that matched the anchor poorly */
+    double previous_support; /* of the match that placed it; 0 if it was lost */
+    double anchor_share;     /* of its patches, those that the frame after it agreed on */
+    rs_homography pose;      /* from the anchor to the previous frame */
+    rs_point speed;          /* of the centre, from the frame before that */
     rs_matches matches;
 } rs_camera_tracker;
 

@@ -11,6 +11,7 @@ static rs_split_task part_of(const rs_batch *batch, rs_split_task task, int64_t 
     task.samples = rs_columns(&task.samples, first, count);
     parts->low_rank = parts->low_rank != NULL ? (char *)parts->low_rank + before : NULL;
     parts->mask = parts->mask != NULL ? parts->mask + first * batch->shape.pixels : NULL;
+    task.strays = task.strays != NULL ? task.strays + first : NULL;
     return task;
 }
 

@@ -118,7 +118,7 @@ static bool add_to_panorama(ranksplit_stream *stream, const rs_stretch *stretch)
 static void count_mishaps(ranksplit_stream *stream, int64_t frames) {
     for (int64_t k = 0; k < frames; k++) {
         const rs_waypoint *point = rs_waiting_point(&stream->camera.journey, k);
-        stream->info.cuts += point->stride.is_lost && point->starts_shot;
+        stream->info.cuts += point->starts_shot && point->time > stream->camera.moved_at;
         stream->camera.lost_frames += point->stride.is_lost && !point->starts_shot;
     }
 }

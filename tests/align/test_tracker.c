@@ -79,6 +79,14 @@ TEST(a_cut_is_told) {
     assert_near(drift(&s, s.cut, s.frames), 0, 0.3);
 }
 
+TEST(a_cut_is_told_although_an_object_stays) {
+    const script s = {16, .pan = 2, .cut = 9, .radius = 14, .speed = 1};
+    track_script(s);
+    for (int k = 0; k < s.frames; k++) {
+        assert_int_equal(strides[k].follows_cut, k == s.cut + 1);
+    }
+}
+
 TEST(a_blank_frame_is_lost_and_bridged) {
     const script s = {20, .pan = 2, .shake = 3, .blank = 9};
     track_script(s);
@@ -111,6 +119,7 @@ int main(void) {
         cmocka_unit_test(a_zoom_is_followed),
         cmocka_unit_test(a_large_object_does_not_carry_the_camera_away),
         cmocka_unit_test(a_cut_is_told),
+        cmocka_unit_test(a_cut_is_told_although_an_object_stays),
         cmocka_unit_test(a_blank_frame_is_lost_and_bridged),
         cmocka_unit_test(doubles_of_any_size_with_gaps_are_tracked),
     };
