@@ -1,13 +1,26 @@
 # libranksplit. Its objects are a target of their own, so that tests can reach what it hides.
 
 pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
-pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+
+# LAPACKE is a library of its own on Debian. Elsewhere, as in conda, it is a part of OpenBLAS.
+pkg_check_modules(LAPACKE QUIET IMPORTED_TARGET lapacke)
+add_library(ranksplit_lapacke INTERFACE)
+if(LAPACKE_FOUND)
+  target_link_libraries(ranksplit_lapacke INTERFACE PkgConfig::LAPACKE)
+else()
+  find_path(LAPACKE_HEADERS lapacke.h HINTS ${OPENBLAS_INCLUDE_DIRS} REQUIRED)
+  find_library(LAPACKE_LIBRARY lapacke HINTS ${OPENBLAS_LIBRARY_DIRS})
+  target_include_directories(ranksplit_lapacke SYSTEM INTERFACE ${LAPACKE_HEADERS})
+  if(LAPACKE_LIBRARY)
+    target_link_libraries(ranksplit_lapacke INTERFACE ${LAPACKE_LIBRARY})
+  endif()
+endif()
 
 add_library(ranksplit_internal INTERFACE)
 target_include_directories(ranksplit_internal INTERFACE
   ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(ranksplit_internal INTERFACE
-  PkgConfig::OPENBLAS PkgConfig::LAPACKE OpenMP::OpenMP_C m)
+  PkgConfig::OPENBLAS ranksplit_lapacke OpenMP::OpenMP_C m)
 # Lets selections vectorise. Results do not change: nothing reads the floating-point flags.
 target_compile_options(ranksplit_internal INTERFACE $<$<COMPILE_LANGUAGE:C>:-fno-trapping-math>)
 

@@ -6,10 +6,10 @@ set -eu
 packages_for() {
     case $1 in
     build) echo build-essential cmake pkg-config libopenblas-dev liblapacke-dev libstb-dev \
-        libisal-dev libcjson-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev \
+        libisal-dev libjpeg-dev libcjson-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev \
         libmatio-dev libminizip-dev ;;
     test) echo libcmocka-dev ffmpeg python3-pytest python3-numpy python3-scipy python3-pil \
-        python3-tifffile imagemagick python3-sklearn python3-venv git file groff-base \
+        python3-tifffile python3-h5py imagemagick python3-sklearn python3-venv git file groff-base \
         libopenmpi-dev openmpi-bin time ;;
     lint) echo clang-format clang-tidy libomp-dev python3-venv ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;

@@ -33,7 +33,7 @@
     {"--encoding", "NAME", &text_value, offsetof(flags, reading.encoding),                         \
      "of a table without a byte-order mark", .default_text = "UTF-8, else windows-1252"},          \
     {"--missing", "LIST", &text_value, offsetof(flags, reading.missing),                           \
-     .help = "cells to take as missing beside empty, NA and NaN, like '-999,n.d.'"},               \
+     .help = "more values to take as missing, like '-999,n.d.'; for any input"},               \
     {"--variable", "NAME", &text_value, offsetof(flags, reading.variable),                         \
      "the array to take from a .mat file", .default_text = "the only one"}
 // clang-format on

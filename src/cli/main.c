@@ -1,9 +1,15 @@
+#include "cli/address_space.h"
 #include "cli/command.h"
 #include "cli/help.h"
+#include "cli/interrupt.h"
 
 #include <ranksplit/ranksplit.h>
 #include <stdio.h>
 #include <string.h>
+
+/* The loader calls what is listed in this section before the libraries' constructors. */
+__attribute__((section(".preinit_array"), used)) static void (*const first_of_all)(
+    int, char **, char **) = restart_within_address_limit;
 
 static bool has_flag(char **arguments, const char *flag) {
     for (; *arguments && strcmp(*arguments, "--") != 0; arguments++)
@@ -24,6 +30,8 @@ static exit_status dispatch(const command *chosen, char **arguments, failure *wh
         printf("ranksplit %s\n", ranksplit_version());
         return STATUS_DONE;
     }
+    if (chosen && chosen != &info_command && chosen != &score_command && !reserve_blas_buffers(why))
+        return STATUS_FAILED;
     if (chosen)
         return chosen->run(arguments + 1, why);
     const char *main_job = "the main one is 'ranksplit decompose INPUT -o DIR'";
@@ -48,5 +56,5 @@ int main(int count, char **words) {
     if (status == STATUS_USAGE)
         fprintf(stderr, "See 'ranksplit %s%s--help'.\n", chosen ? chosen->name : "",
                 chosen ? " " : "");
-    return (int)status;
+    return status == STATUS_INTERRUPTED ? interrupted_status() : (int)status;
 }

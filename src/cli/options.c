@@ -77,7 +77,7 @@ bool options_parse(const option *table, char **arguments, void *values, name_lis
     while (*arguments) {
         const char *argument = *arguments++;
         if (flags_ended || argument[0] != '-' || argument[1] == '\0') {
-            if (!name_list_add(operands, argument, why))
+            if (operands && !name_list_add(operands, argument, why))
                 return false;
         } else if (strcmp(argument, "--") == 0) {
             flags_ended = true;

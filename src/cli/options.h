@@ -29,7 +29,7 @@ struct option {
 };
 
 /* Takes "--flag value" and "--flag=value", anywhere among the operands; "--" ends the flags.
- * Abbreviations are refused, as a new flag would break them. */
+ * Abbreviations are refused, as a new flag would break them. operands may be NULL. */
 bool options_parse(const option *table, char **arguments, void *values, name_list *operands,
                    failure *why);
 

@@ -8,6 +8,7 @@
 
 int use_threads(int threads) {
     threads = threads > 0 ? threads : ranksplit_default_threads();
+    threads = threads < omp_get_thread_limit() ? threads : omp_get_thread_limit();
     omp_set_num_threads(threads);
     return threads;
 }

@@ -1,6 +1,9 @@
 #include "io/dataset.h"
 
+#include "io/files.h"
 #include "io/frame_reader.h"
+#include "io/pipe.h"
+#include "io/table/stream.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -23,6 +26,25 @@ static bool check_memory(const dataset *data, const input *in, double reading, f
                         why);
 }
 
+/* Integers become floats, which hold them all and have NaN. */
+static bool apply_missing(dataset *data, const input *in, failure *why) {
+    missing_values missing;
+    if (!missing_parse(in->request.missing, &missing, why))
+        return false;
+    const size_t count = (size_t)(data->rows * data->cols);
+    if (missing.count > 0 && sample_is_integer(data->type)) {
+        buffer floats = {0};
+        if (!buffer_reserve(&floats, count, sizeof(float)))
+            return FAIL_MEMORY(why);
+        samples_to_float(data->type, data->samples.bytes, count, (void *)floats.bytes);
+        buffer_free(&data->samples);
+        data->samples = floats;
+        data->type = SAMPLE_FLOAT;
+    }
+    missing_to_nan(&missing, data->type, data->samples.bytes, count);
+    return true;
+}
+
 bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, failure *why) {
     array_reader *reader = &in->array;
     data->type = reader->type;
@@ -32,7 +54,8 @@ bool dataset_read_rows(dataset *data, input *in, int64_t first, int64_t count, f
     data->column_major = reader->header.fortran_order;
     const double copy = reader->load ? array_memory(reader) - dataset_memory(data) : 0;
     if (!check_memory(data, in, copy, why) ||
-        !array_read(reader, first * data->cols, count * data->cols, &data->samples, why))
+        !array_read(reader, first * data->cols, count * data->cols, &data->samples, why) ||
+        !apply_missing(data, in, why))
         return false;
     const int64_t place = find_infinity(data->type, data->samples.bytes, count * data->cols);
     return place < 0 ||
@@ -55,11 +78,15 @@ void dataset_take_table(dataset *data, const table *found) {
 
 static bool read_table(dataset *data, const input *in, failure *why) {
     const char *path = in->files.items[0];
-    FILE *file = fopen(path, "rb");
+    FILE *file = open_file_or_pipe(path, in->request.stop);
     if (!file)
         return FAIL_SYSTEM(why, "open", path);
     table found;
-    const bool ok = table_read(file, path, &in->request, &found, &data->warnings, why);
+    table_stream pipe = {file, path, &in->request, .piece_bytes = 1 << 16, .is_one_piece = true};
+    const bool ok = path_is_file(path)
+                        ? table_read(file, path, &in->request, &found, &data->warnings, why)
+                        : table_stream_next(&pipe, &found, &data->warnings, why);
+    buffer_free(&pipe.bytes);
     fclose(file);
     dataset_take_table(data, &found);
     return ok && check_memory(data, in, 0, why);

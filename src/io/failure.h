@@ -21,6 +21,8 @@ void failure_set_system(failure *why, const char *action, const char *path);
 /* Each is false, for `return FAIL(...)`. */
 #define FAIL(why, ...) (failure_set(why, __VA_ARGS__), false)
 #define FAIL_SYSTEM(why, action, path) (failure_set_system(why, action, path), false)
-#define FAIL_MEMORY(why) FAIL(why, "out of memory; close other programs or use a smaller input")
+#define FAIL_MEMORY(why) FAIL(why, OUT_OF_MEMORY)
+
+#define OUT_OF_MEMORY "out of memory; close other programs or use a smaller input"
 
 #endif

@@ -15,6 +15,12 @@ bool path_is_folder(const char *path) {
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool folder_holds(const char *folder, const char *name) {
+    file_path path;
+    failure ignored;
+    return path_join(&path, folder, name, &ignored) && path_exists(path.text);
+}
+
 bool path_is_file(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISREG(status.st_mode);
@@ -102,6 +108,13 @@ bool remove_tree(const char *path, failure *why) {
         ok = path_join(&inner, path, names.items[i], why) && remove_tree(inner.text, why);
     name_list_free(&names);
     return ok && (remove(path) == 0 || errno == ENOENT || FAIL_SYSTEM(why, "remove", path));
+}
+
+void remove_from(const char *folder, const char *name) {
+    file_path path;
+    failure ignored;
+    if (path_join(&path, folder, name, &ignored))
+        (void)remove(path.text);
 }
 
 bool output_open(output_file *file, const char *folder, const char *name, failure *why) {

@@ -8,6 +8,7 @@
 
 bool path_exists(const char *path); /* a dangling link does too */
 bool path_is_folder(const char *path);
+bool folder_holds(const char *folder, const char *name);
 bool path_is_file(const char *path); /* a regular one, which can be read twice */
 
 /* Adds the names in a folder, without "." and "..", and sorts the list. */
@@ -26,6 +27,9 @@ bool create_parents(const char *path, failure *why);
 
 /* Removes a file, or a folder with its contents. It follows no link. Absence is success. */
 bool remove_tree(const char *path, failure *why);
+
+/* Removes a file, if it is there and can be removed. */
+void remove_from(const char *folder, const char *name);
 
 /* A new file. Write to stream without checks: output_close reports any error. */
 typedef struct output_file {

@@ -13,12 +13,15 @@ enum {
 
 bool frame_reader_open(frame_reader *self, input *in, const frame_request *request, failure *why) {
     *self = (frame_reader){.in = in, .range = request->range};
+    if (!missing_parse(in->request.missing, &self->missing, why))
+        return false;
     const frame_source *source = self->source = input_frames(in, request, why);
     if (!source)
         return false;
     self->stored = self->shape = source->shape;
     self->is_signed = source->is_signed;
-    self->can_peek = source->peek != NULL;
+    self->may_have_marks = self->missing.count > 0 || source->has_no_data;
+    self->can_peek = source->peek && !self->may_have_marks;
     self->expected = source->expected_count;
     self->frame_rate = source->frame_rate / (double)request->range.step;
     if (request->gray)
@@ -27,6 +30,10 @@ bool frame_reader_open(frame_reader *self, input *in, const frame_request *reque
         self->shape.width = request->resize.width;
         self->shape.height = request->resize.height;
     }
+    /* Whoever resizes square pixels means to stretch the picture; others keep its shape. */
+    const double stretch = (double)(self->shape.width * self->stored.height) /
+                           (double)(self->shape.height * self->stored.width);
+    self->pixel_aspect = source->pixel_aspect == 1 ? 0 : source->pixel_aspect / stretch;
     self->memory = source->memory + (double)frame_bytes(self->shape);
     return true;
 }
@@ -72,7 +79,7 @@ static bool take_peeked(const frame *found, void *context, failure *why) {
     sighting *seen = context;
     seen->was_found = true;
     seen->is_grey = !seen->target && frame_is_grey(found->shape, found->pixels);
-    return convert(seen->reader, found, seen->target, why);
+    return !seen->target || convert(seen->reader, found, seen->target, why);
 }
 
 /* all->target has room for the frames, or is NULL. */
@@ -136,6 +143,8 @@ static bool read_source(frame_reader *self, frame *out, failure *why) {
         return false;
     if (self->source && !out->pixels) {
         self->warning = self->source->warning;
+        self->skipped = self->source->skipped;
+        self->source->skipped = (name_list){0};
         close_source(self);
     }
     return true;
@@ -164,7 +173,7 @@ bool frame_reader_merge_grey(frame_reader *self, failure *why) {
         (limit > 0 && self->memory > (double)limit))
         return true;
     bool is_grey = true;
-    if (self->can_peek && self->expected > 0 ? !scan_for_colour(self, &is_grey, why)
+    if (self->source->peek && self->expected > 0 ? !scan_for_colour(self, &is_grey, why)
                                              : !hold_until_colour(self, &is_grey, why))
         return false;
     self->is_grey_as_colour = is_grey;
@@ -172,10 +181,34 @@ bool frame_reader_merge_grey(frame_reader *self, failure *why) {
     return true;
 }
 
+static bool mark_missing(frame_reader *self, frame *next, failure *why) {
+    missing_values missing = self->missing;
+    if (next->no_data)
+        missing.values[missing.count++] = *next->no_data;
+    if (missing.count == 0)
+        return true;
+    const size_t count = frame_samples(next->shape);
+    if (!buffer_reserve(&self->unmarked, 1, frame_bytes(next->shape)) ||
+        !buffer_reserve(&self->marks, 1, frame_samples(self->shape)))
+        return FAIL_MEMORY(why);
+    if (!sample_is_integer(next->shape.type)) {
+        next->pixels = memcpy(self->unmarked.bytes, next->pixels, frame_bytes(next->shape));
+        missing_to_nan(&missing, next->shape.type, self->unmarked.bytes, count);
+        return true;
+    }
+    /* Scaled like a picture, the marks reach every entry that a missing one has gone into. */
+    frame_shape from = next->shape;
+    frame_shape to = self->shape;
+    from.type = to.type = SAMPLE_UINT8;
+    missing_to_marks(&missing, next->shape.type, next->pixels, count, self->unmarked.bytes);
+    next->missing = self->marks.bytes;
+    return frame_convert(from, self->unmarked.bytes, to, self->marks.bytes, why);
+}
+
 bool frame_reader_next(frame_reader *self, frame *out, failure *why) {
     if (self->done < self->held_count) {
         *out = (frame){self->stored, self->held.bytes + self->done * frame_bytes(self->stored),
-                       self->range.first + self->done * self->range.step, NULL};
+                       .number = self->range.first + self->done * self->range.step};
     } else {
         buffer_free(&self->held);
         if (!read_source(self, out, why))
@@ -186,6 +219,8 @@ bool frame_reader_next(frame_reader *self, frame *out, failure *why) {
         return true;
     }
     self->expected = ++self->done > self->expected ? 0 : self->expected;
+    if (!mark_missing(self, out, why))
+        return false;
     const frame_shape shape = self->shape;
     if (has_size(out->shape, shape) && out->shape.channels == shape.channels)
         return convert(self, out, NULL, why);
@@ -235,4 +270,7 @@ void frame_reader_close(frame_reader *self) {
     close_source(self);
     buffer_free(&self->converted);
     buffer_free(&self->held);
+    buffer_free(&self->unmarked);
+    buffer_free(&self->marks);
+    name_list_free(&self->skipped);
 }

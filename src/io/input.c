@@ -5,32 +5,55 @@
 #include "io/image/image.h"
 #include "io/image/image_source.h"
 #include "io/modules.h"
+#include "io/order.h"
+#include "io/pipe.h"
 
 #include <glob.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
-/* Takes the images among the files of a folder or a pattern. */
-static bool add_if_image(input *in, const char *path, failure *why) {
+static bool is_video_name(const char *path) {
+    static const char *const endings[] = {".mp4", ".m4v", ".mov",  ".mkv", ".webm", ".avi", ".mpg",
+                                          ".mpeg", ".ts",  ".mts", ".m2ts", ".wmv", ".flv", ".ogv",
+                                          ".3gp", ".y4m", ".nut",  ".h264", ".gif", NULL};
+    return path_has_ending(path, endings);
+}
+
+static bool is_clutter(const char *path) {
     const char *name = path_file_name(path);
-    if (name[0] == '.' || strcasecmp(name, "Thumbs.db") == 0 ||
-        strcasecmp(name, "desktop.ini") == 0 || path_is_folder(path))
-        return true;
-    if (is_image_name(name))
-        return name_list_add(&in->files, path, why);
-    if (!in->warning.text[0])
-        failure_set(&in->warning, "passed over what is not " IMAGE_FORMATS ", such as '%s'", path);
+    return name[0] == '.' || strcasecmp(name, "Thumbs.db") == 0 ||
+           strcasecmp(name, "desktop.ini") == 0 || path_is_folder(path);
+}
+
+/* Takes the images among the files of a folder or a pattern or, if there are none, the videos. */
+static bool add_sequence(input *in, char *const *paths, size_t count, failure *why) {
+    bool has_images = false;
+    for (size_t i = 0; i < count && !has_images; i++)
+        has_images = is_image_name(paths[i]) && !is_clutter(paths[i]);
+    for (size_t i = 0; i < count; i++) {
+        const bool is_wanted = has_images ? is_image_name(paths[i]) : is_video_name(paths[i]);
+        if (is_clutter(paths[i]))
+            continue;
+        if (is_wanted && !name_list_add(&in->files, paths[i], why))
+            return false;
+        if (!is_wanted && !in->warning.text[0])
+            failure_set(&in->warning, "passed over what is not %s, such as '%s'",
+                        has_images ? IMAGE_FORMATS : "a video", paths[i]);
+    }
     return true;
 }
 
 static bool add_folder(input *in, const char *folder, failure *why) {
     name_list names = {0};
+    name_list paths = {0};
     file_path path;
     bool ok = folder_list(folder, &names, why);
     for (size_t i = 0; ok && i < names.count; i++)
-        ok = path_join(&path, folder, names.items[i], why) && add_if_image(in, path.text, why);
+        ok = path_join(&path, folder, names.items[i], why) && name_list_add(&paths, path.text, why);
     name_list_free(&names);
+    ok = ok && add_sequence(in, paths.items, paths.count, why);
+    name_list_free(&paths);
     return ok;
 }
 
@@ -41,10 +64,9 @@ static bool add_pattern(input *in, const char *pattern, failure *why) {
     if (ok && status != 0)
         ok = FAIL(why, "no file matches the pattern '%s'; check the folder and ending", pattern);
     if (ok && matches.gl_pathc == 1 && !path_is_folder(matches.gl_pathv[0]))
-        ok = name_list_add(&in->files, matches.gl_pathv[0], why); /* it may be a video */
-    else
-        for (size_t i = 0; ok && i < matches.gl_pathc; i++)
-            ok = add_if_image(in, matches.gl_pathv[i], why);
+        ok = name_list_add(&in->files, matches.gl_pathv[0], why); /* it may be of any kind */
+    else if (ok)
+        ok = add_sequence(in, matches.gl_pathv, matches.gl_pathc, why);
     globfree(&matches);
     return ok;
 }
@@ -53,8 +75,8 @@ static bool add_argument(input *in, const char *argument, failure *why) {
     const size_t count_before = in->files.count;
     bool ok = false;
     if (strcmp(argument, "-") == 0)
-        argument = "/dev/stdin";
-    if (path_is_folder(argument))
+        ok = name_list_add(&in->files, STANDARD_INPUT, why);
+    else if (path_is_folder(argument))
         ok = add_folder(in, argument, why);
     else if (!path_exists(argument) && strpbrk(argument, "*?["))
         ok = add_pattern(in, argument, why);
@@ -64,8 +86,8 @@ static bool add_argument(input *in, const char *argument, failure *why) {
         return FAIL_SYSTEM(why, "open", argument);
     if (ok && in->files.count == count_before)
         return FAIL(why,
-                    "there are no images (" IMAGE_FORMATS ") in '%s'; name the folder that holds "
-                    "the frames, or one video, table or array",
+                    "there are no images (" IMAGE_FORMATS ") or videos in '%s'; name the folder "
+                    "that holds the frames, or one table or array",
                     argument);
     return ok;
 }
@@ -113,19 +135,25 @@ bool input_open(input *in, const name_list *arguments, const matrix_request *req
     for (size_t i = 0; i < arguments->count; i++)
         if (!add_argument(in, arguments->items[i], why))
             return false;
-    name_list_sort(&in->files);
+    if (!sort_as_a_sequence(&in->files, &in->warning, why))
+        return false;
+    size_t images = 0;
+    size_t videos = 0;
+    const char *other = NULL; /* the first file that is not like those before it */
     for (size_t i = 0; i < in->files.count; i++) {
         const char *path = in->files.items[i];
-        if (is_image_name(path))
-            continue;
-        if (in->files.count == 1)
-            return identify_single_file(in, INPUT_VIDEO, why);
-        return FAIL(why,
-                    "'%s' is not an image (" IMAGE_FORMATS "), and only images can be given "
-                    "together; leave it out, or give it alone",
-                    path);
+        videos += is_video_name(path);
+        images += is_image_name(path) || (!is_video_name(path) && starts_as_tiff(path));
+        other = other || images == i + 1 || videos == i + 1 ? other : path;
     }
-    return true;
+    if (images == in->files.count)
+        return true;
+    if (in->files.count == 1 || videos == in->files.count)
+        return identify_single_file(in, INPUT_VIDEO, why);
+    return FAIL(why,
+                "'%s' does not go with the other files: only images (" IMAGE_FORMATS "), or only "
+                "videos, can be given together; leave it out, or give it alone",
+                other);
 }
 
 frame_source *input_frames(input *in, const frame_request *request, failure *why) {
@@ -134,7 +162,7 @@ frame_source *input_frames(input *in, const frame_request *request, failure *why
     if (in->kind == INPUT_ARRAY_FRAMES)
         return array_source_open(&in->array, request, why);
     const codec_module *video = module_load(MODULE_VIDEO, in->files.items[0], why);
-    return video ? video->open_video(in->files.items[0], request, why) : NULL;
+    return video ? video->open_video(&in->files, request, why) : NULL;
 }
 
 void input_close(input *in) {

@@ -19,7 +19,7 @@ struct dataset;
 
 typedef struct input {
     input_kind kind;
-    name_list files;    /* in natural order; more than one only for images */
+    name_list files;    /* in natural order; more than one only for images or videos */
     array_reader array; /* open, for the array kinds */
     matrix_request request;
     failure warning; /* empty, or which files were passed over */

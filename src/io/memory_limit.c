@@ -3,10 +3,12 @@
 #include "io/names.h"
 
 #include <ctype.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 /* The number after the first line start that matches key, times unit; UINT64_MAX if none. */
 static uint64_t read_figure(const char *path, const char *key, uint64_t unit) {
@@ -25,23 +27,61 @@ static uint64_t read_figure(const char *path, const char *key, uint64_t unit) {
     return figure;
 }
 
+/* The files of one version of control groups. */
+typedef struct group_files {
+    const char *tree;
+    const char *limits[2]; /* above the second, a group is slowed to a crawl */
+    const char *usage;
+    const char *caches[2]; /* the keys in memory.stat of what the kernel can take back */
+} group_files;
+
+static uint64_t group_figure(const char *folder, const char *name, const char *key) {
+    file_path path;
+    failure ignored;
+    return name && path_join(&path, folder, name, &ignored) ? read_figure(path.text, key, 1)
+                                                            : UINT64_MAX;
+}
+
+static uint64_t or_zero(uint64_t figure) {
+    return figure == UINT64_MAX ? 0 : figure;
+}
+
+/* At least 1, since 0 is no limit. */
+static uint64_t spare_in_group(const char *folder, const group_files *files) {
+    const uint64_t hard = group_figure(folder, files->limits[0], "");
+    const uint64_t soft = group_figure(folder, files->limits[1], "");
+    const uint64_t limit = hard < soft ? hard : soft;
+    if (limit == UINT64_MAX)
+        return limit;
+    const uint64_t usage = or_zero(group_figure(folder, files->usage, ""));
+    const uint64_t cached = or_zero(group_figure(folder, "memory.stat", files->caches[0])) +
+                            or_zero(group_figure(folder, "memory.stat", files->caches[1]));
+    const uint64_t held = usage > cached ? usage - cached : 0;
+    return limit > held ? limit - held : 1;
+}
+
 /* Shortens group, a path like /a/b, as it climbs. */
-static uint64_t least_on_the_way_up(const char *root, const char *tree, char *group,
-                                    const char *name) {
+static uint64_t least_on_the_way_up(const char *root, char *group, const group_files *files) {
     uint64_t least = UINT64_MAX;
     for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
         *end = '\0';
-        file_path path;
+        file_path folder;
         failure ignored;
-        if (!path_format(&path, &ignored, "%s%s%s/%s", root, tree, group, name))
+        if (!path_format(&folder, &ignored, "%s%s%s", root, files->tree, group))
             continue;
-        const uint64_t bytes = read_figure(path.text, "", 1);
+        const uint64_t bytes = spare_in_group(folder.text, files);
         least = bytes < least ? bytes : least;
     }
     return least;
 }
 
 uint64_t container_memory(const char *membership, const char *root) {
+    static const group_files first = {"/memory",
+                                      {"memory.limit_in_bytes", NULL},
+                                      "memory.usage_in_bytes",
+                                      {"total_inactive_file ", "total_active_file "}};
+    static const group_files second = {
+        "", {"memory.max", "memory.high"}, "memory.current", {"inactive_file ", "active_file "}};
     FILE *file = fopen(membership, "r");
     uint64_t least = UINT64_MAX;
     char line[PATH_MAX];
@@ -50,15 +90,42 @@ uint64_t container_memory(const char *membership, const char *root) {
         char *version_1 = strstr(line, ":memory:");
         uint64_t bytes = UINT64_MAX;
         if (strncmp(line, "0::", 3) == 0)
-            bytes = least_on_the_way_up(root, "", line + 3, "memory.max");
+            bytes = least_on_the_way_up(root, line + 3, &second);
         else if (version_1)
-            bytes = least_on_the_way_up(root, "/memory", version_1 + strlen(":memory:"),
-                                        "memory.limit_in_bytes");
+            bytes = least_on_the_way_up(root, version_1 + strlen(":memory:"), &first);
         least = bytes < least ? bytes : least;
     }
     if (file)
         fclose(file);
     return least;
+}
+
+/* It takes no memory and no stdio, so that it can run before the C library has started. */
+static uint64_t status_figure(const char *key) {
+    char text[4096] = "";
+    const int file = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
+    const bool is_read = file >= 0 && read(file, text, sizeof text - 1) > 0;
+    if (file >= 0)
+        close(file);
+    const char *found = is_read ? strstr(text, key) : NULL;
+    uint64_t kibibytes = 0;
+    for (const char *at = found ? found + strcspn(found, "0123456789") : ""; *at >= '0' && *at <= '9'; at++)
+        kibibytes = 10 * kibibytes + (uint64_t)(*at - '0');
+    return 1024 * kibibytes;
+}
+
+static uint64_t spare_under(int resource, const char *key) {
+    struct rlimit own;
+    if (getrlimit(resource, &own) != 0 || own.rlim_cur == RLIM_INFINITY)
+        return UINT64_MAX;
+    const uint64_t used = status_figure(key);
+    return own.rlim_cur > used ? own.rlim_cur - used : 0;
+}
+
+uint64_t spare_address_space(void) {
+    const uint64_t all = spare_under(RLIMIT_AS, "VmSize:");
+    const uint64_t data = spare_under(RLIMIT_DATA, "VmData:");
+    return all < data ? all : data;
 }
 
 static void lower(memory_limit *limit, uint64_t bytes, const char *origin) {
@@ -70,12 +137,11 @@ memory_limit memory_limit_find(uint64_t requested) {
     memory_limit limit = {(uint64_t)1 << 48, "the address space has"};
     lower(&limit, requested, "--memory-limit allows");
     lower(&limit, read_figure("/proc/meminfo", "MemAvailable:", 1024), "the machine can spare");
-    lower(&limit, container_memory("/proc/self/cgroup", "/sys/fs/cgroup"), "the container allows");
-    struct rlimit own;
-    if (getrlimit(RLIMIT_AS, &own) == 0)
-        lower(&limit, own.rlim_cur, "ulimit -v allows");
-    if (getrlimit(RLIMIT_DATA, &own) == 0)
-        lower(&limit, own.rlim_cur, "ulimit -d allows");
+    lower(&limit, container_memory("/proc/self/cgroup", "/sys/fs/cgroup"), "the container can spare");
+    /* A run's need counts what the program has in memory already, so that is given back. */
+    const uint64_t spare = spare_address_space();
+    if (spare != UINT64_MAX)
+        lower(&limit, spare + status_figure("VmRSS:"), "ulimit -v or -d leaves");
     return limit;
 }
 

@@ -22,8 +22,8 @@ typedef struct codec_module {
     const char *(*library_version)(void);
 
     /* NULL on failure. */
-    frame_source *(*open_video)(const char *path, const frame_request *request, failure *why);
-    video_sink *(*create_video)(const char *path, frame_shape frames, double frame_rate,
+    frame_source *(*open_video)(const name_list *files, const frame_request *request, failure *why);
+    video_sink *(*create_video)(const char *path, frame_shape frames, video_pace pace,
                                 failure *why);
 
     /* As image_list_pages and image_read_page, for TIFF. */

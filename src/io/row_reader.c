@@ -1,5 +1,7 @@
 #include "io/row_reader.h"
 
+#include "io/pipe.h"
+
 enum {
     PIECE_BYTES = 1 << 20
 };
@@ -8,7 +10,7 @@ static bool next_of_table(row_reader *self, dataset *data, failure *why) {
     const char *path = self->in->files.items[0];
     if (!self->text.file) {
         self->text =
-            (table_stream){fopen(path, "rb"), path, &self->in->request, .piece_bytes = PIECE_BYTES};
+            (table_stream){open_file_or_pipe(path, self->in->request.stop), path, &self->in->request, .piece_bytes = PIECE_BYTES};
         if (!self->text.file)
             return FAIL_SYSTEM(why, "open", path);
     }

@@ -144,3 +144,20 @@ def panned_square(step=4, count=30):
         mask[10 + 2 * index :, 55:][:14, :14] = True
     frames = np.where(masks, 235, frames) + rng.normal(0, 1, frames.shape)
     return np.rint(frames).astype(np.uint8), wall, masks
+
+
+def crossings(count, light=1.0, seed=1):
+    """A square crosses a wall again and again: the frames, their backgrounds, the true masks."""
+    rng = np.random.default_rng(seed)
+    light = np.broadcast_to(light, count)[:, None, None]
+    walls = light * rng.uniform(60, 150, (36, 48))
+    masks = np.zeros(walls.shape, bool)
+    for index, mask in enumerate(masks):
+        mask[index // 41 * 7 % 29 :, index % 41 :][:7, :7] = True
+    frames = np.where(masks, 235 * light, walls) + rng.normal(0, 1, walls.shape)
+    return np.rint(frames).clip(0, 255).astype(np.uint8), walls, masks
+
+
+def as_y4m(frames):
+    header = f"YUV4MPEG2 W{frames.shape[2]} H{frames.shape[1]} F10:1 Cmono\n".encode()
+    return header + b"".join(b"FRAME\n" + frame.tobytes() for frame in frames)

@@ -83,7 +83,7 @@ def test_a_folder_a_pattern_and_a_list_give_the_natural_order():
     for arguments in (listed, ["in"], ["in/*"]):
         assert_same(as_read(*arguments), frames)
     assert "in/notes.txt" in read_report()["warnings"][0]
-    assert "'in/notes.txt' is not an image" in refusal(*listed, "in/notes.txt")
+    assert "'in/notes.txt' does not go with" in refusal(*listed, "in/notes.txt")
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,19 @@
 """The default run on frames: keyframes, a model for each stretch, and clean backgrounds."""
 
-import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from harness import (
     OUT,
-    PROGRAM,
     ROOT,
+    as_y4m,
     assert_same,
+    crossings,
     decompose,
     f_measure,
-    file_names,
     moving_square,
     needs_module,
     read_pictures,
@@ -29,23 +27,6 @@ from PIL import Image
 
 def read_scene():
     return np.asarray(Image.open(OUT / "background.png"))
-
-
-def crossings(count, light=1.0, seed=1):
-    """A square crosses a wall again and again: the frames, their backgrounds, the true masks."""
-    rng = np.random.default_rng(seed)
-    light = np.broadcast_to(light, count)[:, None, None]
-    walls = light * rng.uniform(60, 150, (36, 48))
-    masks = np.zeros(walls.shape, bool)
-    for index, mask in enumerate(masks):
-        mask[index // 41 * 7 % 29 :, index % 41 :][:7, :7] = True
-    frames = np.where(masks, 235 * light, walls) + rng.normal(0, 1, walls.shape)
-    return np.rint(frames).clip(0, 255).astype(np.uint8), walls, masks
-
-
-def as_y4m(frames):
-    header = f"YUV4MPEG2 W{frames.shape[2]} H{frames.shape[1]} F10:1 Cmono\n".encode()
-    return header + b"".join(b"FRAME\n" + frame.tobytes() for frame in frames)
 
 
 def test_the_default_run_says_what_it_solved():
@@ -140,23 +121,6 @@ def test_a_pipe_gives_what_the_file_gives():
         run("decompose", "-", "-o", "piped", "--stretch=50", stdin=source.stdout)
     for kind in ("background", "mask"):
         assert_same(read_pictures(f"piped/{kind}"), read_pictures(OUT / kind), 0)
-
-
-@needs_module("FFmpeg")
-def test_ctrl_c_keeps_the_frames_that_a_pipe_has_brought():
-    frames = crossings(400)[0]
-    command = [PROGRAM, "decompose", "-", "-o", OUT, "--stretch=100", "--write=mask"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE) as child:
-        data = as_y4m(frames)
-        child.stdin.write(data[: len(data) * 2 // 3])
-        child.stdin.flush()
-        while not any(Path().rglob("new/mask")) and child.poll() is None:
-            time.sleep(0.01)
-        child.send_signal(signal.SIGINT)
-        child.communicate(data[len(data) * 2 // 3 :], timeout=60)
-    report = read_report()
-    assert child.returncode == 130 and report["status"] == "interrupted"
-    assert 100 <= len(file_names(OUT / "mask")) == report["cols"] < 400
 
 
 def test_grey_frames_that_gain_colour_late_keep_it():

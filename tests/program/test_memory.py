@@ -83,7 +83,7 @@ def contents(folder):
     "make_input", [make_table, make_images, make_array, make_model_of_table, make_model_of_images]
 )
 def test_each_allocation_may_fail(make_input):
-    """Each run either says that it failed and leaves nothing, or gives the right one."""
+    """Each run gives the right result, or says that it failed and where it has left anything."""
     arguments = [*make_input(), "--threads=1", "--quiet"]
     run(*arguments, "-o", "out")
     expected = contents(Path("out"))
@@ -98,4 +98,6 @@ def test_each_allocation_may_fail(make_input):
             shutil.rmtree(folder)
         else:
             assert status in "12" and "memory" in message, message
+            for kept in re.findall(r"kept in '(.*?)'", message):
+                shutil.rmtree(Path(kept).parts[0], ignore_errors=True)
     assert not list(Path().glob("*starved*")) and not list(Path().glob(".*starved*"))

@@ -32,6 +32,14 @@ TEST(the_least_limit_above_the_process_counts) {
                      UINT64_MAX);
 }
 
+TEST(what_a_group_holds_counts_but_not_its_cache) {
+    assert_int_equal(limit_among((const char *[]){
+                         "self", "0::/\n", "memory.max", "9000\n", "memory.high", "8000\n",
+                         "memory.current", "5000\n", "memory.stat",
+                         "anon 2000\nfile 3000\ninactive_file 1000\nactive_file 500\n", NULL}),
+                     4500);
+}
+
 TEST(a_version_1_container_sees_its_group_as_the_root) {
     assert_int_equal(limit_among((const char *[]){"self", "5:cpu:/x\n4:memory:/docker/1\n",
                                                   "memory/memory.limit_in_bytes", "9000\n", NULL}),
@@ -41,6 +49,7 @@ TEST(a_version_1_container_sees_its_group_as_the_root) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_least_limit_above_the_process_counts),
+        cmocka_unit_test(what_a_group_holds_counts_but_not_its_cache),
         cmocka_unit_test(a_version_1_container_sees_its_group_as_the_root)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

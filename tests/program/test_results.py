@@ -72,7 +72,11 @@ def test_force_replaces_only_the_earlier_result():
 def test_force_never_overwrites_a_file_of_the_user(name):
     decompose("in.npy", "--frames", "1:2")
     (OUT / name).write_text("mine")
-    assert f"out/{name}" in refused_without_change("in.npy", "--force", "--write=mask,sparse")
+    before = snapshot()
+    said = run("decompose", "in.npy", "-o", OUT, "--force", "--write=mask,sparse", status=1).stderr
+    assert f"out/{name}" in said and snapshot().items() >= before.items()
+    # A file within a folder of the result shows only once the new one is there to compare.
+    assert ("kept in 'out/finished'" in said) == (OUT / "finished").exists() == ("/" in name)
 
 
 def test_force_never_deletes_an_input():

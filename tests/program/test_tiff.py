@@ -60,7 +60,8 @@ def test_planes_and_alpha():
     tifffile.imwrite("a.tif", np.concatenate([COLOUR, GREY[..., None]], 3), photometric="rgb")
     assert_same(as_read("a.tif"), COLOUR)
     tifffile.imwrite("a.tif", COLOUR[..., :2], planarconfig="contig", extrasamples=[0])
-    assert "2 samples of 16 bits" in refusal("a.tif")
+    assert_same(as_read("a.tif"), np.moveaxis(COLOUR[..., :2], 3, 1).reshape(-1, *GREY.shape[1:]))
+    assert "2 channels in each of 5 pages" in read_report()["warnings"][0]
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_info_describes_the_build():
         ("decompose m.npy -o out --tol 1", "below 1"),
         ("decompose m.npy -o out --noise 1 --noise-weight 2", "only one"),
         ("decompose m.npy -o out --gray", "'m.npy' is a matrix"),
-        ("decompose m.npy -o out --missing 0", "not read as a table"),
+        ("decompose m.npy -o out --labels 0", "not read as a table"),
         ("decompose m.npy -o out --variable M", "needs a .mat file"),
         ("decompose m.npy -o out --memory-limit 4X", "like 512M"),
         ("decompose m.npy -o out --write mask", "'m.npy' is a matrix"),

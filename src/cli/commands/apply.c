@@ -12,6 +12,8 @@ static const option options[] = {
         job_flags, output_names,
         "html, with background,foreground,mask,scene for frames or low_rank,sparse,noise for "
         "rows; model and trace are for decompose only"),
+    {"--resume", NULL, &switch_on, FIELD(resume),
+     .help = "go on from a partial result of the same input and flags"},
 
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", "1", .heading = "Frames"},
@@ -24,6 +26,8 @@ static const option options[] = {
     {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
     {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
      "use these frames, counted from 1, both ends included", .default_text = "all"},
+    {"--skip-bad", NULL, &switch_on, FIELD(skips_bad),
+     .help = "pass over images that cannot be read, with a warning"},
     {"--fps", "X", &positive_value, FIELD(frame_rate),
      "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
@@ -51,6 +55,7 @@ static bool take_model_path(job *run, failure *why) {
 static bool parse_flags(job_flags *flags, char **arguments, failure *why) {
     if (!options_parse(options, arguments, flags, &flags->inputs, why))
         return false;
+    flags->digest = digest_of_flags(options, arguments);
     if (flags->inputs.count < 2)
         return FAIL(why, "give the model.npz that 'ranksplit decompose' wrote, and then the input");
     if (!flags->folder)

@@ -12,6 +12,8 @@ static const option options[] = {
     RESULT_OPTIONS(job_flags, output_names,
                    "html,model, with background,foreground,mask,scene for frames or "
                    "low_rank,sparse,noise for a matrix"),
+    {"--resume", NULL, &switch_on, FIELD(resume),
+     .help = "go on from a partial result of the same input and flags"},
 
     {"--gray", NULL, &switch_on, FIELD(gray), "solve in grey, a third of the work",
      .heading = "Frames"},
@@ -38,6 +40,8 @@ static const option options[] = {
      .choices = align_choices},
     {"--no-refine", NULL, &switch_off, FIELD(refine),
      .help = "skip the refinement stage; a mask is then a threshold on M - L"},
+    {"--skip-bad", NULL, &switch_on, FIELD(skips_bad),
+     .help = "pass over images that cannot be read, with a warning"},
     {"--fps", "X", &positive_value, FIELD(frame_rate),
      "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
@@ -90,6 +94,7 @@ static const option options[] = {
 static bool parse_flags(char **arguments, job_flags *flags, bool is_team, failure *why) {
     if (!options_parse(options, arguments, flags, &flags->inputs, why))
         return false;
+    flags->digest = digest_of_flags(options, arguments);
     if (flags->inputs.count == 0)
         return FAIL(why, "no input given; name a video, a folder of images, a table or an array");
     if (!flags->folder)
@@ -156,7 +161,7 @@ const command decompose_command = {
     .description =
         "Splits the input M into a low-rank part L (the background), a sparse part S (what moves, "
         "or outliers) and noise Z.\n"
-        "INPUT is a video; a folder, a list or a quoted pattern of images, taken in natural order; "
+        "INPUT is a video, or several to join; a folder, a list or a quoted pattern of images, taken in natural order; "
         "a TIFF stack; a CSV or TSV table; a MATLAB .mat file; "
         "or a .npy file of (rows, columns), (frames, height, width) or (frames, height, width, 3).",
     .options = options,

@@ -30,7 +30,7 @@ double film_memory(frame_shape frames) {
            encoder_bytes_a_pixel * (double)(coded.width * coded.height);
 }
 
-bool film_open(film *self, const char *folder, frame_shape frames, double frame_rate,
+bool film_open(film *self, const char *folder, frame_shape frames, video_pace pace,
                failure *why) {
     const codec_module *module = load_module(why);
     file_path path;
@@ -39,7 +39,7 @@ bool film_open(film *self, const char *folder, frame_shape frames, double frame_
     self->shape = side_by_side(frames);
     if (!(self->pixels = calloc(frame_bytes(self->shape), 1)))
         return FAIL_MEMORY(why);
-    self->sink = module->create_video(path.text, self->shape, frame_rate, why);
+    self->sink = module->create_video(path.text, self->shape, pace, why);
     return self->sink != NULL;
 }
 
@@ -56,7 +56,9 @@ bool film_append(film *self, const parcel *frames, failure *why) {
 }
 
 bool film_finish(film *self, failure *why) {
-    return self->sink->put(self->sink, NULL, why);
+    const bool ok = self->sink->put(self->sink, NULL, why);
+    film_free(self);
+    return ok;
 }
 
 void film_free(film *self) {

@@ -18,7 +18,7 @@ bool film_check(failure *why);
 double film_memory(frame_shape frames);
 
 /* Free it even if this fails. */
-bool film_open(film *self, const char *folder, frame_shape frames, double frame_rate, failure *why);
+bool film_open(film *self, const char *folder, frame_shape frames, video_pace pace, failure *why);
 
 bool film_append(film *self, const parcel *frames, failure *why);
 bool film_finish(film *self, failure *why);

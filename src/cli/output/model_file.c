@@ -3,6 +3,7 @@
 #include "cli/matrix.h"
 #include "cli/output/outputs.h"
 #include "io/array/npz.h"
+#include "io/results/journal.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,6 +20,17 @@ bool model_file_write(const char *folder, const ranksplit_model *model, failure 
         memcpy(to->shape.sizes, from->shape, sizeof to->shape.sizes);
     }
     return npz_write(folder, output_entries[OUTPUT_MODEL], arrays, count, why);
+}
+
+uint64_t digest_of_model(uint64_t before, const ranksplit_model *model) {
+    const ranksplit_array *array = NULL;
+    for (int64_t i = 0; (array = ranksplit_model_array(model, i)); i++) {
+        size_t size = sample_size(program_type(array->type));
+        for (int k = 0; k < array->dimensions; k++)
+            size *= (size_t)array->shape[k];
+        before = digest_of(before, array->data, size);
+    }
+    return before;
 }
 
 static bool make_model(const char *path, const npz_contents *file, ranksplit_model **model,

@@ -8,6 +8,9 @@
 
 bool model_file_write(const char *folder, const ranksplit_model *model, failure *why);
 
+/* Adds all of its arrays to a digest. */
+uint64_t digest_of_model(uint64_t before, const ranksplit_model *model);
+
 bool model_file_read(const char *path, memory_limit limit, ranksplit_model **model, failure *why);
 
 #endif

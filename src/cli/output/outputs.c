@@ -19,7 +19,7 @@ const char *output_entry(output kind, bool for_table) {
     return for_table && tables[kind] ? tables[kind] : output_entries[kind];
 }
 
-bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
+bool open_outputs(results_folder *results, results_request request, int outputs,
                   const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why) {
     name_list entries = {0};
     name_list inputs = {0};
@@ -33,14 +33,16 @@ bool open_outputs(results_folder *results, const char *folder, bool force, int o
         ok = name_list_add(&inputs, in->files.items[i], why);
     for (int i = 0; ok && i < OTHER_INPUTS; i++)
         ok = !other_inputs[i] || name_list_add(&inputs, other_inputs[i], why);
-    ok = ok && results_open(results, &(results_request){folder, force, &entries, &inputs}, why);
+    request.entries = &entries;
+    request.inputs = &inputs;
+    ok = ok && results_open(results, &request, why);
     name_list_free(&inputs);
     name_list_free(&entries);
     return ok;
 }
 
 void print_outputs(const results_folder *results, int outputs, const input *in) {
-    fprintf(stderr, "results  %s:", results->target.text);
+    fprintf(stderr, "results  %s:", results->placed.text);
     for (output kind = 0; kind < OUTPUT_COUNT; kind++)
         if (has_output(outputs, kind))
             fprintf(stderr, " %s%s", output_entry(kind, in->kind == INPUT_TABLE),

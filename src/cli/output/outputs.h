@@ -45,9 +45,9 @@ enum {
     OTHER_INPUTS = 2
 };
 
-/* Opens the results folder for these outputs and report.json. The other inputs that are not NULL
+/* Opens the request's folder for these outputs and report.json. The other inputs that are not NULL
  * must survive as the input's files must. Close the folder even if this fails. */
-bool open_outputs(results_folder *results, const char *folder, bool force, int outputs,
+bool open_outputs(results_folder *results, results_request request, int outputs,
                   const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why);
 
 /* The summary's last line. */

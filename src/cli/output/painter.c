@@ -1,6 +1,5 @@
 #include "cli/output/painter.h"
 
-#include "cli/output/outputs.h"
 #include "io/image/png_writer.h"
 
 #include <stdlib.h>
@@ -23,6 +22,19 @@ void paint_view(const parcel *frames, int64_t index, view kind, level_range leve
             keep_under_mask(parcel_mask(frames, index) + y * width, width,
                             shape.channels * sample_size(type), row);
     }
+}
+
+bool picture_path(file_path *path, const char *folder, output kind, const char *name, failure *why) {
+    return path_format(path, why, "%s/%s/%s.png", folder, output_entries[kind], name);
+}
+
+void remove_pictures(const parcel *frames, int outputs, const char *folder) {
+    file_path path;
+    failure ignored;
+    for (size_t i = 0; i < frames->names.count; i++)
+        for (output kind = 0; kind <= OUTPUT_MASK; kind++)
+            if (has_output(outputs, kind) && picture_path(&path, folder, kind, frames->names.items[i], &ignored))
+                (void)remove(path.text);
 }
 
 struct painter {
@@ -74,10 +86,9 @@ bool painter_write(painter *self, const parcel *frames, int64_t index, const cha
     for (output kind = 0; kind <= OUTPUT_MASK; kind++) {
         file_path file;
         if (has_output(self->outputs, kind) &&
-            !(path_format(&file, why, "%s/%s.png", output_entries[kind],
-                          frames->names.items[index]) &&
+            !(picture_path(&file, folder, kind, frames->names.items[index], why) &&
               png_write(kind == OUTPUT_MASK ? self->mask_writer : self->picture_writer,
-                        picture_of(self, frames, index, kind), folder, file.text, why)))
+                        picture_of(self, frames, index, kind), "", file.text, why)))
             return false;
     }
     return true;

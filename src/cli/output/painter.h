@@ -2,6 +2,7 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PAINTER_H
 #define RANKSPLIT_CLI_OUTPUT_PAINTER_H
 
+#include "cli/output/outputs.h"
 #include "cli/output/parcel.h"
 
 typedef enum view {
@@ -14,6 +15,11 @@ typedef enum view {
 /* Paints a view of a parcel's frame, as uint8 or uint16. Rows start row_bytes apart. */
 void paint_view(const parcel *frames, int64_t index, view kind, level_range levels,
                 sample_type type, void *pixels, size_t row_bytes);
+
+bool picture_path(file_path *path, const char *folder, output kind, const char *name, failure *why);
+
+/* Those of a parcel that are in the folder. */
+void remove_pictures(const parcel *frames, int outputs, const char *folder);
 
 typedef struct painter painter;
 

@@ -27,6 +27,8 @@ typedef struct parcel {
     const input_form *form;
     ranksplit_batch *batch;
     name_list names; /* one for each frame, or each row's labels */
+    uint64_t inputs; /* a digest of all frames up to its last */
+    bool was_painted_before; /* just so, by the run that this one goes on from */
 } parcel;
 
 /* Slice `index` of one of the batch's arrays, whose entries have this type. */

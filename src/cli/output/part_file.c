@@ -1,6 +1,7 @@
 #include "cli/output/part_file.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static bool is_table(const part_file *self) {
     return strcmp(path_ending(self->file.path.text), ".csv") == 0;
@@ -26,7 +27,7 @@ bool part_file_append(part_file *self, const parcel *slices, ranksplit_part part
     else
         fwrite(parcel_part(slices, part, 0), sample_size(self->type),
                (size_t)(count * form->length), stream);
-    return !ferror(stream) || FAIL_SYSTEM(why, "write", self->file.path.text);
+    return (fflush(stream) == 0 && !ferror(stream)) || FAIL_SYSTEM(why, "write", self->file.path.text);
 }
 
 bool part_file_close(part_file *self, failure *why) {
@@ -36,4 +37,12 @@ bool part_file_close(part_file *self, failure *why) {
         npy_header_write(self->file.stream, self->type, &self->shape);
     }
     return output_close(&self->file, why);
+}
+
+bool part_file_salvage(part_file *self, int64_t slices) {
+    failure ignored;
+    output_abandon(&self->file);
+    self->shape.sizes[0] = slices;
+    return truncate(self->file.path.text, self->safe_size) == 0 &&
+           (self->file.stream = fopen(self->file.path.text, "r+b")) && part_file_close(self, &ignored);
 }

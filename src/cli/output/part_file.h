@@ -11,9 +11,13 @@ typedef struct part_file {
     output_file file;
     sample_type type;
     array_shape shape; /* of what it holds so far */
+    off_t safe_size;   /* the bytes of the slices that all files have got */
 } part_file;
 
 bool part_file_append(part_file *self, const parcel *slices, ranksplit_part part, failure *why);
 bool part_file_close(part_file *self, failure *why);
+
+/* After a failure: cuts the file to its safe size, which holds so many slices, and closes it. */
+bool part_file_salvage(part_file *self, int64_t slices);
 
 #endif

@@ -70,7 +70,9 @@ bool records_append(records *self, const parcel *frames, failure *why) {
 bool records_finish(records *self, failure *why) {
     ranksplit_tracker_end(self->tracker);
     write_event(self);
-    return output_close(&self->objects, why) && output_close(&self->events, why);
+    const bool ok = output_close(&self->objects, why) && output_close(&self->events, why);
+    records_free(self);
+    return ok;
 }
 
 void records_free(records *self) {

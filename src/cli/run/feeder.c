@@ -1,6 +1,7 @@
 #include "cli/run/feeder.h"
 
 #include "cli/progress.h"
+#include "io/results/journal.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -50,6 +51,8 @@ static bool open_matrix(feeder *self, input *in, const feeding *how, failure *wh
                        : !dataset_read(matrix, in, NULL, NULL, NULL, why))
         return false;
     self->form = form_of_matrix(matrix, in);
+    const int64_t rows = how->in_pieces && matrix->rows > 0 ? 1 : matrix->rows;
+    self->first_input = digest_of(0, matrix->samples.bytes, rows * matrix->cols * sample_size(matrix->type));
     matrix->labels.corner = matrix->labels.columns = (name_list){0};
     return adopt_rows(self, why);
 }
@@ -77,21 +80,48 @@ static bool accepted(ranksplit_error answer, const ranksplit_message *message,
     return answer == RANKSPLIT_OK || FAIL(why, "%s", message->text);
 }
 
+static bool warn_at_the_end(feeder *self, failure *why) {
+    const char *warning = self->frames.warning.text;
+    const name_list *skipped = &self->frames.skipped;
+    const size_t most_named = 10;
+    char names[1024] = "";
+    for (size_t i = 0; i < skipped->count && i < most_named; i++)
+        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", i ? ", " : "",
+                 skipped->items[i]);
+    return (!*warning || name_list_add(&self->warnings, warning, why)) &&
+           (skipped->count == 0 ||
+            name_list_add_format(&self->warnings, why, "passed over %zu frame(s) that cannot be read: %s%s",
+                                 skipped->count, names,
+                                 skipped->count > most_named ? " and more, which report.json lists" : ""));
+}
+
+/* Call once the frame's name is in the list. */
+static bool note_digest(feeder *self, const frame *next, failure *why) {
+    const char *name = self->names.items[self->names.count - 1];
+    if (!buffer_reserve(&self->digests, self->names.count, sizeof self->inputs))
+        return FAIL_MEMORY(why);
+    self->inputs = digest_of(digest_of(self->inputs, name, strlen(name)), next->pixels,
+                             frame_bytes(next->shape));
+    self->first_input = self->frames.done == 1 ? self->inputs : self->first_input;
+    ((uint64_t *)self->digests.bytes)[self->names.count - 1] = self->inputs;
+    return true;
+}
+
 static bool feed_frame(feeder *self, ranksplit_stream *stream, ranksplit_error *error,
                        failure *why) {
     frame next;
     if (!frame_reader_next(&self->frames, &next, why))
         return false;
-    const char *warning = self->frames.warning.text;
     if (!next.pixels) {
         self->has_ended = true;
-        return !*warning || name_list_add(&self->warnings, warning, why);
+        return warn_at_the_end(self, why);
     }
     const ranksplit_matrix column = {sizeof column, next.pixels, library_type(self->form.type),
-                                     .rows = self->form.length, .cols = 1};
+                                     .rows = self->form.length, .cols = 1, .missing = next.missing};
     ranksplit_message message;
     return (next.name ? name_list_add(&self->names, next.name, why)
                       : name_list_add_format(&self->names, why, "%06" PRId64, next.number)) &&
+           note_digest(self, &next, why) &&
            accepted(ranksplit_stream_feed(stream, &column, &message), &message, error, why);
 }
 
@@ -111,14 +141,13 @@ static bool feed_rows(feeder *self, ranksplit_stream *stream, ranksplit_error *e
            accepted(ranksplit_stream_feed(stream, &rows, &message), &message, error, why);
 }
 
-bool feeder_feed(feeder *self, ranksplit_stream *stream, int64_t most, ranksplit_error *error,
+bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error,
                  failure *why) {
     const double started = seconds_now();
     bool ok = true;
     *error = RANKSPLIT_OK;
     if (self->form.is_frames) {
-        for (int64_t k = 0; ok && k < most && !self->has_ended; k++)
-            ok = feed_frame(self, stream, error, why);
+        ok = feed_frame(self, stream, error, why);
     } else if (self->rows.in) {
         ok = feed_rows(self, stream, error, why);
     } else {
@@ -151,21 +180,25 @@ const char *feeder_row_name(const feeder *self, int64_t row) {
     return names_a_slice(self) > 0 && place < self->names.count ? self->names.items[place] : NULL;
 }
 
-bool feeder_take_names(feeder *self, int64_t count, name_list *names, failure *why) {
+bool feeder_address(feeder *self, parcel *next, failure *why) {
+    uint64_t *digests = (uint64_t *)self->digests.bytes;
     name_list *own = &self->names;
-    const size_t taken = (size_t)(count * names_a_slice(self));
+    const size_t taken = (size_t)(next->batch->count * names_a_slice(self));
     if (taken == 0)
         return true;
     char **items = calloc(taken, sizeof *items);
     if (!items)
         return FAIL_MEMORY(why);
-    *names = (name_list){items, taken, taken};
+    next->names = (name_list){items, taken, taken};
     memcpy(items, own->items + self->first_name, taken * sizeof *items);
     memset(own->items + self->first_name, 0, taken * sizeof *items);
     self->first_name += taken;
+    next->inputs = digests ? digests[self->first_name - 1] : 0;
     if (2 * self->first_name >= own->count) {
         own->count -= self->first_name;
         memmove(own->items, own->items + self->first_name, own->count * sizeof *items);
+        if (digests)
+            memmove(digests, digests + self->first_name, own->count * sizeof *digests);
         self->first_name = 0;
     }
     return true;
@@ -178,6 +211,7 @@ void feeder_close(feeder *self) {
     free(self->roi.inside);
     free(self->empty_scene);
     table_labels_free(&self->form.labels);
+    buffer_free(&self->digests);
     name_list_free(&self->names);
     name_list_free(&self->warnings);
 }

@@ -28,6 +28,9 @@ typedef struct feeder {
     dataset matrix;  /* the whole, or the rows that are next to be fed */
     name_list names; /* of the slices that are fed; those before first_name have left */
     size_t first_name;
+    buffer digests;       /* for each of those frames, of all frames up to it */
+    uint64_t inputs;      /* the latest of those */
+    uint64_t first_input; /* of the first frame or row, or of a whole matrix */
     failure peek_failure; /* empty, or why a peek has failed */
     double seconds;       /* spent on reading */
 } feeder;
@@ -41,9 +44,9 @@ input_form form_of_matrix(const dataset *matrix, const input *in);
 /* How many slices there are; a hint, and 0 if unknown. */
 int64_t feeder_expected(const feeder *self);
 
-/* Feeds at most so many frames, or the next rows, and ends the stream after the last. *error is the
+/* Feeds the next frame, or the next rows, and ends the stream after the last. *error is the
  * stream's, with its message in why, if it was the stream that failed. */
-bool feeder_feed(feeder *self, ranksplit_stream *stream, int64_t most, ranksplit_error *error,
+bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error,
                  failure *why);
 
 /* As a ranksplit_peek_fn. */
@@ -52,8 +55,8 @@ bool feeder_peek(feeder *self, const int64_t *frames, int64_t count, void *entri
 /* The first label of a row that has not left, or NULL. */
 const char *feeder_row_name(const feeder *self, int64_t row);
 
-/* Moves the names of the next so many slices to an empty list. */
-bool feeder_take_names(feeder *self, int64_t count, name_list *names, failure *why);
+/* Gives the parcel of the next slices its names and its digest. */
+bool feeder_address(feeder *self, parcel *next, failure *why);
 
 void feeder_close(feeder *self);
 

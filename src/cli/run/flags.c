@@ -18,6 +18,7 @@ static const char *flag_for_frames(const job_flags *flags) {
     return flags->gray                                 ? "--gray"
            : flags->resize.width                       ? "--resize"
            : flags->frames.first                       ? "--frames"
+           : flags->skips_bad ? "--skip-bad"
            : flags->roi                                ? "--roi"
            : flags->empty_scene                        ? "--background"
            : flags->stretch                            ? "--stretch"
@@ -47,10 +48,10 @@ bool fit_flags_to_input(job_flags *flags, const input *in, failure *why) {
     const matrix_request *reading = &in->request;
     const bool has_table_flags = reading->header != HEADER_AUTO || reading->label_columns.given ||
                                  reading->skipped_lines.given || reading->delimiter ||
-                                 reading->decimal || reading->encoding || reading->missing;
+                                 reading->decimal || reading->encoding;
     if (has_table_flags && in->kind != INPUT_TABLE)
         return FAIL(why,
-                    "'%s' is not read as a table; leave out the flags for tables, like --missing "
+                    "'%s' is not read as a table; leave out the flags for tables, like --labels "
                     "and --header",
                     path);
     return !reading->variable || in->array.load ||
@@ -60,5 +61,5 @@ bool fit_flags_to_input(job_flags *flags, const input *in, failure *why) {
 frame_request requested_frames(const job_flags *flags) {
     return (frame_request){.range = flags->frames.first ? flags->frames : ALL_FRAMES,
                            .gray = flags->gray,
-                           .resize = flags->resize};
+                           .resize = flags->resize, .skips_bad = flags->skips_bad, .stop = flags->reading.stop};
 }

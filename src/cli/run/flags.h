@@ -12,6 +12,9 @@ typedef struct job_flags {
     const char *folder;
     int outputs; /* a set, or NOT_GIVEN */
     int force;
+    int resume;
+    int skips_bad;
+    uint64_t digest; /* of those that shape the result */
     int quiet;
     int gray;
     frame_size resize;

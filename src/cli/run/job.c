@@ -16,17 +16,18 @@ static bool check_backend(ranksplit_backend backend, failure *why) {
 
 static bool read_split_and_write(job *self, failure *why) {
     const double started = seconds_now();
+    const input *in = &self->in;
+    self->reads_pipe =
+        (in->kind == INPUT_VIDEO || in->kind == INPUT_TABLE) && !path_is_file(in->files.items[0]);
     progress_begin(&self->bar, "reading");
-    quit_on_interrupt(&self->results);
-    bool ok = open_stream(self, why) && run_loop(self, why);
+    quit_on_interrupt(self->reads_pipe ? NULL : &self->results);
+    const bool ok = open_stream(self, why) && run_loop(self, why);
     quit_on_interrupt(NULL);
     progress_end(&self->bar);
-    const double looped = seconds_now();
-    ok = ok && writer_close(&self->out, self->stream, why) &&
-         (!self->trace.stream || output_close(&self->trace, why));
-    self->write_seconds += (seconds_now() - looped) * self->out.threads;
     self->all_seconds = seconds_now() - started;
-    return ok;
+    if (!ok && was_interrupted() && self->out.done == 0)
+        failure_set(why, "interrupted while reading; nothing was written");
+    return finish_job(self, ok, why);
 }
 
 static exit_status run_to_the_end(job *self, failure *why) {
@@ -39,11 +40,12 @@ static exit_status run_to_the_end(job *self, failure *why) {
     catch_interrupts();
     const char *const other_inputs[OTHER_INPUTS] = {
         self->model ? self->model_path.text : flags->roi, flags->empty_scene};
+    const results_request request = {flags->folder, flags->force, .resumes = flags->resume};
+    flags->reading.stop = self->in.request.stop = interrupt_flag();
     if (!check_backend(flags->settings.backend, why) ||
-        !open_outputs(&self->results, flags->folder, flags->force, flags->outputs, &self->in,
-                      other_inputs, why) ||
-        !read_split_and_write(self, why) || !write_reports(self, why) ||
-        !results_commit(&self->results, why))
+        !open_outputs(&self->results, request, flags->outputs, &self->in, other_inputs, why) ||
+        !resume_open(&self->resume, &self->results, flags->digest, why) ||
+        !read_split_and_write(self, why))
         return was_interrupted() ? STATUS_INTERRUPTED : STATUS_FAILED;
     if (!flags->quiet)
         print_summary(self);
@@ -62,6 +64,7 @@ void job_free(job *self) {
     ranksplit_stream_free(self->stream);
     ranksplit_model_free(self->model);
     feeder_close(&self->source);
+    resume_close(&self->resume);
     results_close(&self->results);
     input_close(&self->in);
     name_list_free(&self->warnings);

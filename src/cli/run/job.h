@@ -7,6 +7,7 @@
 #include "cli/output/outputs.h"
 #include "cli/run/feeder.h"
 #include "cli/run/flags.h"
+#include "cli/run/resume.h"
 #include "cli/run/watcher.h"
 #include "cli/run/writer.h"
 
@@ -23,6 +24,7 @@ typedef struct job {
     ranksplit_stream *stream;
     const ranksplit_stream_info *info; /* the stream's */
     writer out;
+    resumption resume;
     name_list warnings;
 
     progress bar;
@@ -32,7 +34,10 @@ typedef struct job {
     off_t trace_size;      /* before the window that is being solved */
     failure stage_failure; /* empty, or what went wrong in a callback of the stream */
 
-    bool was_cut_short;   /* by Ctrl-C */
+    bool reads_pipe;      /* that has not ended by itself; a signal ends it, and what came is kept */
+    bool was_cut_short;   /* by a signal */
+    bool is_refused;      /* as the sequel of an earlier run, so none of its work counts */
+    failure error;        /* empty, or why the result is partial although no signal came */
     double split_seconds; /* these two are summed over threads */
     double write_seconds;
     double all_seconds;
@@ -50,8 +55,13 @@ bool open_stream(job *self, failure *why);
 /* Puts the input's name and a way out around a message of the stream, which is in why. */
 bool fail_in_stream(const job *self, ranksplit_error error, failure *why);
 
-/* loop.c: runs the stream to its end, or to Ctrl-C. */
+/* loop.c: runs the stream to its end, or to a signal. An input that fails late ends it too, and
+ * sets error. */
 bool run_loop(job *self, failure *why);
+
+/* finish.c: why holds the loop's failure unless it has run through. A result that is not in its
+ * usual place has a word on that in why, even on success. */
+bool finish_job(job *self, bool has_run_through, failure *why);
 
 /* outcome.c */
 ranksplit_status job_status(const job *self);

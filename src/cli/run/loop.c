@@ -2,6 +2,7 @@
  * turns each batch into two tasks: one splits and paints it, on any thread and in any order, and
  * one appends it to the files that hold all slices, in order. */
 #include "cli/interrupt.h"
+#include "cli/output/model_file.h"
 #include "cli/process.h"
 #include "cli/run/job.h"
 
@@ -18,7 +19,6 @@ typedef struct loop {
     parcel *slots; /* taken in turn, which bounds the batches under way */
     int slot_count;
     int64_t dispatched;
-    bool has_heeded_interrupt;
     atomic_bool has_failed;
     failure *why; /* of the first failure */
 } loop;
@@ -45,11 +45,14 @@ static void add_seconds(double *total, double seconds) {
 static void split_and_paint(loop *self, const parcel *slot) {
     job *run = self->job;
     ranksplit_message message;
-    if (self->has_failed ||
+    const int outputs = run->flags.outputs;
+    const bool is_painted = !self->has_failed && resume_take_pictures(&run->resume, slot, outputs);
+    const int without_batches = PICTURE_OUTPUTS | SOLVE_OUTPUTS | 1 << OUTPUT_SCENE;
+    if (self->has_failed || (is_painted && !(outputs & ~without_batches)) ||
         !note_stream(self, ranksplit_batch_split(slot->batch, &message), &message))
         return;
     add_seconds(&run->split_seconds, slot->batch->seconds);
-    const int64_t frames = run->flags.outputs & PICTURE_OUTPUTS ? slot->batch->count : 0;
+    const int64_t frames = outputs & PICTURE_OUTPUTS && !is_painted ? slot->batch->count : 0;
 #pragma omp taskloop grainsize(FRAMES_A_TURN)
     for (int64_t i = 0; i < frames; i++) {
         const double started = seconds_now();
@@ -62,10 +65,23 @@ static void split_and_paint(loop *self, const parcel *slot) {
 static void append_and_free(loop *self, parcel *slot) {
     const double started = seconds_now();
     failure cause;
-    note(self, self->has_failed || writer_append(&self->job->out, slot, &cause), &cause);
+    job *run = self->job;
+    note(self, self->has_failed || (writer_append(&run->out, slot, &cause) && resume_note_done(&run->resume, slot, &cause)), &cause);
+    if (run->out.done < slot->batch->first + slot->batch->count && run->source.form.is_frames)
+        remove_pictures(slot, run->flags.outputs, run->results.fresh.text);
     ranksplit_batch_free(slot->batch);
     name_list_free(&slot->names);
-    add_seconds(&self->job->write_seconds, seconds_now() - started);
+    add_seconds(&run->write_seconds, seconds_now() - started);
+}
+
+static uint64_t digest_of_inputs(const job *run) {
+    const feeder *source = &run->source;
+    uint64_t digest = source->first_input;
+    if (source->roi.inside)
+        digest = digest_of(digest, source->roi.inside, frame_bytes(source->roi.shape));
+    if (source->empty_scene)
+        digest = digest_of(digest, source->empty_scene, frame_bytes(source->form.frame));
+    return run->model ? digest_of_model(digest, run->model) : digest;
 }
 
 /* What the first batch has settled holds for all, so that nothing flickers. */
@@ -77,11 +93,11 @@ static bool open_writer(job *run, failure *why) {
     form->preview = (level_range){info->preview_black, info->preview_white};
     const double rate = run->flags.frame_rate;
     quit_on_interrupt(NULL);
-    return writer_open(&run->out,
+    return resume_begin(&run->resume, digest_of_inputs(run), why) && writer_open(&run->out,
                        &(writer_settings){form, run->results.fresh.text, run->flags.outputs,
                                           rate > 0 ? rate : run->source.frames.frame_rate,
                                           feeder_expected(&run->source),
-                                          requested_frames(&run->flags).range},
+                                          requested_frames(&run->flags).range, run->source.frames.pixel_aspect},
                        why);
 }
 
@@ -97,7 +113,7 @@ static void dispatch(loop *self, parcel *slot, ranksplit_batch *batch) {
     *slot = (parcel){&run->source.form, .batch = batch};
     note(self,
          (self->dispatched++ > 0 || open_writer(run, &cause)) &&
-             feeder_take_names(&run->source, batch->count, &slot->names, &cause),
+             feeder_address(&run->source, slot, &cause) && resume_meet(&run->resume, run->stream, slot, &cause),
          &cause);
 #pragma omp task depend(inout : slot[0])
     split_and_paint(self, slot);
@@ -115,31 +131,42 @@ static void show_progress(job *run, const char *stage, int64_t done) {
                    feeder_expected(&run->source));
 }
 
-/* Frames that have come through a pipe cannot be had again, so those that wait for their model
- * still get it. */
-static void heed_interrupt(loop *self) {
+/* Only once all the frames of the earlier run have been read is it sure that they are the same. */
+static bool check_sequel(job *run, failure *why) {
+    const journal_head *earlier = &run->resume.earlier.head;
+    const feeder *source = &run->source;
+    const int64_t fed = run->info->fed;
+    run->is_refused = source->form.is_frames && earlier->done > 0 &&
+                      (fed == earlier->done ? source->inputs != earlier->inputs
+                                            : fed < earlier->done && source->has_ended && !was_interrupted());
+    return !run->is_refused || fail_to_resume(&run->resume, "another input", why);
+}
+
+/* An input that fails late just ends there, so that what came before it is finished. */
+static bool feed_once(loop *self, failure *why) {
     job *run = self->job;
-    if (!was_interrupted() || self->has_heeded_interrupt)
-        return;
-    self->has_heeded_interrupt = true;
-    if (run->info->solve == RANKSPLIT_SOLVE_KEYFRAMES && !run->source.frames.can_peek)
-        ranksplit_stream_end(run->stream);
-    else
-        ranksplit_stream_stop(run->stream);
+    ranksplit_error error = RANKSPLIT_OK;
+    if (feeder_feed(&run->source, run->stream, &error, why)) {
+        run->reads_pipe = run->reads_pipe && (!run->source.has_ended || was_interrupted());
+        return check_sequel(run, why);
+    }
+    if (error != RANKSPLIT_OK)
+        return fail_in_stream(run, error, why);
+    if (self->dispatched == 0 && !(run->reads_pipe && run->info->fed > 0))
+        return false;
+    run->error = *why;
+    ranksplit_stream_end(run->stream);
+    return true;
 }
 
 static bool feed(loop *self) {
-    job *run = self->job;
-    const int64_t room = run->info->room;
-    if (room == 0)
-        return false;
+    const job *run = self->job;
     failure cause;
-    ranksplit_error error = RANKSPLIT_OK;
-    return note(self,
-                feeder_feed(&run->source, run->stream, room < FRAMES_A_TURN ? room : FRAMES_A_TURN,
-                            &error, &cause) ||
-                    (error != RANKSPLIT_OK && fail_in_stream(run, error, &cause)),
-                &cause);
+    int turns = 0;
+    while (turns < (run->source.form.is_frames ? FRAMES_A_TURN : 1) && run->info->room > 0 &&
+           note(self, feed_once(self, &cause), &cause))
+        turns++;
+    return turns > 0;
 }
 
 /* On the first thread, until the stream needs them all. batch may be NULL. */
@@ -150,7 +177,8 @@ static void read_and_dispatch(loop *self, ranksplit_batch *batch) {
         dispatch(self, await_slot(self), batch);
     }
     for (bool has_moved = true; has_moved && !self->has_failed;) {
-        heed_interrupt(self);
+        if (was_interrupted() && !run->reads_pipe)
+            ranksplit_stream_stop(run->stream);
         const bool has_fed = feed(self);
         parcel *slot = await_slot(self);
         ranksplit_message message;
@@ -192,10 +220,8 @@ bool run_loop(job *run, failure *why) {
     } while (!self.has_failed && take(&self, &batch) && (batch || !run->info->is_done));
     ranksplit_batch_free(batch);
     free(self.slots);
-    run->was_cut_short = !run->source.has_ended || run->info->taken < run->info->fed;
+    run->was_cut_short = run->reads_pipe || !run->source.has_ended || run->info->taken < run->info->fed;
     return !self.has_failed &&
            (self.dispatched > 0 ||
-            (was_interrupted() ? FAIL(why, "interrupted while reading; nothing was written")
-                               : FAIL(why, "'%s' holds no data; check how it was made",
-                                      run->flags.inputs.items[0])));
+            FAIL(why, "'%s' holds no data; check how it was made", run->flags.inputs.items[0]));
 }

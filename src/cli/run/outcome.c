@@ -10,7 +10,7 @@ static bool solves_all(const job *self) {
 
 ranksplit_status job_status(const job *self) {
     const ranksplit_info *total = self->info->total;
-    return self->was_cut_short ? RANKSPLIT_INTERRUPTED
+    return self->was_cut_short || self->error.text[0] ? RANKSPLIT_INTERRUPTED
            : total             ? total->status
                                : RANKSPLIT_CONVERGED;
 }
@@ -28,7 +28,7 @@ bool pass_on_warnings(job *self, failure *why) {
 static bool warn_of_ending(job *self, failure *why) {
     const ranksplit_info *total = self->info->total;
     const ranksplit_settings *solver = self->info->solver;
-    if (!total)
+    if (!total || self->error.text[0])
         return true;
     if (!self->was_cut_short)
         return warn_if_unfinished(&self->warnings, total->status, total->gap, solver->tol,
@@ -38,8 +38,8 @@ static bool warn_of_ending(job *self, failure *why) {
                                                             : "",
                                   why);
     failure warning;
-    failure_set(&warning, "interrupted; only the first %" PRId64 " frames are written",
-                self->out.done);
+    failure_set(&warning, "interrupted; only the first %" PRId64 " %s are written",
+                self->out.done, self->source.form.is_frames ? "frames" : "rows");
     return warn(&self->warnings, warning.text, why);
 }
 
@@ -125,7 +125,7 @@ static void report_solve(report *out, const job *self) {
 static void report_model(report *out, const job *self) {
     const input_form *form = &self->source.form;
     const ranksplit_model_info *model = ranksplit_model_get_info(self->model);
-    report_text(out, "status", self->was_cut_short ? "interrupted" : "done");
+    report_text(out, "status", job_status(self) == RANKSPLIT_INTERRUPTED ? "interrupted" : "done");
     report_text(out, "model", self->model_path.text);
     report_number(out, "rank", (double)model->rank);
     report_number(out, "rows", (double)(form->is_frames ? form->length : self->out.done));
@@ -218,6 +218,9 @@ bool write_reports(job *self, failure *why) {
     else
         report_solve(&out, self);
     report_camera(&out, self);
+    report_flag(&out, "partial", job_status(self) == RANKSPLIT_INTERRUPTED);
+    report_text(&out, "error", self->error.text[0] ? self->error.text : NULL);
+    report_texts(&out, "skipped", &self->source.frames.skipped);
     report_texts(&out, "inputs", &self->flags.inputs);
     report_texts(&out, "warnings", &self->warnings);
     if (!self->model && self->source.form.is_frames)
@@ -255,8 +258,9 @@ static void print_what_was_solved(const job *self) {
     const ranksplit_stream_info *info = self->info;
     const int64_t keyframes = last_solve(self)->cols;
     if (!solves_all(self) && info->stretches == 1)
-        fprintf(stderr, "solved   %" PRId64 " keyframe%s, whose model then split every frame\n",
-                keyframes, plural(keyframes));
+        fprintf(stderr, "solved   %" PRId64 " keyframe%s%s, whose model then split every frame\n",
+                keyframes, plural(keyframes),
+                last_solve(self)->rows < info->total->rows ? " (a sample of their pixels)" : "");
     else if (!solves_all(self))
         fprintf(stderr,
                 "solved   the keyframes of %" PRId64
@@ -319,5 +323,7 @@ void print_summary(const job *self) {
     if (found)
         fprintf(stderr, "objects  %" PRId64 ", in %" PRId64 " event%s\n", found->ids, found->events,
                 plural(found->events));
+    if (self->resume.reused > 0)
+        fprintf(stderr, "resumed  the pictures of %lld frames were taken over\n", (long long)self->resume.reused);
     print_outputs(&self->results, self->flags.outputs, &self->in);
 }

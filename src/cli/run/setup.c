@@ -178,6 +178,11 @@ bool open_stream(job *self, failure *why) {
     if (!open_source(self, self->team != NULL, why))
         return false;
     const input_form *form = &self->source.form;
+    if (self->team && sample_is_integer(form->type) && self->source.frames.may_have_marks)
+        return FAIL(why,
+                    "under mpirun, frames of integers cannot have missing values; save '%s' as "
+                    "floats, or run one process",
+                    flags->inputs.items[0]);
     ranksplit_stream_settings settings = describe(self, form, feeder_expected(&self->source));
     const double beside = memory_beside_stream(self, form, &self->source.matrix);
     ranksplit_keeper keeper;
@@ -201,6 +206,7 @@ bool open_stream(job *self, failure *why) {
     self->watch = (watcher){
         &self->bar, self->info->solver,
         .lets_finish = solve != RANKSPLIT_SOLVE_ALL && flags->solve == RANKSPLIT_SOLVE_AUTO,
+        .awaits_input = &self->reads_pipe,
         .page = has_output(flags->outputs, OUTPUT_HTML) ? &self->out.page : NULL};
     return true;
 }

@@ -27,7 +27,7 @@ int watch_iteration(const ranksplit_progress *state, void *context) {
     snprintf(detail, sizeof detail, "iteration %" PRId64 ", gap %.1e, rank %" PRId64,
              state->iteration, state->gap, state->rank);
     progress_show(watch->bar, watch->done, left, detail);
-    return was_interrupted() && !watch->lets_finish;
+    return was_interrupted() && !watch->lets_finish && !(watch->awaits_input && *watch->awaits_input);
 }
 
 const char *way_out_of(ranksplit_error error, bool is_frames) {

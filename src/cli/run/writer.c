@@ -3,8 +3,12 @@
 #include "cli/output/model_file.h"
 #include "cli/output/outputs.h"
 
+#include <fcntl.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+#define RESERVE_NAME ".ranksplit-reserve"
 
 static output part_output(ranksplit_part part) {
     return (output)(OUTPUT_LOW_RANK + part);
@@ -44,7 +48,7 @@ bool writer_open(writer *self, const writer_settings *settings, failure *why) {
     return (!has_output(settings->outputs, OUTPUT_OBJECTS) ||
             records_open(&self->records, settings->folder, shape, settings->range, rate, why)) &&
            (!has_output(settings->outputs, OUTPUT_VIDEO) ||
-            film_open(&self->film, settings->folder, shape, rate, why));
+            film_open(&self->film, settings->folder, shape, (video_pace){rate, settings->pixel_aspect}, why));
 }
 
 static painter *own_painter(writer *self, failure *why) {
@@ -59,6 +63,22 @@ bool writer_paint(writer *self, const parcel *frames, int64_t index, failure *wh
     return own && painter_write(own, frames, index, self->settings.folder, why);
 }
 
+/* For the report and the list of files. If there is none to be had, a later write will tell. */
+static void reserve_room(writer *self) {
+    const int64_t bytes_a_frame = self->settings.outputs & PICTURE_OUTPUTS ? 128 : 0;
+    const int64_t wanted = (16 << 10) + bytes_a_frame * self->done;
+    file_path path;
+    failure ignored;
+    if (wanted <= self->reserved || !path_join(&path, self->settings.folder, RESERVE_NAME, &ignored))
+        return;
+    self->reserved = wanted + wanted / 4;
+    const int file = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (file >= 0) {
+        (void)posix_fallocate(file, 0, self->reserved);
+        close(file);
+    }
+}
+
 bool writer_append(writer *self, const parcel *next, failure *why) {
     const writer_settings *settings = &self->settings;
     for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
@@ -69,6 +89,9 @@ bool writer_append(writer *self, const parcel *next, failure *why) {
     if (self->records.tracker && !records_append(&self->records, next, why))
         return false;
     self->done += next->batch->count;
+    for (part_file *part = self->parts; part <= self->parts + RANKSPLIT_NOISE; part++)
+        part->safe_size = part->file.stream ? ftello(part->file.stream) : 0;
+    reserve_room(self);
     if (!has_output(settings->outputs, OUTPUT_HTML))
         return true;
     return settings->form->is_frames ? page_add_frames(&self->page, next, settings->expected, why)
@@ -91,8 +114,34 @@ bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
             page_set_spectrum(&self->page, solved, why));
 }
 
+void writer_salvage(writer *self, const ranksplit_stream *stream) {
+    const char *folder = self->settings.folder;
+    const int outputs = self->settings.outputs;
+    failure ignored;
+    remove_from(folder, RESERVE_NAME);
+    remove_from(folder, REPORT_NAME);
+    int lost = 1 << OUTPUT_HTML | 1 << OUTPUT_MODEL;
+    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
+        if (has_output(outputs, part_output(part)) && !part_file_salvage(&self->parts[part], self->done))
+            lost |= 1 << part_output(part);
+    if (self->film.sink && !film_finish(&self->film, &ignored))
+        lost |= 1 << OUTPUT_VIDEO;
+    if (self->records.tracker && !records_finish(&self->records, &ignored)) {
+        lost |= 1 << OUTPUT_OBJECTS;
+        remove_from(folder, EVENTS_NAME);
+    }
+    remove_from(folder, output_entries[OUTPUT_SCENE]);
+    if (has_output(outputs, OUTPUT_SCENE) && !paint_scene(self->settings.form, stream, folder, &ignored))
+        lost |= 1 << OUTPUT_SCENE;
+    for (output kind = 0; kind < OUTPUT_COUNT; kind++)
+        if (has_output(outputs & lost, kind))
+            remove_from(folder, output_entry(kind, self->settings.form->is_table));
+    self->settings.outputs &= ~lost;
+}
+
 bool writer_write_reports(const writer *self, report *facts, failure *why) {
     const char *folder = self->settings.folder;
+    remove_from(folder, RESERVE_NAME);
     const bool ok = !has_output(self->settings.outputs, OUTPUT_HTML) ||
                     page_write(&self->page, facts, folder, why);
     return report_write(facts, folder, why) && ok;

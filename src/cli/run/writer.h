@@ -14,12 +14,14 @@ typedef struct writer_settings {
     double frame_rate; /* of the video and the records; 0 for the usual one */
     int64_t expected;  /* slices in all; only a hint, and 0 if unknown */
     frame_range range; /* of the source's frames */
+    double pixel_aspect; /* of the video; 0 is square */
 } writer_settings;
 
 /* All zero is closed. */
 typedef struct writer {
     writer_settings settings;
     int64_t done; /* slices written */
+    int64_t reserved; /* bytes of disk that are held for the end of a run that fills it */
     page page;
     part_file parts[RANKSPLIT_NOISE + 1];
     film film;
@@ -42,6 +44,10 @@ bool writer_append(writer *self, const parcel *next, failure *why);
 
 /* Completes all files but the reports. */
 bool writer_close(writer *self, const ranksplit_stream *stream, failure *why);
+
+/* Instead of that or after it, for a run that has failed: completes the files that can be, for the
+ * slices that are done, and removes the others. There will be no page. */
+void writer_salvage(writer *self, const ranksplit_stream *stream);
 
 /* Writes report.json and, if it is wanted, report.html. Frees the report either way. */
 bool writer_write_reports(const writer *self, report *facts, failure *why);

@@ -44,7 +44,7 @@ static bool read_slice(array_source *self, int64_t place, frame *out, failure *w
     const bool ok = self->reader->header.fortran_order
                         ? gather_fortran_frame(self, index, why)
                         : array_read(self->reader, index * samples, samples, &self->pixels, why);
-    *out = (frame){shape, self->pixels.bytes, index + 1, NULL};
+    *out = (frame){shape, self->pixels.bytes, .number = index + 1};
     return ok;
 }
 

@@ -1,14 +1,25 @@
 /* The MATLAB module: one real array of a .mat file of any version. */
 #include "io/modules.h"
 
+#ifdef HAS_HDF5
+#include "io/array/mat_hdf5.h"
+#endif
+
 #include <matio.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 static failure complaint; /* matio's first since the file was opened; its log takes no context */
 
-static void keep_complaint(int level, char *message) { // NOLINT(readability-non-const-parameter)
+#if MATIO_VERSION >= 1527
+typedef const char *log_text;
+#else
+typedef char *log_text;
+#endif
+
+static void keep_complaint(int level, log_text message) { // NOLINT(readability-non-const-parameter)
     if (level <= MATIO_LOG_LEVEL_WARNING && !complaint.text[0])
         failure_set(&complaint, "%.*s", (int)strcspn(message, "\n"), message);
 }
@@ -98,7 +109,12 @@ static bool load_items(const array_reader *reader, void *items, failure *why) {
 static bool describe(array_reader *reader, const matvar_t *array, failure *why) {
     const struct number_type *type = find_type(array->class_type, MAT_T_UNKNOWN);
     const int64_t count = item_count(array);
-    if (!type || array->isComplex || count == 0 || array->rank < 2 ||
+    if (type && array->isComplex)
+        return FAIL(why,
+                    "the variable '%s' in '%s' is not a real array; save its parts side by side, "
+                    "as [real(x), imag(x)]",
+                    array->name, reader->path);
+    if (!type || count == 0 || array->rank < 2 ||
         array->rank > NPY_MAX_DIMENSIONS || strlen(array->name) >= sizeof reader->variable)
         return FAIL(why,
                     "the variable '%s' in '%s' is not a real array of 2 to 4 dimensions with "
@@ -155,7 +171,83 @@ static matvar_t *next_variable(mat_t *file) {
     return read;
 }
 
+/* The search for the variable to read. */
+typedef struct choice {
+    array_reader *reader;
+    const char *wanted; /* NULL for the only array of numbers */
+    char listing[1024];
+    int matches;
+    bool is_described;
+    bool has_objects;
+    failure cause; /* why the first match is not */
+} choice;
+
+/* Returns whether it is the first match. */
+static bool consider(choice *self, const matvar_t *array) {
+    const bool is_unnamed = !array->name || !*array->name; /* an object, or the bytes of all */
+    self->has_objects = self->has_objects || is_unnamed;
+    if (is_unnamed)
+        return false;
+    append_to_listing(self->listing, sizeof self->listing, array);
+    const bool holds_data = find_type(array->class_type, MAT_T_UNKNOWN) && item_count(array) > 1;
+    if (!(self->wanted ? strcmp(self->wanted, array->name) == 0 : holds_data) || self->matches++ > 0)
+        return false;
+    self->is_described = describe(self->reader, array, &self->cause);
+    return true;
+}
+
+#ifdef HAS_HDF5
+static bool load_dataset(const array_reader *reader, void *items, failure *why) {
+    return hdf5_read(reader->path, reader->variable, (size_t)reader->header.count,
+                     reader->header.item_size, items) ||
+           fail_damaged(reader->path, why);
+}
+
+static enum matio_classes class_of(const hdf5_variable *found) {
+    for (size_t i = 0; i < sizeof number_types / sizeof *number_types; i++)
+        if (number_types[i].kind == found->kind &&
+            Mat_SizeOf(number_types[i].data_type) == found->item_size)
+            return number_types[i].class_type;
+    return MAT_C_OBJECT;
+}
+
+static void consider_hdf5(choice *self, mat_t *file) {
+    const hid_t root = hdf5_open(self->reader->path);
+    hdf5_variable found;
+    for (size_t i = 0; hdf5_variable_at(root, i, &found); i++) {
+        const matvar_t dataset = {.name = found.name,
+                                  .class_type = class_of(&found),
+                                  .isComplex = found.is_complex,
+                                  .rank = found.rank,
+                                  .dims = found.sizes};
+        /* What starts with # holds the contents of cells and objects. */
+        matvar_t *group = found.is_dataset || found.name[0] == '#'
+                              ? NULL
+                              : Mat_VarReadInfo(file, found.name);
+        if (group)
+            consider(self, group);
+        else if (found.is_dataset && consider(self, &dataset))
+            self->reader->load = load_dataset;
+        Mat_VarFree(group);
+    }
+    H5Fclose(root);
+}
+#endif
+
+static void consider_all(choice *self, mat_t *file) {
+#ifdef HAS_HDF5
+    if (Mat_GetVersion(file) == MAT_FT_MAT73) {
+        consider_hdf5(self, file);
+        return;
+    }
+#endif
+    for (matvar_t *array; (array = next_variable(file)); Mat_VarFree(array))
+        consider(self, array);
+}
+
 static bool open_mat(array_reader *reader, const char *variable, failure *why) {
+    /* HDF5 would lock even a file that it only reads, which some network file systems refuse. */
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
     mat_t *file = open_file(reader->path, why);
     if (!file)
         return false;
@@ -163,27 +255,14 @@ static bool open_mat(array_reader *reader, const char *variable, failure *why) {
         Mat_Close(file);
         return fail_damaged(reader->path, why);
     }
-    char listing[1024] = "";
-    int matches = 0;
-    bool described = false;
-    bool has_objects = false;
-    failure cause;
-    for (matvar_t *array; (array = next_variable(file)); Mat_VarFree(array)) {
-        const bool is_unnamed = !array->name || !*array->name; /* an object, or the bytes of all */
-        has_objects = has_objects || is_unnamed;
-        if (is_unnamed)
-            continue;
-        append_to_listing(listing, sizeof listing, array);
-        const bool holds_data =
-            find_type(array->class_type, MAT_T_UNKNOWN) && item_count(array) > 1;
-        if ((variable ? strcmp(variable, array->name) == 0 : holds_data) && matches++ == 0)
-            described = describe(reader, array, &cause);
-    }
+    choice found = {reader, .wanted = variable};
+    consider_all(&found, file);
     Mat_Close(file);
-    if (matches == 1)
-        return described || FAIL(why, "%s", cause.text);
+    const char *listing = found.listing;
+    if (found.matches == 1)
+        return found.is_described || FAIL(why, "%s", found.cause.text);
     if (!listing[0])
-        return has_objects
+        return found.has_objects
                    ? FAIL(why,
                           "'%s' holds only objects, such as tables; save the numbers as an array",
                           reader->path)
@@ -191,7 +270,7 @@ static bool open_mat(array_reader *reader, const char *variable, failure *why) {
     if (variable)
         return FAIL(why, "'%s' has no single variable '%s'; give --variable one of %s",
                     reader->path, variable, listing);
-    if (matches == 0)
+    if (found.matches == 0)
         return FAIL(why,
                     "'%s' holds no array of numbers, only %s; save one as a variable of its own",
                     reader->path, listing);

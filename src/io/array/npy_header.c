@@ -33,6 +33,25 @@ static const char *find_value(const char *text, const char *key) {
     return *found == ':' ? skip_spaces(found + 1) : "";
 }
 
+/* A conversion that keeps all of the data, or says what it drops. */
+static const char *advice_for(const char *type) {
+    switch (type[0] != '[' && strlen(type) > 2 ? type[2] : 'V') {
+    case 'c':
+        return "save its real and imaginary parts side by side, with "
+               "numpy.concatenate([array.real, array.imag], axis=-1)";
+    case 'f':
+        return "if 16 digits will do, convert it with array.astype('float64')";
+    case 'M':
+    case 'm':
+        return "save the times as numbers, like (array - array.min()) / numpy.timedelta64(1, 's')";
+    case 'V':
+        return "save its fields as columns, with "
+               "numpy.lib.recfunctions.structured_to_unstructured(array)";
+    default:
+        return "save its numbers as an array of their own, or all of it as a .csv table";
+    }
+}
+
 /* value is like '<f8'. */
 static bool parse_type(const char *value, const char *path, npy_header *header, failure *why) {
     static const char *const known[] = {"b1", "u1", "u2", "u4", "u8", "i1",
@@ -47,10 +66,8 @@ static bool parse_type(const char *value, const char *path, npy_header *header, 
                 header->big_endian = value[1] == '>' || (value[1] != '<' && host_is_big_endian());
                 return true;
             }
-    return FAIL(why,
-                "'%s' holds the type %.*s, not real numbers of up to 64 bits; convert it with "
-                "array.astype(float)",
-                path, (int)strcspn(value, ",\n"), value);
+    return FAIL(why, "'%s' holds the type %.*s, not real numbers of up to 64 bits; %s", path,
+                (int)strcspn(value, ",\n"), value, advice_for(value));
 }
 
 static bool fail_dimensions(const char *path, int dimensions, failure *why) {

@@ -8,6 +8,9 @@
 
 bool is_image_name(const char *path);
 
+/* Many instruments write TIFF under an ending of their own. */
+bool starts_as_tiff(const char *path);
+
 /* Adds a file's pages, at least one; only a TIFF file is opened for that. Adds to warning what the
  * user should know. */
 bool image_list_pages(const char *path, page_list *pages, failure *warning, failure *why);

@@ -3,6 +3,20 @@
 #include <isa-l/crc.h>
 #include <string.h>
 
+bool fail_to_decode(const char *path, const char *cause, failure *why) {
+    return FAIL(why,
+                "cannot decode the image '%s' (%s); if it is damaged remove it or add --skip-bad, "
+                "else save it again as PNG",
+                path, cause && *cause ? cause : "corrupt");
+}
+
+bool check_could_hold(FILE *file, const char *path, int64_t least_bytes, failure *why) {
+    const off_t place = ftello(file);
+    const bool is_short = fseeko(file, 0, SEEK_END) == 0 && ftello(file) < least_bytes;
+    fseeko(file, place, SEEK_SET);
+    return !is_short || fail_to_decode(path, "it is too short for the size that it claims", why);
+}
+
 static uint32_t number_at(const unsigned char *bytes, int size, bool big_endian) {
     uint32_t number = 0;
     for (int i = 0; i < size; i++)

@@ -1,10 +1,17 @@
-/* What stb_image overlooks in the files that it decodes. Each function rewinds the file first. */
+/* What the decoders overlook in their files. Those that read one rewind it first. */
 #ifndef RANKSPLIT_IO_IMAGE_IMAGE_HEADERS_H
 #define RANKSPLIT_IO_IMAGE_IMAGE_HEADERS_H
 
-#include <stdbool.h>
+#include "io/failure.h"
+
 #include <stdint.h>
 #include <stdio.h>
+
+/* cause may be NULL. */
+bool fail_to_decode(const char *path, const char *cause, failure *why);
+
+/* A decoder would take seconds to make up what a short file claims. This keeps the file's place. */
+bool check_could_hold(FILE *file, const char *path, int64_t least_bytes, failure *why);
 
 /* A JPEG file's EXIF orientation, from 1 to 8; 1 for any other file. */
 int jpeg_orientation(FILE *file);

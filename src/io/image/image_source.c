@@ -26,6 +26,9 @@ typedef struct image_source {
     frame_request request;
     name_list names; /* by index; empty for a single stack */
     int64_t next_index;
+    int64_t first_good; /* the index whose shape the others must have */
+    int64_t damaged;    /* frames that were read although they are */
+    int64_t first_damaged;
     int64_t batch_size;
     decoded_image batch[MAX_BATCH]; /* by index % batch_size */
 } image_source;
@@ -61,14 +64,23 @@ static bool check_fit(const image_source *self, int64_t index, failure *why) {
                     "frames differ in depth: %s has %s but %s has %s; convert them to "
                     "one depth, or leave one kind out",
                     name_page(self, index).text, sample_type_name(shape.type),
-                    name_page(self, 0).text, sample_type_name(first.type));
+                    name_page(self, self->first_good).text, sample_type_name(first.type));
     if (!self->request.resize.width && (shape.width != first.width || shape.height != first.height))
         return FAIL(why,
                     "frames differ in size: %s is %" PRId64 "x%" PRId64 " but %s is %" PRId64
                     "x%" PRId64 "; leave it out, or bring all to one size with --resize WxH",
-                    name_page(self, index).text, shape.width, shape.height, name_page(self, 0).text,
+                    name_page(self, index).text, shape.width, shape.height, name_page(self, self->first_good).text,
                     first.width, first.height);
     return true;
+}
+
+static bool may_skip(const image_source *self, const failure *cause) {
+    return self->request.skips_bad && strcmp(cause->text, OUT_OF_MEMORY) != 0;
+}
+
+/* A later file that cannot be read fails at its turn, so that the frames before it are not lost. */
+static bool can_wait(const image_source *self, bool is_first, const failure *cause) {
+    return is_first ? may_skip(self, cause) : strcmp(cause->text, OUT_OF_MEMORY) != 0;
 }
 
 static bool find_common_shape(image_source *self, failure *why) {
@@ -76,18 +88,29 @@ static bool find_common_shape(image_source *self, failure *why) {
     int64_t largest = 1;
     for (int64_t i = 0; i < base->expected_count; i++) {
         image_page *page = page_at(self, i);
-        if (!image_read_page(page, NULL, why))
-            return false;
-        if (i == 0)
-            base->shape = page->shape;
-        if (!check_fit(self, i, why))
-            return false;
+        const bool is_first = base->shape.width == 0;
+        if (!image_read_page(page, NULL, why)) {
+            if (!can_wait(self, is_first, why))
+                return false;
+            continue;
+        }
+        self->first_good = is_first ? i : self->first_good;
+        base->shape = is_first ? page->shape : base->shape;
+        if (!check_fit(self, i, why)) {
+            if (!may_skip(self, why))
+                return false;
+            continue;
+        }
+        base->has_no_data = base->has_no_data || page->has_no_data;
         if (page->shape.channels > base->shape.channels)
             base->shape.channels = page->shape.channels;
         if ((int64_t)frame_bytes(page->shape) > largest)
             largest = (int64_t)frame_bytes(page->shape);
         base->is_signed = base->is_signed || page->is_signed;
     }
+    if (base->shape.width == 0)
+        return false;
+    why->text[0] = '\0';
     const int64_t threads = omp_get_max_threads();
     const int64_t wanted = BATCH_BYTES / largest > threads ? BATCH_BYTES / largest : threads;
     const int64_t most = base->expected_count < MAX_BATCH ? base->expected_count : MAX_BATCH;
@@ -141,44 +164,70 @@ static void decode_batch(image_source *self) {
 }
 
 static frame frame_at(const image_source *self, int64_t index, const void *pixels) {
-    return (frame){page_at(self, index)->shape, pixels, number_at(self, index),
-                   self->names.count ? self->names.items[index] : NULL};
+    const image_page *page = page_at(self, index);
+    return (frame){page->shape, pixels, number_at(self, index),
+                   self->names.count ? self->names.items[index] : NULL,
+                   .no_data = page->has_no_data ? &page->no_data : NULL};
 }
 
+/* An earlier frame stands in for a bad one, whose failure waits for its turn. */
 static bool peek_image(frame_source *source, int64_t index, frame_taker take, void *context,
                        failure *why) {
     const image_source *self = (const image_source *)source;
-    if (index >= source->expected_count)
-        return true;
-    void *pixels = NULL;
-    bool ok = image_read_page(page_at(self, index), &pixels, why) && check_fit(self, index, why);
-    const frame found = frame_at(self, index, pixels);
-    ok = ok && take(&found, context, why);
-    free(pixels);
-    return ok;
+    for (; index >= 0 && index < source->expected_count; index--) {
+        image_page page = *page_at(self, index);
+        void *pixels = NULL;
+        failure cause = {""};
+        const bool is_good = image_read_page(&page, &pixels, &cause) &&
+                             memcmp(&page.shape, &page_at(self, index)->shape, sizeof page.shape) == 0 &&
+                             check_fit(self, index, &cause);
+        const frame found = frame_at(self, index, pixels);
+        const bool ok = is_good ? take(&found, context, why)
+                                : strcmp(cause.text, OUT_OF_MEMORY) != 0 || FAIL_MEMORY(why);
+        free(pixels);
+        if (is_good || !ok)
+            return ok;
+    }
+    return true;
+}
+
+static void await_batch(image_source *self) {
+    if (omp_in_parallel()) {
+        decode_batch(self);
+        return;
+    }
+#pragma omp parallel
+#pragma omp single
+    decode_batch(self);
 }
 
 static bool next_image(frame_source *source, frame *out, failure *why) {
     image_source *self = (image_source *)source;
-    const int64_t index = self->next_index;
     *out = (frame){0};
-    if (index == source->expected_count)
-        return true;
-    if (index % self->batch_size == 0 && omp_in_parallel()) {
-        decode_batch(self);
-    } else if (index % self->batch_size == 0) {
-#pragma omp parallel
-#pragma omp single
-        decode_batch(self);
+    while (self->next_index < source->expected_count) {
+        const int64_t index = self->next_index;
+        if (index % self->batch_size == 0)
+            await_batch(self);
+        self->next_index++;
+        decoded_image *image = &self->batch[index % self->batch_size];
+        /* The file may have changed since its header was read. */
+        if (image->pixels && check_fit(self, index, &image->why)) {
+            if (page_at(self, index)->is_damaged && self->damaged++ == 0)
+                self->first_damaged = index;
+            *out = frame_at(self, index, image->pixels);
+            return true;
+        }
+        if (!may_skip(self, &image->why))
+            return FAIL(why, "%s", image->why.text);
+        if (!name_list_add(&source->skipped, name_page(self, index).text, why))
+            return false;
     }
-    const decoded_image *image = &self->batch[index % self->batch_size];
-    if (!image->pixels) {
-        *why = image->why;
-        return false;
-    }
-    *out = frame_at(self, index, image->pixels);
-    self->next_index++;
-    return check_fit(self, index, why); /* the file may have changed meanwhile */
+    if (self->damaged > 0)
+        failure_add(&source->warning,
+                    "%s is damaged, and some of its pixels may be wrong (%" PRId64 " such in all)",
+                    name_page(self, self->first_damaged).text, self->damaged);
+    self->damaged = 0;
+    return true;
 }
 
 static void close_images(frame_source *source) {
@@ -186,13 +235,24 @@ static void close_images(frame_source *source) {
     for (int i = 0; i < MAX_BATCH; i++)
         free(self->batch[i].pixels);
     name_list_free(&self->names);
+    name_list_free(&source->skipped);
     free(self->pages.items);
     free(self);
 }
 
+/* A file that cannot be listed stands as one page. */
+static bool list_pages(image_source *self, const char *path, bool is_first, failure *why) {
+    const int64_t count = self->pages.count;
+    if (image_list_pages(path, &self->pages, &self->base.warning, why))
+        return true;
+    self->pages.count = count;
+    return can_wait(self, is_first, why) &&
+           page_list_add(&self->pages, &(image_page){path, 1, .is_unlisted = true}, why);
+}
+
 static bool start_images(image_source *self, const name_list *files, failure *why) {
     for (size_t i = 0; i < files->count; i++)
-        if (!image_list_pages(files->items[i], &self->pages, &self->base.warning, why))
+        if (!list_pages(self, files->items[i], i == 0, why))
             return false;
     const frame_range range = self->request.range;
     self->base.expected_count = frame_range_count(range, self->pages.count);

@@ -111,6 +111,16 @@ bool png_write(png_writer *writer, const void *pixels, const char *folder, const
     return output_close(&file, why);
 }
 
+bool png_has_its_end(const char *path) {
+    FILE *file = fopen(path, "rb");
+    char end[8]; /* the last chunk's type and checksum */
+    const bool has_end = file && fseeko(file, -(off_t)sizeof end, SEEK_END) == 0 &&
+                         fread(end, sizeof end, 1, file) == 1 && memcmp(end, "IEND", 4) == 0;
+    if (file)
+        fclose(file);
+    return has_end;
+}
+
 void png_writer_free(png_writer *writer) {
     if (!writer)
         return;

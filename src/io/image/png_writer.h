@@ -15,6 +15,9 @@ void png_write_to(png_writer *writer, const void *pixels, FILE *stream);
 bool png_write(png_writer *writer, const void *pixels, const char *folder, const char *name,
                failure *why);
 
+/* Whether a file ends as those of a writer do. */
+bool png_has_its_end(const char *path);
+
 void png_writer_free(png_writer *writer);
 
 #endif

@@ -2,14 +2,11 @@
 
 #include "io/files.h"
 #include "io/results/manifest.h"
+#include "io/results/sync.h"
 
+#include <errno.h>
 #include <string.h>
-
-static bool holds(const char *folder, const char *name) {
-    file_path path;
-    failure ignored;
-    return path_join(&path, folder, name, &ignored) && path_exists(path.text);
-}
+#include <unistd.h>
 
 static bool move(const char *name, const char *from, const char *to, failure *why) {
     file_path old_path;
@@ -28,10 +25,19 @@ bool swap_check(const char *target, const char *fresh, failure *why) {
     bool ok = manifest_read(target, &old_files, why) && manifest_read(fresh, &new_files, why);
     for (size_t i = 0; ok && i < new_files.count; i++) {
         const char *name = new_files.items[i];
-        if (!name_list_contains(&old_files, name) && holds(target, name))
-            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it; move it away",
+        if (!name_list_contains(&old_files, name) && folder_holds(target, name))
+            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it",
                       target, name);
     }
+    name_list entries = {0};
+    ok = ok && folder_list(fresh, &entries, why);
+    for (size_t i = 0; ok && i < entries.count; i++) {
+        const char *name = entries.items[i];
+        if (strcmp(name, MANIFEST_NAME) != 0 && !manifest_covers(&old_files, name) &&
+            folder_holds(target, name))
+            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it", target, name);
+    }
+    name_list_free(&entries);
     name_list_free(&old_files);
     name_list_free(&new_files);
     return ok;
@@ -64,13 +70,33 @@ static bool return_foreign_files(const char *retired, const char *target, failur
 }
 
 bool swap_results(const char *target, const char *fresh, const char *retired, failure *why) {
-    if (holds(fresh, MANIFEST_NAME)) {
-        if (holds(target, MANIFEST_NAME) && !move_result(target, retired, why))
+    if (folder_holds(fresh, MANIFEST_NAME)) {
+        if (folder_holds(target, MANIFEST_NAME) && !move_result(target, retired, why))
             return false;
         if (!move_result(fresh, target, why))
             return false;
     }
-    if (holds(retired, MANIFEST_NAME) && !return_foreign_files(retired, target, why))
+    if (folder_holds(retired, MANIFEST_NAME) && !(return_foreign_files(retired, target, why) && sync_path(target, why)))
         return false;
     return remove_tree(retired, why);
+}
+
+bool remove_result(const char *folder, failure *why) {
+    name_list files = {0};
+    name_list entries = {0};
+    file_path path;
+    bool ok = manifest_read(folder, &files, why) && name_list_add(&files, MANIFEST_NAME, why) &&
+              folder_list(folder, &entries, why);
+    for (size_t i = 0; ok && i < files.count; i++)
+        /* A list that leads out of its folder is not one of ours. */
+        ok = strstr(files.items[i], "../") || (path_join(&path, folder, files.items[i], why) &&
+                                               (unlink(path.text) == 0 || errno == ENOENT ||
+                                                FAIL_SYSTEM(why, "remove", path.text)));
+    for (size_t i = 0; ok && i < entries.count; i++)
+        if (path_join(&path, folder, entries.items[i], why))
+            rmdir(path.text);
+    rmdir(folder);
+    name_list_free(&files);
+    name_list_free(&entries);
+    return ok;
 }

@@ -11,4 +11,7 @@ bool swap_check(const char *target, const char *fresh, failure *why);
  * top entry, then deletes retired. A second call completes a swap that was cut short. */
 bool swap_results(const char *target, const char *fresh, const char *retired, failure *why);
 
+/* Deletes the files that a folder's manifest lists, and the folders that are then empty. */
+bool remove_result(const char *folder, failure *why);
+
 #endif

@@ -14,14 +14,16 @@ typedef struct table_form {
 bool table_read_piece(FILE *file, const char *path, const matrix_request *request, table_form *form,
                       table *out, name_list *warnings, failure *why);
 
-/* Set the first four fields and the rest to zero. Free bytes at the end. */
+/* Set the first five fields and the rest to zero. Free bytes at the end. */
 typedef struct table_stream {
     FILE *file;
     const char *path;
     const matrix_request *request;
     size_t piece_bytes; /* roughly; UTF-16 and UTF-32 text comes in one piece */
+    bool is_one_piece;  /* reads all before it parses any */
     buffer bytes;
     size_t held;
+    bool has_given; /* a piece */
     table_form form;
 } table_stream;
 

@@ -28,7 +28,8 @@ static bool check(const encoder *self, int status, failure *why) {
                 self->url + strlen("file:"), av_err2str(status));
 }
 
-static int open_codec(encoder *self, double frame_rate) {
+static int open_codec(encoder *self, video_pace pace) {
+    const double frame_rate = pace.frame_rate;
     const AVCodec *kind = avcodec_find_encoder_by_name("libx264");
     kind = kind ? kind : avcodec_find_encoder_by_name("libopenh264");
     kind = kind ? kind : avcodec_find_encoder(AV_CODEC_ID_MPEG4);
@@ -44,6 +45,8 @@ static int open_codec(encoder *self, double frame_rate) {
     codec->colorspace = AVCOL_SPC_SMPTE170M; /* as the converter's default */
     codec->color_range = AVCOL_RANGE_MPEG;
     codec->framerate = av_d2q(av_clipd(frame_rate, 1e-3, 1e4), UINT16_MAX);
+    /* MPEG-4 part 2 has a byte for each of the two numbers. */
+    codec->sample_aspect_ratio = av_d2q(pace.pixel_aspect > 0 ? pace.pixel_aspect : 1, UINT8_MAX);
     codec->time_base = av_inv_q(codec->framerate);
     codec->thread_count = FFMIN(omp_get_max_threads(), 8);
     codec->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
@@ -65,6 +68,7 @@ static int open_container(encoder *self) {
     if (!stream)
         return AVERROR(ENOMEM);
     stream->time_base = self->codec->time_base;
+    stream->sample_aspect_ratio = self->codec->sample_aspect_ratio;
     stream->avg_frame_rate = self->codec->framerate;
     av_opt_set(self->container->priv_data, "movflags", "faststart", 0);
     if ((status = avcodec_parameters_from_context(stream->codecpar, self->codec)) < 0 ||
@@ -146,7 +150,7 @@ static void close_encoder(video_sink *sink) {
     av_free(self);
 }
 
-video_sink *encoder_open(const char *path, frame_shape frames, double frame_rate, failure *why) {
+video_sink *encoder_open(const char *path, frame_shape frames, video_pace pace, failure *why) {
     encoder *self = av_mallocz(sizeof *self);
     if (!self) {
         (void)FAIL_MEMORY(why);
@@ -154,7 +158,7 @@ video_sink *encoder_open(const char *path, frame_shape frames, double frame_rate
     }
     *self = (encoder){{put_frame, close_encoder}, av_asprintf("file:%s", path), .frames = frames};
     av_log_set_level(AV_LOG_QUIET);
-    if ((self->url || FAIL_MEMORY(why)) && check(self, open_codec(self, frame_rate), why) &&
+    if ((self->url || FAIL_MEMORY(why)) && check(self, open_codec(self, pace), why) &&
         check(self, open_converter(self), why) && check(self, open_container(self), why))
         return &self->base;
     close_encoder(&self->base);

@@ -5,6 +5,6 @@
 #include "io/video/video_sink.h"
 
 /* For 8-bit frames. NULL on failure. */
-video_sink *encoder_open(const char *path, frame_shape frames, double frame_rate, failure *why);
+video_sink *encoder_open(const char *path, frame_shape frames, video_pace pace, failure *why);
 
 #endif

@@ -6,6 +6,12 @@
 
 #include <math.h>
 
+/* How a video is to be played. */
+typedef struct video_pace {
+    double frame_rate;
+    double pixel_aspect; /* a pixel's width over its height; 0 is square too */
+} video_pace;
+
 typedef struct video_sink video_sink;
 struct video_sink {
     /* Takes the next frame, in the shape that the sink was opened with. NULL completes the file. */

@@ -1,127 +1,42 @@
-/* The video module: a decoder's pictures as grey or RGB frames. */
+/* The video module: the pictures of one video, or of several in a row, as frames. */
 #include "io/files.h"
 #include "io/modules.h"
+#include "io/video/converter.h"
 #include "io/video/decoder.h"
 #include "io/video/encoder.h"
 
-#include <libavutil/imgutils.h>
-#include <libavutil/pixdesc.h>
-#include <libswscale/swscale.h>
 #include <omp.h>
 
 typedef struct video_source {
     frame_source base;
+    frame_request request;
     video_decoder decoder;
-    frame_range range;
+    picture_converter converter;
     int64_t frames_given;
-    struct SwsContext *converter;
-    AVFrame *converted; /* with padded rows, which the converter's vector code needs */
-    uint8_t *pixels;    /* the same, packed */
-    frame_shape stored; /* of those */
     int orientation;
-    uint8_t *upright; /* the same, turned; NULL if there is no need */
-    bool gray;
-    struct video_source *scout; /* a second reader of the file, for peeks; NULL before the first */
+    uint8_t *upright;           /* the latest frame, turned; NULL if there is no need */
+    struct video_source *scout; /* a second reader of the files, for peeks; NULL before the first */
 } video_source;
 
-static bool fail_to_convert(const video_source *self, failure *why) {
-    return FAIL(why, "cannot convert the pixels of '%s'; convert it to MP4 with ffmpeg",
-                self->decoder.path);
-}
-
-/* The first picture sets the shape of all. */
-static bool prepare_frames(video_source *self, bool gray, failure *why) {
-    const AVFrame *picture = self->decoder.picture;
-    const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(picture->format);
-    if (!format)
-        return fail_to_convert(self, why);
-    if (!frame_check_size(picture->width, picture->height, self->decoder.path, why))
-        return false;
-    const bool deep = format->comp[0].depth > 8;
-    const bool colour =
-        !gray && (format->nb_components >= 3 || format->flags & AV_PIX_FMT_FLAG_PAL);
-    self->stored = (frame_shape){picture->width, picture->height, colour ? 3 : 1,
-                                 deep ? SAMPLE_UINT16 : SAMPLE_UINT8};
-    self->orientation = decoder_orientation(&self->decoder);
-    self->base.shape = frame_upright_shape(self->stored, self->orientation);
-    const int pictures_held = 8; /* by the codec and here, beside one for each thread */
-    self->base.memory =
-        (double)frame_bytes(self->stored) * (pictures_held + self->decoder.codec->thread_count);
-    if (self->orientation != 1 && !(self->upright = av_malloc(frame_bytes(self->stored))))
-        return FAIL_MEMORY(why);
-    self->pixels = av_malloc(frame_bytes(self->stored));
-    self->converted = av_frame_alloc();
-    if (!self->pixels || !self->converted)
-        return FAIL_MEMORY(why);
-    self->converted->width = picture->width;
-    self->converted->height = picture->height;
-    self->converted->format = colour ? (deep ? AV_PIX_FMT_RGB48 : AV_PIX_FMT_RGB24)
-                                     : (deep ? AV_PIX_FMT_GRAY16 : AV_PIX_FMT_GRAY8);
-    return av_frame_get_buffer(self->converted, 0) >= 0 || FAIL_MEMORY(why);
-}
-
-/* Without this, swscale takes all YUV for BT.601 of limited range. */
-static void apply_colour_tags(struct SwsContext *converter, const AVFrame *picture) {
-    int *from_matrix = NULL;
-    int *to_matrix = NULL;
-    int from_full = 0;
-    int to_full = 0;
-    int brightness = 0;
-    int contrast = 0;
-    int saturation = 0;
-    if (sws_getColorspaceDetails(converter, &from_matrix, &from_full, &to_matrix, &to_full,
-                                 &brightness, &contrast, &saturation) < 0)
-        return;
-    const bool is_rgb = picture->colorspace == AVCOL_SPC_RGB; /* its grey is BT.601, as of images */
-    const int *matrix = sws_getCoefficients(is_rgb ? SWS_CS_ITU601 : (int)picture->colorspace);
-    from_full = from_full || picture->color_range == AVCOL_RANGE_JPEG;
-    sws_setColorspaceDetails(converter, matrix, from_full, matrix, to_full, brightness, contrast,
-                             saturation);
-}
-
 static bool convert_picture(video_source *self, const void **pixels, failure *why) {
-    const AVFrame *from = self->decoder.picture;
-    AVFrame *to = self->converted;
-    self->converter =
-        sws_getCachedContext(self->converter, from->width, from->height, from->format, to->width,
-                             to->height, to->format, SWS_BICUBIC, NULL, NULL, NULL);
-    if (!self->converter)
-        return fail_to_convert(self, why);
-    apply_colour_tags(self->converter, from);
-    if (sws_scale(self->converter, (const uint8_t *const *)from->data, from->linesize, 0,
-                  from->height, to->data, to->linesize) < 0)
-        return fail_to_convert(self, why);
-    const int row_bytes = (int)(frame_bytes(self->stored) / to->height);
-    *pixels = to->linesize[0] == row_bytes ? to->data[0] : self->pixels;
-    if (*pixels == self->pixels)
-        av_image_copy_plane(self->pixels, row_bytes, to->data[0], to->linesize[0], row_bytes,
-                            to->height);
+    video_decoder *decoder = &self->decoder;
+    if (!converter_run(&self->converter, decoder->picture, decoder->container.path, pixels,
+                       &decoder->warning, why))
+        return false;
     if (self->upright) {
-        frame_turn_upright(self->stored, self->orientation, *pixels, self->upright);
+        frame_turn_upright(self->converter.shape, self->orientation, *pixels, self->upright);
         *pixels = self->upright;
     }
     return true;
 }
 
-static void warn_of_losses(video_source *self) {
-    const video_decoder *decoder = &self->decoder;
-    if (decoder->ended && decoder->packets < decoder->stream->nb_frames)
-        failure_set(&self->base.warning,
-                    "'%s' gave %" PRId64 " of the %" PRId64
-                    " frames that its header promises; it may be cut off",
-                    decoder->path, decoder->count, decoder->stream->nb_frames);
-    else if (decoder->damaged)
-        failure_set(&self->base.warning,
-                    "'%s' is damaged or cut off; %" PRId64 " frames were read, some may be wrong",
-                    decoder->path, decoder->count);
-}
-
 static bool next_picture(frame_source *source, frame *out, failure *why) {
     video_source *self = (video_source *)source;
     video_decoder *decoder = &self->decoder;
+    const frame_range range = self->request.range;
     *out = (frame){0};
-    if (self->frames_given < frame_range_count(self->range, INT64_MAX)) {
-        const int64_t wanted = self->range.first + self->frames_given * self->range.step;
+    if (self->frames_given < frame_range_count(range, INT64_MAX)) {
+        const int64_t wanted = range.first + self->frames_given * range.step;
         while (!decoder->ended && decoder->count < wanted)
             if (!decoder_next(decoder, why))
                 return false;
@@ -131,14 +46,15 @@ static bool next_picture(frame_source *source, frame *out, failure *why) {
             return convert_picture(self, &out->pixels, why);
         }
     }
-    warn_of_losses(self);
-    return frame_range_check(self->range, decoder->count, decoder->path, why);
+    decoder_warn_of_losses(decoder);
+    source->warning = decoder->warning;
+    return frame_range_check(range, decoder->count, decoder->container.path, why);
 }
 
 static void count_pictures(frame_source *source) {
     const video_source *self = (const video_source *)source;
-    const int64_t total = decoder_count_packets(&self->decoder, self->range.last);
-    source->expected_count = frame_range_count(self->range, total);
+    const frame_range range = self->request.range;
+    source->expected_count = frame_range_count(range, count_packets(self->decoder.files, range.last));
 }
 
 static void close_video(frame_source *source) {
@@ -146,28 +62,40 @@ static void close_video(frame_source *source) {
     if (self->scout)
         close_video(&self->scout->base);
     decoder_close(&self->decoder);
-    sws_freeContext(self->converter);
-    av_frame_free(&self->converted);
-    av_free(self->pixels);
+    converter_close(&self->converter);
     av_free(self->upright);
     av_free(self);
 }
 
-static bool start_video(video_source *self, const char *path, int threads, failure *why) {
-    if (!decoder_open(&self->decoder, path, threads, why) || !decoder_next(&self->decoder, why))
-        return false;
-    if (self->decoder.ended)
-        return FAIL(why, "no frame of '%s' can be decoded; check that it is a video and plays",
-                    path);
-    self->base.expected_count = frame_range_count(self->range, self->decoder.stream->nb_frames);
-    const AVStream *stream = self->decoder.stream;
-    const AVRational rate =
-        stream->avg_frame_rate.num > 0 ? stream->avg_frame_rate : stream->r_frame_rate;
-    self->base.frame_rate = rate.den > 0 ? av_q2d(rate) : 0;
-    return prepare_frames(self, self->gray, why);
+static double ratio_or(AVRational ratio, double fallback) {
+    return ratio.num > 0 && ratio.den > 0 ? av_q2d(ratio) : fallback;
 }
 
-static video_source *new_source(const char *path, frame_range range, bool gray, int threads,
+static bool start_video(video_source *self, failure *why) {
+    video_decoder *decoder = &self->decoder;
+    const video_container *first = &decoder->container;
+    if (!decoder_next(decoder, why) ||
+        !converter_open(&self->converter, decoder->picture, self->request.gray, first->path, why))
+        return false;
+    frame_source *base = &self->base;
+    const frame_shape stored = self->converter.shape;
+    self->orientation = container_orientation(first);
+    base->shape = frame_upright_shape(stored, self->orientation);
+    base->is_signed = stored.type == SAMPLE_FLOAT;
+    base->expected_count = decoder->files->count > 1
+                               ? 0
+                               : frame_range_count(self->request.range, first->stream->nb_frames);
+    base->frame_rate =
+        ratio_or(first->stream->avg_frame_rate, ratio_or(first->stream->r_frame_rate, 0));
+    const double aspect =
+        ratio_or(av_guess_sample_aspect_ratio(first->format, first->stream, decoder->picture), 1);
+    base->pixel_aspect = self->orientation >= 5 ? 1 / aspect : aspect;
+    base->memory = decoder_memory(decoder) + 3 * (double)frame_bytes(stored);
+    return self->orientation == 1 || (self->upright = av_malloc(frame_bytes(stored))) ||
+           FAIL_MEMORY(why);
+}
+
+static video_source *new_source(const name_list *files, const frame_request *request, int threads,
                                 failure *why) {
     video_source *self = av_mallocz(sizeof *self);
     if (!self) {
@@ -177,9 +105,9 @@ static video_source *new_source(const char *path, frame_range range, bool gray, 
     self->base.next = next_picture;
     self->base.count = count_pictures;
     self->base.close = close_video;
-    self->range = range;
-    self->gray = gray;
-    if (start_video(self, path, threads, why))
+    self->request = *request;
+    self->decoder = (video_decoder){files, request->stop, .threads = threads};
+    if (start_video(self, why))
         return self;
     close_video(&self->base);
     return NULL;
@@ -190,13 +118,13 @@ static video_source *new_source(const char *path, frame_range range, bool gray, 
 static bool peek_picture(frame_source *source, int64_t index, frame_taker take, void *context,
                          failure *why) {
     video_source *self = (video_source *)source;
-    const int64_t number = self->range.first + index * self->range.step;
-    if (self->scout && self->scout->decoder.count > number) {
+    const frame_range range = self->request.range;
+    if (self->scout && self->scout->decoder.count > range.first + index * range.step) {
         close_video(&self->scout->base);
         self->scout = NULL;
     }
-    if (!self->scout && !(self->scout = new_source(self->decoder.path, self->range, self->gray,
-                                                   omp_get_max_threads(), why)))
+    if (!self->scout &&
+        !(self->scout = new_source(self->decoder.files, &self->request, omp_get_max_threads(), why)))
         return false;
     self->scout->frames_given = index;
     frame found;
@@ -204,13 +132,44 @@ static bool peek_picture(frame_source *source, int64_t index, frame_taker take, 
            (!found.pixels || take(&found, context, why));
 }
 
+/* Files that do not belong together are refused at the start, not hours later. */
+static bool check_sequel(const video_source *self, const char *path, failure *why) {
+    const char *first = self->decoder.files->items[0];
+    const frame_shape wanted = self->converter.shape;
+    video_container file = {0};
+    bool ok = container_open(&file, path, NULL, why);
+    if (ok) {
+        const AVCodecParameters *codec = file.stream->codecpar;
+        const frame_shape shape =
+            natural_shape(codec->width, codec->height, codec->format, self->request.gray);
+        const bool has_size = shape.width == wanted.width && shape.height == wanted.height;
+        const char *difference = !has_size && !self->request.resize.width ? "size"
+                                 : shape.type != wanted.type              ? "depth"
+                                 : shape.channels > wanted.channels       ? "colour"
+                                 : container_orientation(&file) != self->orientation ? "rotation"
+                                                                                     : NULL;
+        ok = !difference ||
+             FAIL(why, "the videos '%s' and '%s' differ in %s; give them one at a time%s", first,
+                  path, difference, has_size ? "" : ", or add --resize WxH");
+    }
+    container_close(&file);
+    return ok;
+}
+
 /* Decoding runs beside the splitting, and takes at most half of the threads. */
-static frame_source *open_video(const char *path, const frame_request *request, failure *why) {
-    video_source *self =
-        new_source(path, request->range, request->gray, (omp_get_max_threads() + 1) / 2, why);
-    if (self && path_is_file(path)) {
+static frame_source *open_video(const name_list *files, const frame_request *request, failure *why) {
+    video_source *self = new_source(files, request, (omp_get_max_threads() + 1) / 2, why);
+    bool can_peek = self && path_is_file(files->items[0]);
+    for (size_t i = 1; self && i < files->count; i++) {
+        can_peek = can_peek && path_is_file(files->items[i]);
+        if (path_is_file(files->items[i]) && !check_sequel(self, files->items[i], why)) {
+            close_video(&self->base);
+            return NULL;
+        }
+    }
+    if (can_peek) {
         self->base.peek = peek_picture;
-        self->base.memory *= 2;
+        self->base.memory *= 2.5; /* the scout has twice the threads */
     }
     return self ? &self->base : NULL;
 }

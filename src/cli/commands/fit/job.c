@@ -59,7 +59,7 @@ bool fit_begin(fit_job *job, const char *const *files, int count, failure *why) 
     for (int i = 0; i < count; i++)
         if (fit_wants(job, i) && !name_list_add(&job->entries, files[i], why))
             return false;
-    const results_request request = {job->folder, job->force, &job->entries, &job->inputs};
+    const results_request request = {job->folder, job->force, &job->entries, &job->inputs, false};
     catch_interrupts();
     if (!name_list_add(&job->entries, REPORT_NAME, why) ||
         !results_open(&job->results, &request, why))

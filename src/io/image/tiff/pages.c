@@ -1,58 +1,36 @@
-/* Lists the pages of a TIFF file, with what ImageJ and OME say of them. */
-#include "io/image/tiff/tiff_file.h"
+/* Lists the pages of a TIFF file. */
+#include "io/image/tiff/notes.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* From the first page's description. */
-typedef struct stack_notes {
-    bool is_imagej;
-    int64_t images; /* 0 if it does not say */
-    int64_t channels;
-    int64_t slices;
-    int64_t times;
-    int64_t positions;
-} stack_notes;
+typedef struct listing {
+    tiff_file file;
+    uint64_t file_size;
+    page_list *pages;
+    image_page page;   /* the latest */
+    stack_notes first; /* those of the first directory */
+    int64_t directories;
+    int bands; /* the most that a directory has */
+    bool is_cut_off;
+} listing;
 
-static int64_t count_after(const char *text, const char *key, int64_t fallback) {
-    const char *found = strstr(text, key);
-    const int64_t count = found ? strtoll(found + strlen(key), NULL, 10) : 0;
-    return count > 0 ? count : fallback;
+static uint32_t block_count(TIFF *handle) {
+    return TIFFIsTiled(handle) ? TIFFNumberOfTiles(handle) : TIFFNumberOfStrips(handle);
 }
 
-static stack_notes read_notes(TIFF *handle) {
-    const char *text = "";
-    uint16_t samples = 1;
-    TIFFGetField(handle, TIFFTAG_IMAGEDESCRIPTION, &text);
-    TIFFGetField(handle, TIFFTAG_SAMPLESPERPIXEL, &samples);
-    if (strncmp(text, "ImageJ=", 7) == 0)
-        return (stack_notes){true,
-                             count_after(text, "\nimages=", 0),
-                             count_after(text, "\nchannels=", 1),
-                             count_after(text, "\nslices=", 1),
-                             count_after(text, "\nframes=", 1),
-                             1};
-    stack_notes notes = {false,
-                         0,
-                         count_after(text, " SizeC=\"", samples) / samples,
-                         count_after(text, " SizeZ=\"", 1),
-                         count_after(text, " SizeT=\"", 1),
-                         0};
-    for (const char *at = text; (at = strstr(at, "<Pixels ")); at++)
-        notes.positions++;
-    return notes;
-}
-
+/* A block without a place or a size is an empty one, which writers may leave out. But a page of
+ * nothing but those, at the file's end, is one that the writer had not come to. */
 static bool data_is_present(TIFF *handle, uint64_t file_size) {
-    const uint32_t count =
-        TIFFIsTiled(handle) ? TIFFNumberOfTiles(handle) : TIFFNumberOfStrips(handle);
-    for (uint32_t i = 0; i < count; i++) {
+    bool has_data = !TIFFLastDirectory(handle);
+    for (uint32_t i = 0; i < block_count(handle); i++) {
         const uint64_t size = TIFFGetStrileByteCount(handle, i);
-        if (size == 0 || size > file_size || TIFFGetStrileOffset(handle, i) > file_size - size)
+        const uint64_t offset = TIFFGetStrileOffset(handle, i);
+        if ((size == 0) != (offset == 0) || size > file_size || offset > file_size - size)
             return false;
+        has_data = has_data || size > 0;
     }
-    return true;
+    return has_data;
 }
 
 static bool is_preview(TIFF *handle) {
@@ -61,9 +39,11 @@ static bool is_preview(TIFF *handle) {
     return type & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK);
 }
 
-/* Above 4 GB, ImageJ writes tags for the first page only, and all pages' pixels in one run. */
-static bool add_untagged_pages(TIFF *handle, const tiff_layout *layout, int64_t images,
-                               uint64_t file_size, page_list *pages, failure *why) {
+/* ImageJ above 4 GB, MetaMorph, and tifffile on request write tags for the first page only, and
+ * all pages' pixels in one run. */
+static bool add_untagged_pages(listing *self, const tiff_layout *layout, int64_t images,
+                               failure *why) {
+    TIFF *handle = self->file.handle;
     uint16_t compression = COMPRESSION_NONE;
     TIFFGetField(handle, TIFFTAG_COMPRESSION, &compression);
     if (compression != COMPRESSION_NONE || TIFFIsTiled(handle) || layout->needs_colour ||
@@ -71,68 +51,94 @@ static bool add_untagged_pages(TIFF *handle, const tiff_layout *layout, int64_t 
         (layout->has_planes && layout->samples > 1))
         return true;
     const uint64_t size = frame_samples(layout->shape) * layout->item_size;
-    image_page page = pages->items[pages->count - 1];
+    image_page page = self->page;
     page.raw_offset = TIFFGetStrileOffset(handle, 0);
-    while (page.number++ < images && (page.raw_offset += size) + size <= file_size)
-        if (!page_list_add(pages, &page, why))
+    for (int64_t k = 1; k < images && (page.raw_offset += size) + size <= self->file_size; k++) {
+        page.number = ++self->page.number;
+        if (!page_list_add(self->pages, &page, why))
             return false;
-    return true;
-}
-
-static bool add_pages(tiff_file *file, const stack_notes *notes, page_list *pages, bool *is_cut_off,
-                      failure *why) {
-    TIFF *handle = file->handle;
-    const uint64_t file_size = TIFFGetSizeProc(handle)(TIFFClientdata(handle));
-    image_page page = {.path = file->path, .keeps_values = notes->is_imagej};
-    for (bool is_last = false; !is_last && !*is_cut_off;
-         *is_cut_off = *is_cut_off || (!is_last && !TIFFReadDirectory(handle))) {
-        is_last = TIFFLastDirectory(handle);
-        if (is_preview(handle) && !(is_last && page.number == 0))
-            continue;
-        tiff_layout layout;
-        page.number++;
-        if (!tiff_describe(file, &page, &layout, why))
-            return false;
-        page.shape = frame_upright_shape(layout.shape, layout.orientation);
-        page.is_signed = layout.kind != 'u';
-        page.directory = TIFFCurrentDirOffset(handle);
-        *is_cut_off = !data_is_present(handle, file_size);
-        if (*is_cut_off)
-            break;
-        if (!page_list_add(pages, &page, why))
-            return false;
-        if (is_last && page.number == 1)
-            return add_untagged_pages(handle, &layout, notes->images, file_size, pages, why);
     }
     return true;
 }
 
-static void warn_of_mixed_axes(const char *path, const stack_notes *notes, failure *warning) {
-    if ((notes->channels > 1) + (notes->slices > 1) + (notes->times > 1) + (notes->positions > 1) >
-        1)
-        failure_add(warning,
-                    "'%s' mixes %" PRId64 " position(s), %" PRId64 " channel(s), %" PRId64
-                    " slice(s) and %" PRId64 " time(s), and its pages are taken as one sequence; "
-                    "pick one series with --frames FIRST::STEP",
-                    path, notes->positions, notes->channels, notes->slices, notes->times);
+static bool is_truncated_series(TIFF *handle) {
+    const char *text = "";
+    TIFFGetField(handle, TIFFTAG_IMAGEDESCRIPTION, &text);
+    return *text == '{' && strstr(text, "\"truncated\": true");
+}
+
+static bool add_directory(listing *self, failure *why) {
+    TIFF *handle = self->file.handle;
+    image_page *page = &self->page;
+    const bool is_first = self->directories++ == 0;
+    tiff_layout layout;
+    page->number++;
+    if (!tiff_describe(&self->file, page, &layout, why))
+        return false;
+    const stack_notes notes = read_stack_notes(handle, &layout);
+    if (is_first) {
+        self->first = notes;
+        page->keeps_values = notes.is_imagej;
+    }
+    if (is_first && notes.is_imagej && !tiff_describe(&self->file, page, &layout, why))
+        return false;
+    page->shape = frame_upright_shape(layout.shape, layout.orientation);
+    page->is_signed = layout.kind != 'u';
+    page->directory = TIFFCurrentDirOffset(handle);
+    page->has_no_data = read_no_data(handle, &page->no_data) || page->has_no_data;
+    self->is_cut_off = !data_is_present(handle, self->file_size);
+    self->bands = layout.bands > self->bands ? layout.bands : self->bands;
+    for (int band = 0; !self->is_cut_off && band < layout.bands; band++) {
+        page->band = band;
+        page->number += band > 0;
+        if (!page_list_add(self->pages, page, why))
+            return false;
+    }
+    const bool is_alone = (is_first && TIFFLastDirectory(handle)) || is_truncated_series(handle);
+    return self->is_cut_off || !is_alone || add_untagged_pages(self, &layout, notes.images, why);
+}
+
+static bool add_directories(listing *self, failure *why) {
+    TIFF *handle = self->file.handle;
+    for (;;) {
+        const bool is_last = TIFFLastDirectory(handle);
+        if ((!is_preview(handle) || (is_last && self->directories == 0)) && !add_directory(self, why))
+            return false;
+        if (is_last || self->is_cut_off || (self->is_cut_off = !TIFFReadDirectory(handle)))
+            return true;
+    }
 }
 
 bool tiff_list_pages(const char *path, page_list *pages, failure *warning, failure *why) {
-    tiff_file file;
-    if (!tiff_open(&file, path, "rm", why))
+    listing self = {.pages = pages, .page.path = path};
+    if (!tiff_open(&self.file, path, "rm", why))
         return false;
-    const stack_notes notes = read_notes(file.handle);
+    TIFF *handle = self.file.handle;
+    self.file_size = TIFFGetSizeProc(handle)(TIFFClientdata(handle));
+    /* The places in a plain TIFF file have 32 bits, and Zeiss lets them wrap around. */
+    const bool may_wrap = !TIFFIsBigTIFF(handle) && self.file_size > UINT32_MAX;
     const int64_t count_before = pages->count;
-    bool is_cut_off = false;
-    const bool ok = add_pages(&file, &notes, pages, &is_cut_off, why);
-    TIFFClose(file.handle);
+    const bool ok = add_directories(&self, why);
+    TIFFClose(handle);
     const int64_t count = pages->count - count_before;
     if (!ok || count == 0)
-        return ok && tiff_fail(&file, 1, why);
-    if (is_cut_off || count < notes.images)
+        return ok && tiff_fail(&self.file, 1, why);
+    if (self.is_cut_off || count < self.first.images)
         failure_add(warning, "'%s' is damaged or cut off; its first %" PRId64 " pages were read",
                     path, count);
-    if (count > 1)
-        warn_of_mixed_axes(path, &notes, warning);
+    if (may_wrap && self.directories > 1)
+        failure_add(warning,
+                    "'%s' is too large for its kind of TIFF, so pages beyond 4 GB may be wrong or "
+                    "lost; save it as BigTIFF",
+                    path);
+    const bool has_banded_pages = self.bands > 1 && self.directories > 1;
+    if (has_banded_pages)
+        snprintf(self.first.axes, sizeof self.first.axes, "%d channels in each of %" PRId64 " pages",
+                 self.bands, self.directories);
+    if (has_banded_pages || count > self.first.plain_pages)
+        failure_add(warning,
+                    "'%s' mixes %s, and its pages are taken as one sequence; pick one series with "
+                    "--frames FIRST::STEP",
+                    path, self.first.axes);
     return true;
 }

@@ -2,6 +2,7 @@
 #include "io/array/items.h"
 #include "io/image/tiff/tiff_file.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,7 +15,8 @@ typedef struct block {
     int64_t y;
     int64_t width; /* without what lies beyond the page */
     int64_t height;
-    int plane;
+    int plane; /* the frame's channel, if it is a plane of its own */
+    int band;  /* the stored sample that is the frame's first channel */
 } block;
 
 /* Samples of fewer than 8 bits are spread over 0 to 255, as in a PNG file. */
@@ -32,6 +34,7 @@ static void place_block(const tiff_layout *layout, const block *from, unsigned c
     const size_t size = layout->item_size;
     const int channels = layout->shape.channels;
     const int stored = layout->has_planes ? 1 : layout->samples;
+    const int skipped = layout->has_planes ? 0 : from->band;
     const bool is_packed = layout->bits != 8 * size;
     for (int64_t y = 0; y < from->height; y++) {
         const unsigned char *row = from->bytes + y * from->row_size;
@@ -45,10 +48,10 @@ static void place_block(const tiff_layout *layout, const block *from, unsigned c
         for (int64_t x = 0; x < from->width; x++)
             for (int c = 0; c < stored && c < channels; c++)
                 if (is_packed)
-                    unpack_sample(row, x * stored + c, layout->bits,
+                    unpack_sample(row, x * stored + skipped + c, layout->bits,
                                   target + (x * channels + c) * size);
                 else
-                    memcpy(target + (x * channels + c) * size, row + (x * stored + c) * size, size);
+                    memcpy(target + (x * channels + c) * size, row + (x * stored + skipped + c) * size, size);
     }
 }
 
@@ -56,8 +59,39 @@ static int64_t smaller(int64_t a, int64_t b) {
     return a < b ? a : b;
 }
 
-static bool read_blocks(TIFF *handle, const tiff_layout *layout, unsigned char *items,
-                        bool *out_of_memory) {
+/* A block that the writer has left out holds no data, and without a value for that, zeros. */
+static void fill_empty(const tiff_layout *layout, const image_page *page, unsigned char *bytes,
+                       size_t size) {
+    const size_t item_size = layout->item_size;
+    const double value = page->has_no_data ? page->no_data : 0;
+    const float single = (float)value;
+    const int64_t whole = fabs(value) < 0x1p63 ? (int64_t)value : 0;
+    const char *item = (const char *)&whole + (host_is_big_endian() ? sizeof whole - item_size : 0);
+    if (layout->kind == 'f')
+        item = item_size == sizeof single ? (const char *)&single : (const char *)&value;
+    memset(bytes, 0, size);
+    const bool can_hold = layout->bits == 8 * item_size && (layout->kind != 'f' || item_size > 2);
+    for (size_t at = 0; can_hold && at + item_size <= size; at += item_size)
+        memcpy(bytes + at, item, item_size);
+}
+
+static tmsize_t read_block(TIFF *handle, const tiff_layout *layout, const image_page *page,
+                           const block *wanted, tmsize_t size) {
+    const uint16_t plane = (uint16_t)(layout->has_planes ? wanted->band + wanted->plane : 0);
+    const uint32_t y = (uint32_t)wanted->y;
+    const bool is_tiled = TIFFIsTiled(handle);
+    const uint32_t index = is_tiled ? TIFFComputeTile(handle, (uint32_t)wanted->x, y, 0, plane)
+                                    : TIFFComputeStrip(handle, y, plane);
+    if (TIFFGetStrileByteCount(handle, index) == 0) {
+        fill_empty(layout, page, wanted->bytes, (size_t)size);
+        return size;
+    }
+    return is_tiled ? TIFFReadEncodedTile(handle, index, wanted->bytes, size)
+                    : TIFFReadEncodedStrip(handle, index, wanted->bytes, size);
+}
+
+static bool read_blocks(TIFF *handle, const tiff_layout *layout, const image_page *page,
+                        unsigned char *items, bool *out_of_memory) {
     const bool tiled = TIFFIsTiled(handle);
     const frame_shape shape = layout->shape;
     uint32_t width = (uint32_t)shape.width;
@@ -67,21 +101,16 @@ static bool read_blocks(TIFF *handle, const tiff_layout *layout, unsigned char *
         TIFFGetField(handle, TIFFTAG_TILEWIDTH, &width);
     const tmsize_t size = tiled ? TIFFTileSize(handle) : TIFFStripSize(handle);
     const tmsize_t row_size = tiled ? TIFFTileRowSize(handle) : TIFFScanlineSize(handle);
-    const size_t plausible_size = 4 * frame_bytes(shape) + ((size_t)64 << 20);
+    const size_t plausible_size = 4 * frame_bytes(shape) * layout->bands + ((size_t)64 << 20);
     if (size <= 0 || (size_t)size > plausible_size || row_size <= 0 || width == 0 || height == 0)
         return false;
-    block next = {malloc((size_t)size), .row_size = (size_t)row_size};
+    block next = {malloc((size_t)size), .row_size = (size_t)row_size, .band = page->band};
     *out_of_memory = !next.bytes;
     bool ok = next.bytes;
     for (; ok && next.plane < (layout->has_planes ? shape.channels : 1); next.plane++)
         for (next.y = 0; ok && next.y < shape.height; next.y += height)
             for (next.x = 0; ok && next.x < shape.width; next.x += width) {
-                const uint16_t plane = (uint16_t)next.plane;
-                const uint32_t y = (uint32_t)next.y;
-                const tmsize_t given =
-                    tiled ? TIFFReadTile(handle, next.bytes, (uint32_t)next.x, y, 0, plane)
-                          : TIFFReadEncodedStrip(handle, TIFFComputeStrip(handle, y, plane),
-                                                 next.bytes, size);
+                const tmsize_t given = read_block(handle, layout, page, &next, size);
                 next.width = smaller(width, shape.width - next.x);
                 next.height = smaller(height, shape.height - next.y);
                 ok = given >= next.height * row_size;
@@ -137,14 +166,14 @@ static bool decode(tiff_file *file, const image_page *page, void **pixels, failu
     if (!tiff_describe(file, page, &layout, why))
         return false;
     const frame_shape upright = frame_upright_shape(layout.shape, layout.orientation);
-    if (memcmp(&upright, &page->shape, sizeof upright) != 0)
+    if (memcmp(&upright, &page->shape, sizeof upright) != 0 || page->band >= layout.bands)
         return FAIL(why, "'%s' changed while it was read; run again", page->path);
     *pixels = malloc(layout.needs_colour ? frame_bytes(upright) / 3 * 4 : frame_bytes(upright));
     bool out_of_memory = !*pixels;
     if (out_of_memory ||
         !(layout.needs_colour ? read_colours(file->handle, &layout, *pixels)
           : page->raw_offset  ? read_untagged(file->handle, &layout, page->raw_offset, *pixels)
-                              : read_blocks(file->handle, &layout, *pixels, &out_of_memory)))
+                              : read_blocks(file->handle, &layout, page, *pixels, &out_of_memory)))
         return out_of_memory ? FAIL_MEMORY(why) : tiff_fail(file, page->number, why);
     if (!layout.needs_colour)
         items_to_samples(layout.kind, layout.item_size, *pixels, frame_samples(upright));

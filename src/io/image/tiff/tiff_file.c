@@ -91,14 +91,17 @@ bool tiff_describe(tiff_file *file, const image_page *page, tiff_layout *layout,
                                 short_tag(handle, TIFFTAG_PLANARCONFIG, 0) == PLANARCONFIG_SEPARATE,
                             .is_inverted = colour == PHOTOMETRIC_MINISWHITE && !page->keeps_values,
                             .needs_colour = !is_grey && colour != PHOTOMETRIC_RGB};
-    const int channels = is_grey ? grey_channels(handle, layout->samples) : 3;
+    const bool has_two_colours = colour == PHOTOMETRIC_RGB && layout->samples == 2;
+    const int measured = is_grey ? grey_channels(handle, layout->samples) : has_two_colours ? 2 : 3;
+    const int channels = measured == 3 ? 3 : 1;
+    layout->bands = measured == 3 ? 1 : measured;
     layout->shape = (frame_shape){
         width, height, channels,
         layout->needs_colour ? SAMPLE_UINT8 : type_that_holds(layout->kind, layout->item_size)};
     char cause[1024] = "";
     if (depth == 1 && is_supported(layout, format) &&
         (layout->needs_colour ? TIFFRGBAImageOK(handle, cause)
-                              : (channels == 1 || channels == 3) && channels <= layout->samples))
+                              : measured >= 1 && measured <= layout->samples))
         return true;
     return FAIL(why,
                 "page %" PRId64 " of '%s' is a kind of TIFF that is not supported (%d samples of "

@@ -21,6 +21,7 @@ typedef struct tiff_layout {
     uint16_t bits;     /* of a sample */
     size_t item_size;  /* the bytes that hold them */
     uint16_t samples;  /* of a pixel, with alpha */
+    int bands;         /* 1, or the samples if they are neither grey nor RGB: each is a frame */
     bool has_planes;   /* one for each sample */
     bool is_inverted;  /* 0 is white */
     bool needs_colour; /* libtiff works out the RGB values: a palette, CMYK and the like */
