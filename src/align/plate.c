@@ -31,24 +31,10 @@ void rs_easel_close(rs_easel *easel) {
     *easel = (rs_easel){0};
 }
 
-static inline void mark_unknown(const uint8_t *is_known, int64_t pixels, int channels,
-                                uint8_t *restrict missing) {
-    for (int64_t i = 0; i < pixels; i++) {
-        for (int k = 0; k < channels; k++) {
-            missing[i * channels + k] |= is_known[i] ^ 1;
-        }
-    }
-}
-
 rs_view rs_plate_mount(const rs_plate *plate, int64_t index, const rs_picture *frame,
                        rs_easel *easel) {
     const rs_homography back = rs_inverse(plate->poses[index]);
     rs_warp(frame, &back, plate->shape, easel->frame, easel->missing);
-    if (plate->is_known != NULL && plate->shape.channels == 1) {
-        mark_unknown(plate->is_known, plate->shape.pixels, 1, easel->missing);
-    } else if (plate->is_known != NULL) {
-        mark_unknown(plate->is_known, plate->shape.pixels, 3, easel->missing);
-    }
     rs_view mounted = rs_packed(easel->frame, frame->entries.type, plate->shape.length, 1);
     mounted.missing = easel->missing;
     return mounted;

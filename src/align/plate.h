@@ -36,7 +36,7 @@ bool rs_easel_open(rs_easel *easel, const rs_plate *plate, ranksplit_type frame_
 void rs_easel_close(rs_easel *easel);
 
 /* Puts the plate's frame `index` on the easel, and returns it as a column. What it does not see is
- * missing, and so is what the plate does not know. */
+ * missing. */
 rs_view rs_plate_mount(const rs_plate *plate, int64_t index, const rs_picture *frame,
                        rs_easel *easel);
 

@@ -1,3 +1,6 @@
+/* The map is worked out at the ends of each short span of a row, and taken as linear between them.
+ * Most spans of a camera's frames are then only shifted, and read two rows of the source in order.
+ */
 #include "src/align/warp.h"
 
 #include <string.h>
@@ -7,36 +10,22 @@
 #include "src/base/minmax.h"
 
 enum {
-    RUN = 256, /* pixels of a row that are located at a time */
+    SPAN = 16, /* pixels */
     ONE = 64,  /* places are rounded to this fraction of a pixel, so whole shifts copy exactly */
     WHOLE = ONE * ONE
 };
 
-/* For each pixel of a run, its place among the source's pixel centres, times ONE. x is -1 for a
- * pixel that is off the source. */
-typedef struct places {
-    int32_t x[RUN];
-    int32_t y[RUN];
-} places;
+/* Where the pixels of a span lie on the source. */
+typedef struct span {
+    rs_point first;
+    rs_point step;
+    int64_t count;
+} span;
 
-static inline int32_t fixed_place(double place, double side) {
+/* Among the source's pixel centres, times ONE. */
+static inline uint32_t fixed_place(double place, double side) {
     const double centred = place > 0.5 ? place - 0.5 : 0;
-    return (int32_t)((centred < side - 1 ? centred : side - 1) * ONE + 0.5);
-}
-
-RS_CLONED static void locate(const rs_shape *source, const rs_homography *back, int64_t left,
-                             int64_t row, int32_t count, places *restrict out) {
-    const double width = (double)source->width;
-    const double height = (double)source->height;
-    const rs_homography map = *back;
-    const rs_point first = {(double)left + 0.5, (double)row + 0.5};
-    for (int32_t i = 0; i < count; i++) {
-        const rs_point p = rs_map_point(&map, (rs_point){first.x + i, first.y});
-        const bool is_on = (p.x >= 0) & (p.x <= width) & (p.y >= 0) & (p.y <= height);
-        const int32_t x = fixed_place(p.x, width);
-        out->x[i] = is_on ? x : -1;
-        out->y[i] = fixed_place(p.y, height);
-    }
+    return (uint32_t)((centred < side - 1 ? centred : side - 1) * ONE + 0.5);
 }
 
 /* The pixels around a place. One that has no weight is not read: it may be off the source. */
@@ -109,62 +98,148 @@ static inline bool is_plain(const rs_view *v) {
     return v->type == RANKSPLIT_UINT8 && v->row_step == 1 && v->missing == NULL;
 }
 
-/* The entries and marks start as 0. */
-RS_ENTRYWISE void fill_run(const rs_picture *source, const rs_view v, int channels, const places *p,
-                           int64_t count, void *restrict entries, uint8_t *restrict marks) {
-    const int64_t width = source->shape.width;
+/* Any span, a pixel at a time. */
+RS_ENTRYWISE void fill_span(const rs_picture *source, const rs_view v, int channels, span s,
+                            void *restrict entries, uint8_t *restrict marks) {
+    const double width = (double)source->shape.width;
+    const double height = (double)source->shape.height;
     const uint8_t *inside = source->inside;
     const int64_t step = channels * v.row_step;
-    for (int64_t i = 0; i < count; i++) {
-        const corners c = corners_of(width, (uint32_t)p->x[i], (uint32_t)p->y[i]);
-        if (p->x[i] < 0 || (inside != NULL && !are_all(true, inside, 1, &c))) {
-            memset(marks + i * channels, 1, channels);
+    memset(entries, 0, s.count * channels * rs_type_size(v.type));
+    memset(marks, 1, s.count * channels);
+    for (int64_t i = 0; i < s.count; i++) {
+        const rs_point p = {s.first.x + (double)i * s.step.x, s.first.y + (double)i * s.step.y};
+        if (!(p.x >= 0 && p.x <= width && p.y >= 0 && p.y <= height)) {
+            continue;
+        }
+        const corners c =
+            corners_of(source->shape.width, fixed_place(p.x, width), fixed_place(p.y, height));
+        if (inside != NULL && !are_all(true, inside, 1, &c)) {
             continue;
         }
         if (channels == 3 && is_plain(&v)) {
             mix_colour(v.data, &c, (uint8_t *)entries + 3 * i);
+            memset(marks + 3 * i, 0, 3);
             continue;
         }
         for (int64_t k = 0; k < channels; k++) {
             const int64_t offset = k * v.row_step;
-            if (v.missing != NULL && !are_all(false, v.missing + offset, step, &c)) {
-                marks[i * channels + k] = 1;
-            } else {
+            if (v.missing == NULL || are_all(false, v.missing + offset, step, &c)) {
                 mix(&v, offset, step, &c, entries, i * channels + k);
+                marks[i * channels + k] = 0;
             }
         }
     }
 }
 
+/* Along one axis of a shifted span: the source's pixel before the first place, and the fraction
+ * beyond it and its change from pixel to pixel, both times WHOLE. */
+typedef struct track {
+    int64_t base;
+    int16_t fraction, drift;
+} track;
+
+/* False unless the fraction stays between 0 and 1, and the base is from 0 to `last`. */
+static inline bool find_track(double first, double drift, int64_t last, track *t) {
+    const double place = first - 0.5 + 0.25 / ONE; /* rounding must not undercut a whole shift */
+    if (!(place >= 0 && place < (double)(last + 1))) {
+        return false;
+    }
+    t->base = (int64_t)place;
+    const double fraction = place - (double)t->base;
+    const double end = fraction + (SPAN - 1) * drift;
+    if (!(end >= 0 && end <= 1)) {
+        return false;
+    }
+    t->fraction = (int16_t)(fraction * WHOLE + 0.25 * ONE);
+    t->drift = (int16_t)(drift * WHOLE);
+    return true;
+}
+
+/* False if the span is not a whole one of plain bytes that is only shifted, and all inside. */
+RS_ENTRYWISE bool fill_shifted_span(const rs_picture *source, int channels, span s,
+                                    uint8_t *restrict entries) {
+    static const int16_t pixels[2][3 * SPAN] = {
+        {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
+        {0, 0, 0, 1, 1, 1, 2,  2,  2,  3,  3,  3,  4,  4,  4,  5,  5,  5,  6,  6,  6,  7,  7,  7,
+         8, 8, 8, 9, 9, 9, 10, 10, 10, 11, 11, 11, 12, 12, 12, 13, 13, 13, 14, 14, 14, 15, 15, 15}};
+    const int64_t width = source->shape.width;
+    track x;
+    track y;
+    if (s.count < SPAN || !find_track(s.first.x, s.step.x - 1, width - SPAN - 1, &x) ||
+        !find_track(s.first.y, s.step.y, source->shape.height - 2, &y)) {
+        return false;
+    }
+    const int64_t corner = y.base * width + x.base;
+    if (source->inside != NULL && (memchr(source->inside + corner, 0, SPAN + 1) != NULL ||
+                                   memchr(source->inside + corner + width, 0, SPAN + 1) != NULL)) {
+        return false;
+    }
+    const uint8_t *above = (const uint8_t *)source->entries.data + corner * channels;
+    const uint8_t *below = above + width * channels;
+#pragma omp simd
+    for (int64_t j = 0; j < (int64_t)SPAN * channels; j++) {
+        const int16_t pixel = pixels[channels / 3][j];
+        const int16_t right = (int16_t)((uint16_t)(x.fraction + x.drift * pixel) / ONE);
+        const int16_t down = (int16_t)((uint16_t)(y.fraction + y.drift * pixel) / ONE);
+        const int16_t upper = (int16_t)(above[j] * ONE + (above[j + channels] - above[j]) * right);
+        const int16_t lower = (int16_t)(below[j] * ONE + (below[j + channels] - below[j]) * right);
+        entries[j] =
+            (uint8_t)((uint32_t)(upper * ONE + (int16_t)(lower - upper) * down + WHOLE / 2) /
+                      WHOLE);
+    }
+    return true;
+}
+
+static inline bool is_off(const rs_shape *source, rs_point a, rs_point b) {
+    return (a.x < 0 && b.x < 0) || (a.y < 0 && b.y < 0) ||
+           (a.x > (double)source->width && b.x > (double)source->width) ||
+           (a.y > (double)source->height && b.y > (double)source->height);
+}
+
+RS_ENTRYWISE void fill_row(const rs_picture *source, const rs_view v, int channels,
+                           const rs_homography *back, int64_t y, int64_t width, char *entries,
+                           uint8_t *missing) {
+    const size_t size = channels * rs_type_size(v.type);
+    uint8_t unwanted[3 * SPAN];
+    rs_point next = rs_map_point(back, (rs_point){0.5, (double)y + 0.5});
+    for (int64_t x = 0; x < width; x += SPAN, entries += SPAN * size) {
+        const rs_point first = next;
+        next = rs_map_point(back, (rs_point){(double)(x + SPAN) + 0.5, (double)y + 0.5});
+        const span s = {
+            first, {(next.x - first.x) / SPAN, (next.y - first.y) / SPAN}, rs_min(SPAN, width - x)};
+        uint8_t *marks = missing != NULL ? missing + x * channels : unwanted;
+        if (is_plain(&v) && fill_shifted_span(source, channels, s, (uint8_t *)entries)) {
+            memset(marks, 0, (size_t)SPAN * channels);
+        } else if (is_off(&source->shape, first, next)) {
+            memset(entries, 0, s.count * size);
+            memset(marks, 1, s.count * channels);
+        } else {
+            fill_span(source, v, channels, s, entries, marks);
+        }
+    }
+}
+
 /* Plain bytes are most of the frames that users have, so they get loops of their own. */
-static void fill_any_run(const rs_picture *source, const places *p, int64_t count, void *entries,
-                         uint8_t *marks) {
+RS_CLONED static void fill_any_row(const rs_picture *source, const rs_homography *back, int64_t y,
+                                   int64_t width, char *entries, uint8_t *missing) {
     const rs_view *v = &source->entries;
     const rs_view bytes = rs_packed(v->data, RANKSPLIT_UINT8, v->rows, 1);
     if (!is_plain(v)) {
-        fill_run(source, *v, source->shape.channels, p, count, entries, marks);
+        fill_row(source, *v, source->shape.channels, back, y, width, entries, missing);
     } else if (source->shape.channels == 1) {
-        fill_run(source, bytes, 1, p, count, entries, marks);
+        fill_row(source, bytes, 1, back, y, width, entries, missing);
     } else {
-        fill_run(source, bytes, 3, p, count, entries, marks);
+        fill_row(source, bytes, 3, back, y, width, entries, missing);
     }
 }
 
 void rs_warp(const rs_picture *source, const rs_homography *back, rs_shape shape, void *entries,
              uint8_t *missing) {
-    const size_t size = rs_type_size(source->entries.type);
-    uint8_t unwanted[3 * RUN];
-    places p;
+    const int64_t length = shape.width * shape.channels;
     for (int64_t y = 0; y < shape.height; y++) {
-        for (int64_t x = 0; x < shape.width; x += RUN) {
-            const int64_t count = rs_min(RUN, shape.width - x);
-            const int64_t first = (y * shape.width + x) * shape.channels;
-            char *run = (char *)entries + first * size;
-            uint8_t *marks = missing != NULL ? missing + first : unwanted;
-            memset(run, 0, count * shape.channels * size);
-            memset(marks, 0, count * shape.channels);
-            locate(&source->shape, back, x, y, (int32_t)count, &p);
-            fill_any_run(source, &p, count, run, marks);
-        }
+        fill_any_row(source, back, y, shape.width,
+                     (char *)entries + y * length * rs_type_size(source->entries.type),
+                     missing != NULL ? missing + y * length : NULL);
     }
 }

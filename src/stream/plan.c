@@ -12,7 +12,8 @@ enum {
     LONGEST_WINDOW = 1 << 24,
     USUAL_STRETCH = 1024,   /* half a minute of video: dusk changes little in it */
     HELD_BYTES = 400 << 20, /* of frames that wait for their model, unless they are very large */
-    BATCH_ENTRIES = 1 << 18 /* below this, a batch costs more to hand out than to compute */
+    ALIGNED_HELD_BYTES = 300 << 20, /* less, since plates take more than frames */
+    BATCH_ENTRIES = 1 << 18         /* below this, a batch costs more to hand out than to compute */
 };
 
 static bool fits(const rs_request *request, double bytes) {
@@ -157,7 +158,8 @@ static double stretch_bytes(const rs_request *request, int64_t stretch, bool is_
 int64_t rs_plan_stretch(const rs_request *request, bool is_held) {
     int64_t stretch = request->given.stretch;
     if (stretch == 0) {
-        const int64_t holdable = HELD_BYTES / (int64_t)rs_sample_bytes(request);
+        const int64_t holdable = (request->is_aligned ? ALIGNED_HELD_BYTES : HELD_BYTES) /
+                                 (int64_t)rs_sample_bytes(request);
         stretch =
             is_held ? rs_min(USUAL_STRETCH, rs_max(holdable, RS_MOST_KEYFRAMES)) : USUAL_STRETCH;
     }

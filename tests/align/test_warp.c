@@ -5,7 +5,7 @@
 #include "src/align/warp.h"
 
 enum {
-    SIDE = 300, /* more than a run */
+    SIDE = 300, /* not a whole number of spans */
     ROWS = 7,
     LENGTH = 3 * SIDE * ROWS
 };
@@ -48,14 +48,44 @@ TEST(every_type_and_layout_is_interpolated) {
             const double y = row + 0.5;
             const rs_point p = {(0.9 * x + 0.1 * y + 40.3) / (1 + 1e-4 * x),
                                 (0.004 * x + 1.1 * y - 0.7) / (1 + 1e-4 * x)};
-            assert_int_equal(missing[i], p.x > SIDE || p.y < 0 || p.y > ROWS);
-            if (p.x < SIDE - 0.5 && p.y > 0.5 && p.y < ROWS - 0.5) {
+            const double margin = fmin(SIDE - p.x, fmin(p.y, ROWS - p.y));
+            assert_true(missing[i] == (margin < 0) || fabs(margin) < 0.01);
+            if (margin > 0.5) {
                 assert_near(rs_view_entry(&warped, i, 0) / gains[type], ramp(p, i % channels),
                             type == RANKSPLIT_UINT8 ? 1.1 : 0.08);
                 inner++;
             }
         }
         assert_true(inner > source.shape.length / 2);
+    }
+}
+
+/* Such maps take the path for spans that are only shifted, which 16-bit entries never do. */
+TEST(bytes_that_are_hardly_bent_come_out_as_words_do) {
+    static uint8_t bytes[2][LENGTH];
+    static uint16_t words[2][LENGTH];
+    static uint8_t missing[2][LENGTH];
+    static uint8_t inside[SIDE * ROWS];
+    uint64_t seed = 1;
+    for (int i = 0; i < LENGTH; i++) {
+        words[0][i] = bytes[0][i] = (uint8_t)random_below(&seed, 256);
+        inside[i / 3] = i / 3 % 211 != 0;
+    }
+    for (int trial = 0; trial < 20; trial++) {
+        const rs_shape shape = rs_frame_shape(SIDE, ROWS, trial % 2 ? 3 : 1);
+        const double bend = (trial - 10) / 1013.0;
+        const rs_homography map = {
+            {{1 + bend, 0, 0.37 * trial - 3}, {bend / 2, 1, 0.113}, {0, 0, 1}}};
+        const rs_picture narrow = {shape, rs_packed(bytes[0], RANKSPLIT_UINT8, shape.length, 1),
+                                   inside};
+        const rs_picture wide = {shape, rs_packed(words[0], RANKSPLIT_UINT16, shape.length, 1),
+                                 inside};
+        rs_warp(&narrow, &map, shape, bytes[1], missing[0]);
+        rs_warp(&wide, &map, shape, words[1], missing[1]);
+        assert_memory_equal(missing[0], missing[1], shape.length);
+        for (int i = 0; i < shape.length; i++) {
+            assert_near(bytes[1][i], words[1][i], 8); /* a 64th of a pixel along both axes */
+        }
     }
 }
 
@@ -101,6 +131,7 @@ TEST(nothing_is_seen_behind_the_camera) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_type_and_layout_is_interpolated),
+        cmocka_unit_test(bytes_that_are_hardly_bent_come_out_as_words_do),
         cmocka_unit_test(a_whole_shift_copies),
         cmocka_unit_test(what_draws_on_a_missing_entry_is_missing),
         cmocka_unit_test(nothing_is_seen_behind_the_camera),
