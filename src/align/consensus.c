@@ -19,7 +19,7 @@ static const double close_fit = RS_AGREEMENT / 3;
 /* Tukey's weight, which falls from 1 to 0 at a miss of `reach`. */
 static double weight_of(const rs_match *match, const rs_homography *map, double reach) {
     const double nearness = 1 - rs_squared_miss(match, map) / (reach * reach);
-    return nearness > 0 ? nearness * nearness : 0;
+    return nearness > 0 ? match->weight * nearness * nearness : 0;
 }
 
 /* The matches that agree, times their variance in space: an object is compact however large it is,
@@ -192,15 +192,16 @@ static rs_homography best_map(const rs_matches *m, const rs_homography *guess) {
 
 rs_consensus rs_find_consensus(const rs_matches *m, const rs_homography *guess) {
     const double least_share = 0.05;
-    const double most_distortion = 0.3; /* patches that were bent more would not have matched */
+    const double most_surprise = 0.25; /* patches that were bent more would not have matched */
     if (m->count < LEAST_AGREEING) {
         return (rs_consensus){.map = *guess};
     }
     rs_consensus found = {.map = best_map(m, guess)};
     const int agreeing = count_within(m, &found.map, RS_AGREEMENT);
+    const rs_homography beyond_guess = rs_chain(rs_inverse(*guess), found.map);
     found.share = (double)agreeing / m->patches;
     found.is_sound = agreeing >= LEAST_AGREEING && found.share >= least_share &&
-                     rs_distortion(&found.map, m->width, m->height) < most_distortion;
+                     rs_distortion(&beyond_guess, m->width, m->height) < most_surprise;
     found.support = found.is_sound ? support(m, &found.map, RS_AGREEMENT) : 0;
     return found;
 }

@@ -35,6 +35,7 @@ typedef struct hunt {
     const rs_layer *from, *to;
     double scale; /* of the first layer, over this one */
     rs_homography guess;
+    bool is_bent;        /* it turns or zooms so much that the patches must too */
     double reach;        /* of a search around a patch's own place, in pixels; 0 for none */
     int searchers;       /* one patch in so many */
     const grid *coarser; /* NULL at the top */
@@ -83,11 +84,12 @@ static bool find_patch(const hunt *h, int64_t col, int64_t row, rs_match *match)
     const int64_t top = place_in_grid(row, g->rows, g->span_y);
     rs_point *surprise = &g->surprises[row * g->cols + col];
     *surprise = (rs_point){NAN, NAN};
+    const rs_point centre = {(double)left + RS_PATCH_SIDE / 2.0, (double)top + RS_PATCH_SIDE / 2.0};
     rs_patch patch;
-    if (!rs_patch_cut(&patch, h->from, left, top)) {
+    if (!(h->is_bent ? rs_patch_cut_bent(&patch, h->from, centre, &h->guess)
+                     : rs_patch_cut(&patch, h->from, left, top))) {
         return false;
     }
-    const rs_point centre = {(double)left + RS_PATCH_SIDE / 2.0, (double)top + RS_PATCH_SIDE / 2.0};
     const rs_point expected = rs_map_point(&h->guess, centre);
     rs_sighting best = {expected, -1};
     const leads l = gather_leads(h, col, row);
@@ -113,6 +115,7 @@ static bool find_patch(const hunt *h, int64_t col, int64_t row, rs_match *match)
     *match = (rs_match){{s * centre.x, s * centre.y},
                         {s * best.at.x, s * best.at.y},
                         {m.xx / (s * s), m.xy / (s * s), m.yy / (s * s)},
+                        1,
                         s == 1};
     return true;
 }
@@ -127,11 +130,14 @@ void rs_match_patches(const rs_pyramid *from, const rs_pyramid *to, const rs_hom
     grid grids[2];
     matches->width = (double)from->layers[0].width;
     matches->height = (double)from->layers[0].height;
+    const double unfelt_distortion = 0.03; /* moves a patch's side by a quarter of a pixel */
+    const bool is_bent = rs_distortion(guess, matches->width, matches->height) > unfelt_distortion;
     matches->patches = 0;
     matches->count = 0;
     for (int k = from->count - 1; k >= 0; k--) {
         const hunt h = {.from = &from->layers[k],
                         .to = &to->layers[k],
+                        .is_bent = is_bent,
                         .scale = ldexp(1, k),
                         .guess = rs_rescaled(*guess, ldexp(1, -k)),
                         .reach = anywhere ? search_reach(from->count - 1 - k) : 0,

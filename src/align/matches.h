@@ -16,7 +16,8 @@ enum {
 typedef struct rs_match {
     rs_point from, to;
     rs_metric metric; /* it measures in pixels of the patch's own layer */
-    bool is_fine;     /* that is the first layer */
+    double weight;    /* of its vote; 1 until the caller knows better */
+    bool is_fine;     /* it is of the first layer */
 } rs_match;
 
 typedef struct rs_matches {

@@ -53,6 +53,48 @@ bool rs_patch_cut(rs_patch *patch, const rs_layer *layer, int64_t left, int64_t 
     return patch->energy > rounding && patch->slopes.xx + patch->slopes.yy > rounding;
 }
 
+/* Between pixel centres. The place must keep half a pixel from the layer's border. */
+static inline float sample(const rs_layer *layer, float x, float y) {
+    const int32_t left = (int32_t)(x - 0.5F);
+    const int32_t top = (int32_t)(y - 0.5F);
+    const float right = x - 0.5F - (float)left;
+    const float down = y - 0.5F - (float)top;
+    const float *above = layer->detail + top * layer->width + left;
+    const float *below = above + layer->width;
+    const float upper = above[0] + right * (above[1] - above[0]);
+    return upper + down * (below[0] + right * (below[1] - below[0]) - upper);
+}
+
+bool rs_patch_cut_bent(rs_patch *patch, const rs_layer *layer, rs_point centre,
+                       const rs_homography *map) {
+    enum {
+        WIDE = SIDE + 2 /* with a margin for the slopes */
+    };
+    const rs_homography back = rs_inverse(*map);
+    const rs_point there = rs_map_point(map, centre);
+    const rs_point beside = rs_map_point(&back, (rs_point){there.x + 1, there.y});
+    const rs_point below = rs_map_point(&back, (rs_point){there.x, there.y + 1});
+    const rs_point across = {beside.x - centre.x, beside.y - centre.y};
+    const rs_point down = {below.x - centre.x, below.y - centre.y};
+    const double half = (WIDE - 1) / 2.0;
+    const double reach_x = half * (fabs(across.x) + fabs(down.x)) + 0.51;
+    const double reach_y = half * (fabs(across.y) + fabs(down.y)) + 0.51;
+    if (!(centre.x > reach_x && centre.x + reach_x < (double)layer->width && centre.y > reach_y &&
+          centre.y + reach_y < (double)layer->height)) {
+        return false;
+    }
+    float square[WIDE * WIDE];
+    for (int y = 0; y < WIDE; y++) {
+        const float first_x = (float)(centre.x + (y - half) * down.x - half * across.x);
+        const float first_y = (float)(centre.y + (y - half) * down.y - half * across.y);
+        for (int x = 0; x < WIDE; x++) {
+            square[y * WIDE + x] = sample(layer, first_x + (float)x * (float)across.x,
+                                          first_y + (float)x * (float)across.y);
+        }
+    }
+    return rs_patch_cut(patch, &(rs_layer){WIDE, WIDE, square}, 1, 1);
+}
+
 /* The sums of another picture's values times themselves, and times the patch's planes. */
 typedef struct overlay {
     double energy;

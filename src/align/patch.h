@@ -34,6 +34,11 @@ typedef struct rs_sighting {
 /* The square must keep a pixel from the layer's border. False if it is flat. */
 bool rs_patch_cut(rs_patch *patch, const rs_layer *layer, int64_t left, int64_t top);
 
+/* The same about a centre, as the square looks after a map that turns or zooms it. False too if it
+ * would leave the layer. */
+bool rs_patch_cut_bent(rs_patch *patch, const rs_layer *layer, rs_point centre,
+                       const rs_homography *map);
+
 rs_sighting rs_patch_try(const rs_patch *patch, const rs_layer *layer, rs_point at);
 
 /* The best place within a few pixels of a start, to a fraction of a pixel (Lucas and Kanade). */

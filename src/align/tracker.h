@@ -3,6 +3,7 @@
 #define RANKSPLIT_ALIGN_TRACKER_H
 
 #include "src/align/consensus.h"
+#include "src/align/trust.h"
 
 /* How the camera moved from one frame to the next. */
 typedef struct rs_stride {
@@ -18,10 +19,12 @@ typedef struct rs_stride {
 typedef struct rs_camera_tracker {
     int64_t frames; /* so far */
     rs_pyramid anchor, previous, current;
+    rs_trust anchor_trust, previous_trust;
     bool previous_is_anchor; /* then `previous` holds nothing */
     bool previous_is_sure;   /* it had a good match */
     int strained;            /* frames in a row that matched the anchor poorly */
     double previous_support; /* of the match that placed it; 0 if it was lost */
+    double earlier_support;  /* and of the one before that */
     double anchor_share;     /* of its patches, those that the frame after it agreed on */
     rs_homography pose;      /* from the anchor to the previous frame */
     rs_point speed;          /* of the centre, from the frame before that */
