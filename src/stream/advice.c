@@ -158,4 +158,11 @@ void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *c
                may_move ? "; if the camera moves, try " : "",
                may_move ? rs_choice(request, "--align", "on").text : "");
     }
+    const long long blind = atomic_load(&crew->blind_masks);
+    if (2 * blind > masks) {
+        rs_say(tell(advice, RS_BLIND_MASKS),
+               "nothing is marked in %lld of %lld frames, although they differ from the background "
+               "by far more than their noise; if there are faint objects, raise %s from %g",
+               blind, masks, rs_setting(request, "--sensitivity").text, request->given.sensitivity);
+    }
 }

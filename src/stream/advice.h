@@ -13,6 +13,7 @@ typedef enum rs_topic {
     RS_EMPTY_ROWS,
     RS_EMPTY_COLUMNS,
     RS_CROWDED_MASKS,
+    RS_BLIND_MASKS,
     RS_UNALIGNED_CAMERA,
     RS_LOST_CAMERA,
     RS_TOPICS

@@ -2,6 +2,7 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "ranksplit/objects.h"
 #include "src/base/memory.h"
@@ -141,7 +142,7 @@ static bool threshold_frames(const rs_batch *batch, int64_t first, int64_t count
                         .given_low_rank = model->region.inside == NULL ? parts.low_rank : NULL});
 }
 
-static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count) {
+static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count, float *strays) {
     const ranksplit_batch *shown = &batch->shown;
     const ranksplit_model *model = batch->stretch->model;
     const int64_t length = batch->samples.rows;
@@ -152,7 +153,8 @@ static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count) {
                          (rs_split_task){rs_columns(&batch->samples, first, count),
                                          .parts = {.type = type,
                                                    .low_rank = sample_of(batch, fits, type, first),
-                                                   .mask = mask_of(batch, first)}})) {
+                                                   .mask = mask_of(batch, first)},
+                                         .strays = shown->mask != NULL ? strays : NULL})) {
         return false;
     }
     for (int64_t j = first; fits != NULL && j < first + count; j++) {
@@ -171,22 +173,27 @@ static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count) {
     return true;
 }
 
-static void tally_masks(const rs_batch *batch, int64_t first, int64_t count) {
+static void tally_masks(const rs_batch *batch, int64_t first, int64_t count, const float *strays) {
+    const float many_strays = 0.02F; /* noise alone gives one in ten thousand */
     const rs_stretch *stretch = batch->stretch;
     const rs_shape *shape = &batch->shape;
     const uint8_t *inside =
         stretch->inside != NULL ? stretch->inside : stretch->model->region.inside;
-    const int64_t step = 61; /* a prime, so that the sample does not follow a column */
+    const int64_t prime = 61; /* so that the sample does not follow a column */
+    const int64_t step = shape->pixels > 64 * prime ? prime : 1;
     for (int64_t j = first; j < first + count; j++) {
         const uint8_t *mask = mask_of(batch, j);
         int64_t marked = 0;
         int64_t seen = 0;
-        for (int64_t i = 0; i<shape->pixels; i += shape->pixels> 64 * step ? step : 1) {
+        for (int64_t i = 0; i < shape->pixels; i += step) {
             marked += mask[i] != 0;
             seen += inside == NULL || inside[i] != 0;
         }
         atomic_fetch_add(&batch->crew->masks, 1);
         atomic_fetch_add(&batch->crew->crowded_masks, 2 * marked > seen);
+        atomic_fetch_add(&batch->crew->blind_masks,
+                         strays[j - first] > many_strays &&
+                             memchr(mask, UINT8_MAX, shape->pixels) == NULL);
     }
 }
 
@@ -194,14 +201,15 @@ static bool split_group(const rs_batch *batch, int64_t first, int64_t count) {
     if (!batch->is_frames) {
         return split_rows(batch, first, count);
     }
+    float strays[RS_GROUP_FRAMES] = {0};
     bool done = batch->shows_low_rank ? threshold_frames(batch, first, count)
-                                      : fit_frames(batch, first, count);
+                                      : fit_frames(batch, first, count, strays);
+    if (done && batch->shown.mask != NULL) {
+        tally_masks(batch, first, count, strays);
+    }
     for (int64_t j = first; done && batch->shown.mask != NULL && j < first + count; j++) {
         done = ranksplit_drop_specks(mask_of(batch, j), batch->shape.width, batch->shape.height,
                                      batch->min_area, NULL) == RANKSPLIT_OK;
-    }
-    if (done && batch->shown.mask != NULL) {
-        tally_masks(batch, first, count);
     }
     return done;
 }

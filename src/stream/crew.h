@@ -45,6 +45,7 @@ typedef struct rs_crew {
     double sensitivity;
     atomic_llong masks;         /* frames that have had one */
     atomic_llong crowded_masks; /* those in which most pixels are marked */
+    atomic_llong blind_masks;   /* the empty ones of frames that lie far from their background */
     atomic_llong lost_frames;   /* that did not match a reference */
     int size;
     rs_seat seats[];

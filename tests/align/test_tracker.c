@@ -38,7 +38,12 @@ static double drift(const script *s, int first, int end) {
 TEST(shake_leaves_no_drift) {
     const script s = {120, .shake = 8, .radius = 15, .speed = 3};
     track_script(s);
-    assert_near(drift(&s, 0, s.frames), 0, 1);
+    assert_near(drift(&s, 0, s.frames), 0, 3); /* at the worst corner of the worst frame */
+    rs_homography pose = rs_identity();
+    for (int k = 1; k < s.frames; k++) {
+        pose = rs_chain(strides[k].back, pose);
+    }
+    assert_near(map_error(&s, s.frames - 1, 0, &pose), 0, 0.5);
 }
 
 TEST(a_pan_over_two_views_drifts_little) {

@@ -70,3 +70,16 @@ def test_a_matrix_has_no_objects():
     planted()
     assert "needs frames" in refusal("m.npy", "--write=objects", status=2)
     assert "--min-area needs frames" in refusal("m.npy", "--min-area=3", status=2)
+
+
+def test_empty_masks_far_above_the_noise_get_a_warning():
+    rng = np.random.default_rng(6)
+    frames = rng.uniform(40, 200, (48, 80)) + rng.normal(0, 1, (40, 48, 80))
+    np.save("empty.npy", frames)
+    for k in range(40):
+        frames[k, 16 * (k % 3) :, 3 * k // 2 :][:14, :14] = 250
+    np.save("in.npy", frames)
+    (warning,) = decompose("in.npy", "--write=mask", "--sensitivity=0.005")["warnings"]
+    assert "nothing is marked in 40 of 40" in warning and "raise --sensitivity" in warning
+    assert decompose("empty.npy", "--write=mask", "--sensitivity=0.005")["warnings"] == []
+    assert decompose("in.npy", "--write=mask", "--min-area=999")["warnings"] == []
