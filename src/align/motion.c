@@ -10,7 +10,7 @@ enum {
     FAR_PAIRS = 8,
     CLOSER_LOOKS = 4,
     LONG_TIME = 8, /* frames, in which waves lose their shape */
-    WITNESSES = 2  /* pairs that must show motion, unless one shows it beyond doubt */
+    WITNESSES = 2  /* pairs that must show motion */
 };
 
 /* Of the patches, that must stay or move together to say anything of the camera. */
@@ -56,8 +56,9 @@ static poll take_poll(const rs_pyramid *earlier, const rs_matches *matches,
 
 typedef struct testimony {
     rs_motion motion;
-    int weight;   /* in witnesses of motion */
-    bool is_weak; /* few patches agree on any one motion */
+    bool is_strong; /* far more patches move than it takes */
+    bool is_far;    /* and they move by half a patch or more */
+    bool is_weak;   /* few patches agree on any one motion */
 } testimony;
 
 static rs_consensus match_pair(const rs_pyramid *from, const rs_pyramid *to, rs_matches *matches) {
@@ -75,14 +76,17 @@ static testimony hear_pair(const rs_pyramid *earlier, const rs_pyramid *later, b
     /* Particles that drift together over a plain ground are objects, not a scene. */
     const bool is_scene = p.specks < majority * (p.moved - p.specks);
     if (common.is_sound && is_scene && p.moved >= least && p.moved >= majority * p.stayed) {
-        return (testimony){RS_CAMERA_MOVES, p.moved >= 2 * least ? WITNESSES : 1, false};
+        const bool is_strong = p.moved >= 2 * least;
+        const double shift = rs_largest_shift(&common.map, matches.width, matches.height);
+        return (testimony){RS_CAMERA_MOVES, is_strong, is_strong && 2 * shift >= RS_PATCH_SIDE,
+                           false};
     }
-    return (testimony){p.unmoved >= least ? RS_CAMERA_STANDS : RS_CAMERA_UNKNOWN, 0,
+    return (testimony){p.unmoved >= least ? RS_CAMERA_STANDS : RS_CAMERA_UNKNOWN, false, false,
                        common.share < 2 * least_share};
 }
 
 bool rs_has_moved(const rs_pyramid *scene, const rs_pyramid *frame) {
-    return hear_pair(scene, frame, true).weight >= WITNESSES;
+    return hear_pair(scene, frame, true).is_strong;
 }
 
 bool rs_find_map(const rs_pyramid *from, const rs_pyramid *to, rs_homography *map) {
@@ -107,7 +111,9 @@ static bool is_long(const inquiry *q, int64_t col) {
 static testimony compare(inquiry *q, int64_t col) {
     rs_pyramid_build(&q->later, q->frames, col);
     const testimony heard = hear_pair(&q->earlier, &q->later, is_long(q, col));
-    q->witnesses += heard.weight;
+    q->witnesses += heard.motion == RS_CAMERA_MOVES;
+    /* A pan that starts late has only the last frame to show it. */
+    q->witnesses += heard.is_far && col == q->frames->cols - 1;
     return heard;
 }
 
@@ -139,7 +145,8 @@ static rs_motion judge(inquiry *q) {
         if (heard.motion != RS_CAMERA_STANDS) {
             unclear[count++] = k;
         }
-        if (heard.is_weak && heard.motion == RS_CAMERA_UNKNOWN && is_long(q, col)) {
+        if (heard.is_far ||
+            (heard.is_weak && heard.motion == RS_CAMERA_UNKNOWN && is_long(q, col))) {
             start_at(q, col);
         }
     }

@@ -174,7 +174,7 @@ static bool fit_frames(const rs_batch *batch, int64_t first, int64_t count, floa
 }
 
 static void tally_masks(const rs_batch *batch, int64_t first, int64_t count, const float *strays) {
-    const float many_strays = 0.02F; /* noise alone gives one in ten thousand */
+    const float many_strays = 0.002F; /* compressed video of an empty scene has under half of it */
     const rs_stretch *stretch = batch->stretch;
     const rs_shape *shape = &batch->shape;
     const uint8_t *inside =
