@@ -246,7 +246,7 @@ def test_every_page_of_a_whole_stack_is_read(tifffile):
 
 def test_an_empty_tile_holds_no_data(tifffile):
     for tags, missing in [([], 0), ([(42113, "s", 0, "65535", False)], 256)]:
-        tiles = (None if k == 9 else STACK[k // 2, :16, :16] // 2 for k in range(20))
+        tiles = (None if k == 19 else STACK[k // 2, :16, :16] // 2 for k in range(20))
         layout = {"shape": (10, 16, 32), "dtype": "u2", "tile": (16, 16)}
         tifffile.imwrite("in.tif", tiles, extratags=tags, **layout)
         report = decompose("in.tif", "--write=mask")
