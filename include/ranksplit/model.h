@@ -41,7 +41,7 @@ typedef struct ranksplit_model_info {
     int nonneg;
 } ranksplit_model_info;
 
-#define RANKSPLIT_MODEL_VERSION 1
+#define RANKSPLIT_MODEL_VERSION 2
 #define RANKSPLIT_MAX_DIMENSIONS 4
 
 /* One of the named arrays that make up a model: packed, in C order and native byte order. */

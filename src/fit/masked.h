@@ -26,8 +26,9 @@ void rs_design_prepare(rs_design *design);
  *
  *   sum over k of (targets[k][i] - sum_j columns[j][k] c_j)^2  +  sum_j stiffness_j (c_j - p_j)^2,
  *
- * without the k whose target is NaN. coefficients[j][i] holds the prior's p_j, and receives c_j.
- * Rows of both arrays are `stride` apart, and count is a multiple of RS_MASKED_LANES. */
+ * without the k whose target is NaN, each of which adds gap_stiffness. coefficients[j][i] holds the
+ * prior's p_j, and receives c_j. Rows of both arrays are `stride` apart, and count is a multiple of
+ * RS_MASKED_LANES. */
 void rs_fit_masked(const rs_design *design, const float *targets, int64_t stride, int64_t count,
                    float *coefficients);
 

@@ -64,6 +64,12 @@ static int list_fields(const ranksplit_model *model, field *fields) {
     fields[n++] = (field){SCALAR("shade_share", &scene->shade_share, real), 0, 1};
     fields[n++] = (field){SCALAR("dark_level", &scene->dark_level, real), -LARGEST, LARGEST};
     fields[n++] = (field){SCALAR("refined", &scene->refined, RANKSPLIT_UINT8), 0, 1};
+    if (model->version >= 2) { /* in an older scene both stay 0, which turns their tests off */
+        fields[n++] = (field){ARRAY("flutter", scene->flutter, RANKSPLIT_FLOAT, 3,
+                                    shape->block_rows, shape->block_columns, shape->flutters),
+                              0, LARGEST};
+        fields[n++] = (field){SCALAR("shadow_ratio", &scene->shadow_ratio, real), 0, 1};
+    }
     const rs_region *region = &model->region;
     if (region->inside != NULL) {
         fields[n++] = (field){

@@ -130,7 +130,8 @@ static rs_lesson lesson_from(const rs_frames_source *source, const rs_region *re
                        .span = source->span,
                        .region = region,
                        .previous = source->previous != NULL ? &source->previous->scene : NULL,
-                       .solver = source->solver};
+                       .solver = source->solver,
+                       .picture = source->picture};
 }
 
 /* Without refinement the scene is L itself, which takes a solve of whole frames. */

@@ -1,8 +1,10 @@
 #include "src/vision/apply.h"
 
 #include "src/base/minmax.h"
+#include "src/vision/flutter.h"
 #include "src/vision/outline.h"
 #include "src/vision/segment.h"
+#include "src/vision/shadow.h"
 
 static void cut_at_threshold(const uint8_t *levels, int64_t pixels, uint8_t *mask) {
 #pragma omp simd
@@ -20,6 +22,8 @@ static void make_mask(rs_canvas *canvas, uint8_t *mask) {
     }
     const double clear_ghost = 2; /* stricter than in learning: a lost object costs more */
     rs_find_objects(canvas, mask);
+    rs_drop_flutter(canvas, mask);
+    rs_drop_shadows(canvas, mask);
     rs_trim_halos(canvas, mask);
     rs_mark_ghosts(canvas, clear_ghost, mask);
     rs_select_mark(mask, pixels, RS_OBJECT, UINT8_MAX, mask);

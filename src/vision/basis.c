@@ -56,6 +56,7 @@ static void set_design(const rs_study *study, const rs_solved *solved, const dou
     const double noise = solved->info->noise / solved->unit;
     const double least = fmax(0.1 * study->scene->noise_floor, 0.35 * noise) * sqrt(entries);
     const int most = (int)rs_min(rs_most_rank(frames), frames / 2);
+    /* The priors count in observations. The more of an entry is hidden, the less may it vary. */
     *design = (rs_design){
         .observations = frames, .terms = 1, .stiffness = {0.02F}, .gap_stiffness = 0.2F};
     for (int64_t j = set_exposure(solved, seen, design);
@@ -65,7 +66,7 @@ static void set_design(const rs_study *study, const rs_solved *solved, const dou
             design->columns[design->terms][k] =
                 (float)(sqrt(frames) * rs_view_entry(&solved->v, k, j));
         }
-        design->stiffness[design->terms++] = 0.5F; /* in observations */
+        design->stiffness[design->terms++] = 0.5F;
     }
     rs_design_prepare(design);
 }
@@ -178,7 +179,8 @@ static void fit_tile(rs_study *study, const rs_tile *tile, const void *context) 
                             tile->pixels, shape->channels, tile->entries + k * RS_TILE_STRIDE);
     }
     if (has_light) {
-        /* An object within a light was not found, since the two made one blob. */
+        /* An object within a light was not found, since the two made one blob. It pulls the first
+         * fit, so the first trim is harsh; the second takes back all noise within 4 deviations. */
         fit.misfits = tile->scratch + (int64_t)RS_MOST_KEYFRAMES * RS_TILE_STRIDE;
         regress(r, tile, tile->entries, tile->entries, &fit);
         trim_light(study, tile, 4, &fit);

@@ -99,3 +99,14 @@ void rs_render_patch(rs_canvas *canvas, int64_t patch) {
                     canvas->background + place);
     canvas->is_rendered[patch] = 1;
 }
+
+float rs_misfit_at(rs_canvas *canvas, int64_t pixel) {
+    const int channels = canvas->shape.channels;
+    const int64_t place = rs_look_at(canvas, pixel);
+    float squares = 0;
+    for (int64_t i = place; i < place + channels; i++) {
+        const float misfit = canvas->frame[i] - canvas->background[i];
+        squares += misfit * misfit;
+    }
+    return sqrtf(squares / (float)channels);
+}

@@ -43,4 +43,7 @@ static inline int64_t rs_look_at(rs_canvas *canvas, int64_t pixel) {
     return pixel * canvas->shape.channels;
 }
 
+/* The root mean square of a pixel's misfit over its channels; NaN if it is missing. */
+float rs_misfit_at(rs_canvas *canvas, int64_t pixel);
+
 #endif

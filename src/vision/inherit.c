@@ -34,7 +34,7 @@ static bool find_arrivals(rs_study *study, const rs_scene *older, double most, u
         return false;
     }
     rs_mark_light(canvas, RS_BACKGROUND, marks);
-    rs_mark_ghosts(canvas, 1 / RS_GHOST_RATIO, marks);
+    rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
     rs_select_mark(marks, scene->shape.pixels, RS_OBJECT, RS_OBJECT, marks);
     return true;
 }
@@ -47,8 +47,7 @@ static void restore(rs_study *study, const rs_scene *older, uint8_t *marks) {
     const double ratio = older->unit / scene->unit;
     rs_select_around(canvas, marks, RS_OBJECT, true, marks);
     for (int64_t pixel = 0; pixel < shape->pixels; pixel++) {
-        if (!marks[pixel] || study->witnesses[pixel] == 0 ||
-            older->basis[pixel * shape->channels] == 0) {
+        if (!marks[pixel] || study->witnesses[pixel] == 0 || !rs_has_seen(older, pixel)) {
             continue;
         }
         const int64_t place = rs_look_at(canvas, pixel);
@@ -62,7 +61,8 @@ static void restore(rs_study *study, const rs_scene *older, uint8_t *marks) {
     }
 }
 
-static void mark_changes(rs_study *study, int frame, rs_canvas *canvas) {
+static void mark_changes(rs_study *study, int frame, rs_canvas *canvas, void *context) {
+    (void)context;
     rs_find_objects(canvas, rs_marks_of(study, frame));
 }
 
@@ -82,9 +82,11 @@ static float restlessness(const rs_study *study, const rs_run *run) {
 }
 
 /* Sets the scene's `rest` on the arrivals that lie still. */
-static void time_rests(rs_study *study, const rs_scene *previous, const uint8_t *arrivals) {
-    rs_study_frames(study, 1, mark_changes);
+static void time_rests(rs_study *study, const rs_scene *previous, uint8_t *arrivals) {
+    rs_study_frames(study, 1, mark_changes, NULL);
     rs_canvas *canvas = &study->canvases[0];
+    /* The picture may hold only the stillest part of someone, such as the legs. */
+    rs_select_around(canvas, arrivals, RS_OBJECT, true, arrivals);
     const int32_t count = rs_find_runs(canvas, arrivals, RS_OBJECT);
     rs_run *runs = canvas->runs;
     for (const rs_run *run = runs; run < runs + count; run++) {
@@ -143,10 +145,13 @@ static bool inherit_from_picture(rs_study *study, uint8_t *arrivals) {
         rs_read_entries(&study->lesson->picture, 0, 0, scene->shape.length, scene->unit,
                         given.basis);
         for (int64_t i = 0; i < scene->shape.length; i++) {
-            /* Black is a level like any other here, while exactly 0 says that nothing is known. */
-            given.basis[i] = isnan(given.basis[i]) ? 0 : given.basis[i] + 1e-20F;
+            if (isnan(given.basis[i])) {
+                given.basis[i] = 0;
+                rs_set_unseen(&given, i / scene->shape.channels);
+            }
         }
-        rs_scene_add_tones(&given, rs_scene_measure(&given));
+        const double contrast = rs_scene_measure(&given);
+        rs_scene_add_tones(&given, given.dark_level, contrast);
         given.noise_floor = hypot(scene->noise_floor, study->noise);
         given.shade_share = scene->shade_share;
         rs_scene_prepare(&given, study->workers);

@@ -7,11 +7,14 @@
 #include "src/base/message.h"
 #include "src/base/minmax.h"
 #include "src/vision/basis.h"
+#include "src/vision/floors.h"
 #include "src/vision/inherit.h"
+#include "src/vision/linger.h"
 #include "src/vision/montage.h"
 #include "src/vision/outline.h"
 #include "src/vision/plain.h"
 #include "src/vision/segment.h"
+#include "src/vision/shadow.h"
 #include "src/vision/spread.h"
 #include "src/vision/start.h"
 
@@ -19,9 +22,13 @@ enum {
     ROUNDS = 2
 };
 
-static void mark_objects(rs_study *study, int frame, rs_canvas *canvas) {
+static void mark_objects(rs_study *study, int frame, rs_canvas *canvas, void *context) {
+    rs_shadow_census *censuses = context;
     uint8_t *marks = rs_marks_of(study, frame);
     rs_find_objects(canvas, marks);
+    if (censuses != NULL) {
+        rs_count_shadows(canvas, marks, censuses + frame);
+    }
     rs_mark_light(canvas, RS_LIGHT, marks);
     /* The levels have served, so they can hold the widened objects. */
     uint8_t *around = canvas->levels;
@@ -33,18 +40,8 @@ static void mark_objects(rs_study *study, int frame, rs_canvas *canvas) {
     }
 }
 
-static void set_floors(rs_study *study) {
-    rs_scene *scene = study->scene;
-    const double contrast_share = 0.025; /* compression and flicker stay below 3 of these */
-    const bool is_too_short = study->frames < RS_MOST_KEYFRAMES / 4; /* to tell a pixel's noise */
-    const double least = fmax(rs_is_whole(study->lesson->keyframes.type) ? 0.5 / scene->unit : 0,
-                              is_too_short ? study->noise : 0);
-    scene->noise_floor = fmax(fmax(contrast_share * study->contrast, least), RS_LEAST_MISFIT);
-    scene->shade_share = 0.06; /* 3 of these are a soft shadow */
-}
-
 static void renew_picture(rs_study *study) {
-    rs_scene_add_tones(study->scene, study->contrast);
+    rs_scene_add_tones(study->scene, study->dark_level, study->contrast);
     rs_scene_prepare(study->scene, study->workers);
 }
 
@@ -55,7 +52,7 @@ static ranksplit_error study_keyframes(rs_study *study, rs_sketch *sketch, ranks
     if (!rs_start_scene(study, &solved)) {
         return RANKSPLIT_ERROR_MEMORY;
     }
-    set_floors(study);
+    rs_set_usual_floors(study);
     renew_picture(study);
     if (lesson->previous != NULL || lesson->picture.data != NULL) {
         if (!rs_inherit(study)) {
@@ -63,20 +60,29 @@ static ranksplit_error study_keyframes(rs_study *study, rs_sketch *sketch, ranks
         }
         renew_picture(study);
     }
+    rs_set_least_floors(study);
+    rs_scene_prepare(study->scene, study->workers);
     rs_start_covariance(study);
+    rs_fit_floors(study);
+    if (rs_paint_out_lingerers(study)) {
+        renew_picture(study);
+    }
+    rs_shadow_census censuses[RS_MOST_KEYFRAMES] = {0};
     for (int round = 0; round < ROUNDS; round++) {
+        const bool is_last = round == ROUNDS - 1;
         /* What is marked cannot widen a pixel's spread, so a false mark would confirm itself. */
         const double caution = 0.8;
-        rs_study_frames(study, caution, mark_objects);
+        rs_study_frames(study, caution, mark_objects, is_last ? censuses : NULL);
         /* The usual sparse weight keeps objects out of L, and with them any light that is small or
          * brief. Once the objects are surely missing, S need only take what is beyond the noise. */
-        const double leniency = round < ROUNDS - 1 ? 1 : 3;
+        const double leniency = is_last ? 3 : 1;
         RS_TRY(rs_solve_sketch(sketch, lesson, study->marks, leniency, solve, message));
         solved = rs_solved_from(*solve);
         /* Each solve has a unit of its own. */
         solved.unit = study->scene->unit;
         rs_fit_basis(study, sketch, &solved);
     }
+    study->scene->shadow_ratio = rs_shadow_ratio(censuses, study->frames);
     return RANKSPLIT_OK;
 }
 

@@ -1,7 +1,8 @@
 /* The empty scene looks exactly the same whenever it shows, while objects that move hardly ever do.
  * So in each cell a keyframe is good if a few others come very near it. A flat coat or leaf also
  * repeats itself, but it cannot join the cells around it without a seam. With d the distance of two
- * keyframes in a cell, one keyframe is chosen for each cell so as to minimise
+ * keyframes in a cell, over their brightness, one keyframe is chosen for each cell so as to
+ * minimise
  *
  *   the sum over cells of the mean of log d to the nearest eighth of the keyframes
  *   + seam_weight x the sum over neighbouring cells of log d between their two keyframes, in both,
@@ -10,7 +11,6 @@
 #include "src/vision/montage.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "src/base/clones.h"
 #include "src/base/memory.h"
@@ -33,8 +33,12 @@ typedef struct cell {
     by_frame messages[4];     /* from the left, from the right, from above and from below */
     by_frame near;            /* each keyframe's distance to its nearest sixteenth */
     uint64_t joining[FRAMES]; /* for each keyframe, a bit for those that join it if it is chosen */
-    by_frame seams[FRAMES];
+    float *seams;             /* a row for each keyframe, of a whole number of vectors */
 } cell;
+
+static int64_t row_length(int64_t frames) {
+    return rs_round_up(frames, 8);
+}
 
 static rs_montage lay_out(const rs_shape *shape) {
     for (int64_t side = LEAST_SIDE;; side += 1 + side / 32) {
@@ -74,9 +78,10 @@ static int sample_cell(const rs_study *study, const rs_montage *grid, int64_t in
 
 /* The mean absolute difference of each pair of keyframes; NaN if they share too few samples. */
 RS_CLONED static void measure_pairs(by_frame *samples, int count, int frames,
-                                    by_frame *restrict distances) {
+                                    float *restrict distances) {
+    const int64_t stride = row_length(frames);
     for (int k = 0; k < frames; k++) {
-        const int64_t lanes = rs_round_up(k + 1, 8);
+        const int64_t lanes = row_length(k + 1);
         by_frame sums = {0};
         by_frame shared = {0};
         for (int s = 0; s < count; s++) {
@@ -90,7 +95,7 @@ RS_CLONED static void measure_pairs(by_frame *samples, int count, int frames,
         }
         for (int l = 0; l <= k; l++) {
             const float mean = 4 * shared[l] >= (float)count ? sums[l] / shared[l] : NAN;
-            distances[k][l] = distances[l][k] = mean;
+            distances[k * stride + l] = distances[l * stride + k] = mean;
         }
     }
 }
@@ -139,13 +144,15 @@ static void set_costs(const rs_study *study, const float *brightness, float blur
     const float joins = 2;   /* times the distance of the nearest sixteenth */
     const float unknown = 4; /* the log distance, over the cell's least, where there is none */
     /* A slow object is much the same in frames that follow one another. */
+    const int64_t following = 5;
     const int apart =
-        (int)rs_max(1, rs_min(frames / 6, 5 * frames / rs_max(study->lesson->span, 1)));
+        (int)rs_max(1, rs_min(frames / 6, following * frames / rs_max(study->lesson->span, 1)));
+    const int64_t stride = row_length(frames);
     float least = INFINITY;
     for (int k = 0; k < frames; k++) {
         float nearest[FRAMES];
-        const int count =
-            find_nearest(c->seams[k], frames, k, apart, (int)rs_max(1, frames / 8), nearest);
+        const int count = find_nearest(c->seams + k * stride, frames, k, apart,
+                                       (int)rs_max(1, frames / 8), nearest);
         float sum = 0;
         for (int i = 0; i < count; i++) {
             sum += logf((nearest[i] + blur) / brightness[k]);
@@ -155,24 +162,25 @@ static void set_costs(const rs_study *study, const float *brightness, float blur
         least = fminf(least, (c->near[k] + blur) / brightness[k]);
         c->joining[k] = 0;
         for (int l = 0; l < frames; l++) {
-            c->joining[k] |= (uint64_t)(l == k || c->seams[k][l] <= joins * (c->near[k] + blur))
-                             << l;
+            c->joining[k] |=
+                (uint64_t)(l == k || c->seams[k * stride + l] <= joins * (c->near[k] + blur)) << l;
         }
     }
     least = isfinite(least) ? least : 1;
     for (int k = 0; k < frames; k++) {
         c->cost[k] = isnan(c->cost[k]) ? unknown : c->cost[k] - logf(least);
         for (int l = 0; l < k; l++) {
-            const float distance = 2 * c->seams[k][l] / (brightness[k] + brightness[l]);
+            const float distance = 2 * c->seams[k * stride + l] / (brightness[k] + brightness[l]);
             const float seam = isnan(distance) ? 1 : logf(1 + distance / least);
-            c->seams[k][l] = c->seams[l][k] = seam_weight * seam;
+            c->seams[k * stride + l] = c->seams[l * stride + k] = seam_weight * seam;
         }
-        c->seams[k][k] = 0;
+        c->seams[k * stride + k] = 0;
     }
 }
 
 /* What one cell tells its neighbour, which receives it from this direction. */
 RS_CLONED static void pass_message(const cell *from, cell *to, int direction, int frames) {
+    const int64_t stride = row_length(frames);
     by_frame message;
     for (int l = 0; l < FRAMES; l++) {
         message[l] = INFINITY;
@@ -183,8 +191,8 @@ RS_CLONED static void pass_message(const cell *from, cell *to, int direction, in
                              from->messages[direction ^ 2][k] + from->messages[direction ^ 3][k];
         lowest = belief < lowest ? belief : lowest;
 #pragma omp simd
-        for (int l = 0; l < FRAMES; l++) {
-            const float cost = belief + from->seams[k][l] + to->seams[k][l];
+        for (int64_t l = 0; l < stride; l++) {
+            const float cost = belief + from->seams[k * stride + l] + to->seams[k * stride + l];
             message[l] = cost < message[l] ? cost : message[l];
         }
     }
@@ -235,20 +243,25 @@ bool rs_make_montage(const rs_study *study, rs_montage *montage) {
     const int64_t columns = montage->columns;
     const int64_t count = columns * montage->rows;
     cell *cells = rs_allocate(count, 1, sizeof *cells);
-    if (cells == NULL) {
+    const int64_t pairs = study->frames * row_length(study->frames);
+    float *seams = rs_allocate_zeros(count, pairs, sizeof *seams);
+    if (cells == NULL || seams == NULL) {
+        free(cells);
+        free(seams);
         return false;
     }
     /* Smaller distances tell nothing: clipped or compressed patches are exactly alike. */
     const float blur = (float)fmax(0.005 * study->contrast, RS_LEAST_MISFIT);
+    const float darkness = 10 * blur; /* below it, a patch is no darker for being black */
 #pragma omp parallel num_threads(study->workers)
     {
         by_frame samples[SAMPLES] = {{0}};
 #pragma omp for schedule(dynamic, 8)
         for (int64_t i = 0; i < count; i++) {
-            memset(cells + i, 0, sizeof *cells);
+            cells[i] = (cell){.seams = seams + i * pairs};
             const int sampled = sample_cell(study, montage, i, samples);
             by_frame brightness;
-            measure_brightness(samples, sampled, 10 * blur, brightness);
+            measure_brightness(samples, sampled, darkness, brightness);
             measure_pairs(samples, sampled, study->frames, cells[i].seams);
             set_costs(study, brightness, blur, cells + i);
         }
@@ -265,10 +278,12 @@ bool rs_make_montage(const rs_study *study, rs_montage *montage) {
     }
     choose_frames(cells, study->frames, montage);
     free(cells);
+    free(seams);
     return true;
 }
 
 uint64_t rs_montage_bytes(const rs_lesson *lesson) {
     const rs_montage grid = lay_out(&lesson->shape);
-    return grid.columns * grid.rows * sizeof(cell);
+    const int64_t frames = lesson->keyframes.cols;
+    return grid.columns * grid.rows * (sizeof(cell) + sizeof(float) * frames * row_length(frames));
 }

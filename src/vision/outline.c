@@ -5,11 +5,6 @@
 
 #include "src/base/minmax.h"
 
-static bool is_missing(rs_canvas *canvas, int64_t pixel) {
-    const float *entries = canvas->frame + rs_look_at(canvas, pixel);
-    return isnan(canvas->shape.channels == 1 ? entries[0] : entries[0] + entries[1] + entries[2]);
-}
-
 /* A place where a step from a pixel of an object leads to background. */
 typedef struct crossing {
     int64_t pixel;
@@ -103,15 +98,13 @@ void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks) {
 enum {
     AGREEMENT,
     WEIGHT,
-    SQUARED_WEIGHT,
+    SQUARES,
     GLOW,
     AREA
 };
 
-/* Adds, for the step between two pixels that both differ from the background, whether it goes the
- * same way in the frame as in the background, weighted by its size there; that weight; its square.
- */
-static void compare_steps(rs_canvas *canvas, int64_t pixel, int64_t other, float *tally) {
+/* Adds the step between two pixels, if both differ from the background. */
+static void compare_steps(rs_canvas *canvas, int64_t pixel, int64_t other, rs_texture *texture) {
     if (canvas->levels[pixel] < RS_THRESHOLD_LEVEL || canvas->levels[other] < RS_THRESHOLD_LEVEL) {
         return;
     }
@@ -123,9 +116,7 @@ static void compare_steps(rs_canvas *canvas, int64_t pixel, int64_t other, float
         seen += canvas->frame[a + c] - canvas->frame[b + c];
         known += canvas->background[a + c] - canvas->background[b + c];
     }
-    tally[AGREEMENT] += seen > 0 ? known : seen < 0 ? -known : 0;
-    tally[WEIGHT] += fabsf(known);
-    tally[SQUARED_WEIGHT] += known * known;
+    rs_add_step(texture, seen, known);
 }
 
 static void hear_light(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
@@ -139,24 +130,26 @@ static void hear_light(rs_canvas *canvas, const uint8_t *marks, const rs_run *ru
     if (run->start / shape->width % shape->radius != 0) {
         return;
     }
+    rs_texture texture = {0};
     for (int64_t pixel = run->start; pixel < run->end; pixel += shape->radius) {
         if (pixel + step < run->end) {
-            compare_steps(canvas, pixel, pixel + step, tally);
+            compare_steps(canvas, pixel, pixel + step, &texture);
         }
         if (pixel + step * shape->width < shape->pixels) {
-            compare_steps(canvas, pixel, pixel + step * shape->width, tally);
+            compare_steps(canvas, pixel, pixel + step * shape->width, &texture);
         }
     }
+    tally[AGREEMENT] += texture.agreement;
+    tally[WEIGHT] += texture.weight;
+    tally[SQUARES] += texture.squares;
 }
 
-/* Under an object, the agreement is 0 give or take the root of the squared weights. A small glow is
- * more likely a cell that flashes, or an object out of focus, than a lamp. */
+/* A small glow is more likely a cell that flashes, or an object out of focus, than a lamp. */
 static bool is_light(const float *tally, const void *context) {
     (void)context;
     const float share = 0.3F;
-    const float deviations = 3;
-    const float least_area = 0.02F;
-    return tally[AGREEMENT] > share * tally[WEIGHT] + deviations * sqrtf(tally[SQUARED_WEIGHT]) ||
+    const float least_area = 0.02F; /* of the frame */
+    return rs_shows_through((rs_texture){tally[AGREEMENT], tally[WEIGHT], tally[SQUARES]}, share) ||
            (tally[GLOW] > 0 && tally[AREA] > least_area);
 }
 
@@ -172,11 +165,13 @@ static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at,
     const uint8_t *levels = canvas->levels + at.pixel;
     int64_t peak = 0;
     for (int64_t i = 1; i <= reach; i++) {
-        peak = rs_max(peak, levels[-i * at.step]);
+        peak = levels[-i * at.step] > levels[-peak * at.step] ? i : peak;
     }
-    for (int64_t i = 0; i < reach && (float)levels[-i * at.step] < share * (float)peak; i++) {
+    for (int64_t i = 0;
+         i < peak && (float)levels[-i * at.step] < share * (float)levels[-peak * at.step]; i++) {
+        /* A level may also be low because the pixel is allowed more. A missing one stays. */
         const int64_t pixel = at.pixel - i * at.step;
-        if (!is_missing(canvas, pixel)) {
+        if (rs_misfit_at(canvas, pixel) < share * rs_misfit_at(canvas, at.pixel - peak * at.step)) {
             canvas->beliefs[0][pixel] = RS_BACKGROUND;
         }
     }

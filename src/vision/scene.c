@@ -21,6 +21,8 @@ bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank) {
                         .rank = rank,
                         .basis = rs_allocate(rank, shape.length, sizeof(float)),
                         .covariance = rs_allocate_zeros(shape.moments, shape.pixels, sizeof(float)),
+                        .flutter = rs_allocate_zeros(shape.block_rows * shape.block_columns,
+                                                     shape.flutters, sizeof(float)),
                         .whitening = rs_allocate(shape.moments, shape.pixels, sizeof(float)),
                         .probes = probes,
                         .probe_rows = rs_allocate(probes, 1, sizeof(int64_t)),
@@ -37,13 +39,14 @@ bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank) {
         const int64_t stretch = (i + 1) * shape.length / probes - start;
         scene->probe_rows[i] = start + (((uint32_t)i * 2654435769U) >> 8) % stretch;
     }
-    return scene->covariance != NULL && scene->whitening != NULL && scene->probe_basis != NULL &&
-           scene->probe_variance != NULL;
+    return scene->covariance != NULL && scene->flutter != NULL && scene->whitening != NULL &&
+           scene->probe_basis != NULL && scene->probe_variance != NULL;
 }
 
 void rs_scene_close(rs_scene *scene) {
     free(scene->basis);
     free(scene->covariance);
+    free(scene->flutter);
     free(scene->whitening);
     free(scene->probe_rows);
     free(scene->probe_basis);
@@ -53,7 +56,9 @@ void rs_scene_close(rs_scene *scene) {
 
 uint64_t rs_scene_bytes_at(rs_shape shape, int rank) {
     const int64_t planes = (int64_t)rank * shape.channels + (int64_t)2 * shape.moments;
-    return sizeof(float) * planes * shape.pixels + sizeof(double) * (rank + 2) * RS_PROBES;
+    return sizeof(float) *
+               (planes * shape.pixels + shape.block_rows * shape.block_columns * shape.flutters) +
+           sizeof(double) * (rank + 2) * RS_PROBES;
 }
 
 /* The deviation that shade may add to an entry of the first vector. */
@@ -121,7 +126,7 @@ void rs_scene_prepare(rs_scene *scene, int threads) {
         const int64_t diagonal = channel * (channel + 3) / 2;
         const double variance = scene->covariance[diagonal * shape->pixels + row / shape->channels];
         scene->probe_variance[i] = fmax(variance, 0);
-        if (scene->basis[row] != 0) {
+        if (rs_has_seen(scene, row / shape->channels)) {
             seen[count++] = scene->probe_variance[i];
         }
         for (int j = 0; j < scene->rank; j++) {
@@ -152,9 +157,9 @@ double rs_scene_measure(rs_scene *scene) {
     return levels[rs_max(count - 1 - count / 100, 0)] - scene->dark_level;
 }
 
-void rs_scene_add_tones(rs_scene *scene, double contrast) {
+void rs_scene_add_tones(rs_scene *scene, double dark_level, double contrast) {
     const int64_t length = scene->shape.length;
-    const float dark = (float)scene->dark_level;
+    const float dark = (float)dark_level;
     const float range = (float)contrast;
     const float scale = range > FLT_MIN ? 1 / range : 0;
     float *basis = scene->basis;

@@ -9,6 +9,10 @@ enum {
     RS_PROBES = 2048 /* entries of a frame that its weights are fitted on */
 };
 
+/* The variance of each channel of a pixel that no keyframe showed. Nothing can be told from its
+ * background, so anything is allowed there. */
+#define RS_UNSEEN_VARIANCE 1e12F
+
 typedef struct rs_scene {
     rs_shape shape;
     int rank;
@@ -21,6 +25,10 @@ typedef struct rs_scene {
     double noise_floor; /* a deviation that every channel is allowed on top of that */
     double shade_share; /* and this share of its brightness above dark_level, in all at once */
     double dark_level;
+    /* For each block and kind, the deviation of what moves in place around it, such as leaves and
+     * waves: the part of the misfit that neighbouring pixels share. */
+    float *flutter;
+    double shadow_ratio; /* of the light that a cast shadow leaves; 0 if none is known */
 
     /* NULL, or for each pixel the frames for which an object has lain still on it. Only the scene
      * of the next stretch reads it, so it is not saved. */
@@ -35,8 +43,18 @@ typedef struct rs_scene {
     double typical_variance; /* the median of those */
 } rs_scene;
 
-/* False if memory is short; close it either way. The first vector and the covariance start at 0.
- * The rank may be changed later, up to this one. */
+static inline bool rs_has_seen(const rs_scene *scene, int64_t pixel) {
+    return scene->covariance[pixel] < RS_UNSEEN_VARIANCE;
+}
+
+static inline void rs_set_unseen(rs_scene *scene, int64_t pixel) {
+    for (int64_t c = 0; c < scene->shape.channels; c++) {
+        scene->covariance[c * (c + 3) / 2 * scene->shape.pixels + pixel] = RS_UNSEEN_VARIANCE;
+    }
+}
+
+/* False if memory is short; close it either way. The first vector, the covariance and the flutter
+ * start at 0. The rank may be changed later, up to this one. */
 bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank);
 void rs_scene_close(rs_scene *scene);
 
@@ -60,7 +78,7 @@ double rs_scene_measure(rs_scene *scene);
 enum {
     RS_TONE_RANK = 3
 };
-void rs_scene_add_tones(rs_scene *scene, double contrast);
+void rs_scene_add_tones(rs_scene *scene, double dark_level, double contrast);
 
 /* Some consecutive pixels of the background with these weights. */
 void rs_scene_render(const rs_scene *scene, const float *weights, int64_t first_pixel,

@@ -120,13 +120,30 @@ RS_CLONED static void decide(rs_canvas *canvas) {
     }
 }
 
-void rs_find_objects(rs_canvas *canvas, uint8_t *marks) {
-    const int radius = canvas->shape.radius;
-    decide(canvas);
-    /* A closing bridges the parts of an object that happen to match the background. */
+/* Of the ones in beliefs[0]. A closing bridges the parts of an object that happen to match the
+ * background. */
+static void join_parts(rs_canvas *canvas, uint8_t *marks) {
+    const int16_t all = (int16_t)window_area(canvas->shape.radius);
     keep_where(canvas, canvas->beliefs[0], 1, canvas->beliefs[1]);
-    keep_where(canvas, canvas->beliefs[1], (int16_t)window_area(radius), (int8_t *)marks);
+    keep_where(canvas, canvas->beliefs[1], all, (int8_t *)marks);
     rs_fill_holes(canvas, marks);
+}
+
+void rs_find_objects(rs_canvas *canvas, uint8_t *marks) {
+    decide(canvas);
+    join_parts(canvas, marks);
+}
+
+void rs_keep_around_cores(rs_canvas *canvas, uint8_t *marks) {
+    const int64_t pixels = canvas->shape.pixels;
+    uint8_t *kept = (uint8_t *)canvas->beliefs[0];
+    const int16_t third = (int16_t)(window_area(canvas->shape.radius) / 3);
+    keep_where(canvas, canvas->beliefs[1], third, canvas->beliefs[0]);
+    join_parts(canvas, kept);
+#pragma omp simd
+    for (int64_t i = 0; i < pixels; i++) {
+        marks[i] &= kept[i];
+    }
 }
 
 void rs_select_mark(const uint8_t *marks, int64_t pixels, uint8_t mark, uint8_t value,

@@ -18,6 +18,10 @@ typedef struct rs_shape {
     int channels;
     int moments; /* the distinct entries of a pixel's covariance: 1 or 6 */
     int radius;  /* of the window in which pixels count as neighbours */
+    int block;   /* the side of the squares for which flutter is kept, in pixels */
+    int64_t block_columns;
+    int64_t block_rows;
+    int flutters; /* kinds of flutter: of brightness, and in colour frames of hue */
 } rs_shape;
 
 ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t channels,

@@ -81,6 +81,8 @@ ranksplit_error rs_solve_sketch(rs_sketch *sketch, const rs_lesson *lesson, cons
     const ranksplit_matrix matrix = rs_public_matrix(&sketch->matrix);
     ranksplit_settings settings = lesson->solver;
     settings.start = NULL;
+    /* The solver's last bits depend on its threads, and the scene must not. A sketch is small. */
+    settings.threads = 1;
     if (settings.sparse_weight == 0) {
         settings.sparse_weight = leniency / sqrt((double)rs_max(matrix.rows, matrix.cols));
     }

@@ -10,33 +10,51 @@
 
 typedef float tile_sums[RS_TILE_PIXELS];
 
+static inline float or_zero(float value) {
+    return isnan(value) ? 0 : value;
+}
+
+/* The sums are the moments, their count, and for each kind of flutter the products of a pixel's
+ * misfit and the next pixel's, which noise leaves at 0. */
 RS_CLONED static void add_grey(const float *misfit, int64_t pixels, tile_sums *restrict sums) {
     for (int64_t i = 0; i < pixels; i++) {
-        const float square = misfit[i] * misfit[i];
-        sums[0][i] += isnan(square) ? 0 : square;
-        sums[1][i] += isnan(square) ? 0 : 1.0F;
+        sums[0][i] += or_zero(misfit[i] * misfit[i]);
+        sums[1][i] += isnan(misfit[i]) ? 0 : 1.0F;
+    }
+    for (int64_t i = 0; i < pixels - 1; i++) {
+        sums[2][i] += or_zero(misfit[i] * misfit[i + 1]);
     }
 }
 
 RS_CLONED static void add_colour(const float *misfit, int64_t pixels, tile_sums *restrict sums) {
+    tile_sums r;
+    tile_sums g;
+    tile_sums b;
     for (int64_t i = 0; i < pixels; i++) {
         const bool counts = !isnan(misfit[3 * i] + misfit[3 * i + 1] + misfit[3 * i + 2]);
-        const float x = counts ? misfit[3 * i] : 0;
-        const float y = counts ? misfit[3 * i + 1] : 0;
-        const float z = counts ? misfit[3 * i + 2] : 0;
-        sums[0][i] += x * x;
-        sums[1][i] += y * x;
-        sums[2][i] += y * y;
-        sums[3][i] += z * x;
-        sums[4][i] += z * y;
-        sums[5][i] += z * z;
+        r[i] = counts ? misfit[3 * i] : 0;
+        g[i] = counts ? misfit[3 * i + 1] : 0;
+        b[i] = counts ? misfit[3 * i + 2] : 0;
+        sums[0][i] += r[i] * r[i];
+        sums[1][i] += g[i] * r[i];
+        sums[2][i] += g[i] * g[i];
+        sums[3][i] += b[i] * r[i];
+        sums[4][i] += b[i] * g[i];
+        sums[5][i] += b[i] * b[i];
         sums[6][i] += counts ? 1.0F : 0;
+    }
+    const float third = 1.0F / 3;
+    for (int64_t i = 0; i < pixels - 1; i++) {
+        const float all = third * (r[i] * r[i + 1] + g[i] * g[i + 1] + b[i] * b[i + 1]);
+        const float grey = third * third * (r[i] + g[i] + b[i]) * (r[i + 1] + g[i + 1] + b[i + 1]);
+        sums[7][i] += grey;
+        sums[8][i] += all - grey;
     }
 }
 
 void rs_gather_moments(rs_study *study, const rs_tile *tile, const float *misfits, int terms) {
     const rs_shape *shape = &study->scene->shape;
-    tile_sums sums[7] = {{0}};
+    tile_sums sums[9] = {{0}};
     for (int64_t k = 0; k < study->frames; k++) {
         const float *misfit = misfits + k * RS_TILE_STRIDE;
         if (shape->channels == 1) {
@@ -52,7 +70,7 @@ void rs_gather_moments(rs_study *study, const rs_tile *tile, const float *misfit
         const float used = 2 * (float)terms < counts[i] ? (float)terms : counts[i] / 2;
         counts[i] *= counts[i] > 0 ? (counts[i] - used) / (counts[i] + used) : 0;
     }
-    for (int j = 0; j <= shape->moments; j++) {
+    for (int j = 0; j <= shape->moments + shape->flutters; j++) {
         memcpy(study->moments + j * shape->pixels + tile->first_pixel, sums[j],
                tile->pixels * sizeof(float));
     }
@@ -72,15 +90,23 @@ static void pool_row(const rs_shape *shape, const float *plane, int64_t y, float
     }
 }
 
-/* Nothing can be told from a background that no keyframe showed, so anything is allowed there. */
-static void open_unseen(const rs_study *study, int64_t y) {
+/* Pools the products over the block and the eight around it. */
+static float flutter_at(const rs_study *study, int64_t column, int64_t row, int64_t kind) {
     const rs_shape *shape = &study->scene->shape;
-    const float boundless = 1e12F;
-    for (int64_t pixel = y * shape->width; pixel < (y + 1) * shape->width; pixel++) {
-        for (int c = 0; study->witnesses[pixel] == 0 && c < shape->channels; c++) {
-            study->scene->covariance[c * (c + 3) / 2 * shape->pixels + pixel] = boundless;
+    const float *counts = study->moments + shape->moments * shape->pixels;
+    const float *products = counts + (1 + kind) * shape->pixels;
+    const int64_t left = rs_max(column - 1, 0) * shape->block;
+    const int64_t right = rs_min((column + 2) * shape->block, shape->width);
+    const int64_t bottom = rs_min((row + 2) * shape->block, shape->height);
+    double count = 1;
+    double sum = 0;
+    for (int64_t y = rs_max(row - 1, 0) * shape->block; y < bottom; y++) {
+        for (int64_t i = y * shape->width + left; i < y * shape->width + right; i++) {
+            count += counts[i];
+            sum += products[i];
         }
     }
+    return (float)sqrt(fmax(sum, 0) / count);
 }
 
 void rs_update_covariance(rs_study *study) {
@@ -100,7 +126,18 @@ void rs_update_covariance(rs_study *study) {
                 row[x] = (sums[x] + old_weight * row[x]) / (counts[x] + old_weight);
             }
         }
-        open_unseen(study, y);
+        for (int64_t pixel = y * shape->width; pixel < (y + 1) * shape->width; pixel++) {
+            if (study->witnesses[pixel] == 0) {
+                rs_set_unseen(scene, pixel);
+            }
+        }
+        for (int64_t x = 0; y % shape->block == 0 && x < shape->block_columns; x++) {
+            float *kinds =
+                scene->flutter + (y / shape->block * shape->block_columns + x) * shape->flutters;
+            for (int kind = 0; kind < shape->flutters; kind++) {
+                kinds[kind] = flutter_at(study, x, y / shape->block, kind);
+            }
+        }
     }
     rs_scene_prepare(scene, study->workers);
 }
@@ -117,13 +154,13 @@ RS_CLONED static void drop_far(const float *squares, const float *limits, int64_
     }
 }
 
-/* The moments of the frames within `reach` times the distance of a pixel's nearest fifth, or of
- * half its witnesses if those are fewer. So the pixel may be covered in all the others. */
+/* The moments of the frames within `reach` times the distance of a pixel's nearest fifth, or of a
+ * third of its witnesses if those are fewer. So the pixel may be covered in all the others. */
 static void gather_near(rs_study *study, const rs_tile *tile, const void *context) {
     (void)context;
-    /* 1.3 deviations of grey noise. The rounds widen a spread that is too narrow, but objects
-     * inside one that is too wide stay unseen. */
-    const float reach = 5;
+    /* 3 deviations of grey noise, and 4 of colour noise. The rounds widen a spread that is too
+     * narrow, but objects inside one that is too wide stay unseen. */
+    const float reach = study->footage.channels == 1 ? 12 : 4;
     const rs_scene *scene = study->scene;
     rs_read_tile(study, tile);
     for (int64_t k = 0; k < study->frames; k++) {
@@ -136,11 +173,12 @@ static void gather_near(rs_study *study, const rs_tile *tile, const void *contex
     uint8_t most[RS_TILE_PIXELS];
     float limits[RS_TILE_PIXELS];
     for (int64_t i = 0; i < tile->pixels; i++) {
-        most[i] = study->witnesses[tile->first_pixel + i] / 2;
+        most[i] = (uint8_t)(study->witnesses[tile->first_pixel + i] / 3);
     }
     rs_take_quantiles(tile->scratch, study->frames, tile->pixels, 0.2F, most, limits);
     for (int64_t i = 0; i < tile->pixels; i++) {
-        limits[i] = (most[i] > 0 ? reach * reach * limits[i] : 0) + 1;
+        limits[i] =
+            (study->witnesses[tile->first_pixel + i] > 1 ? reach * reach * limits[i] : 0) + 1;
     }
     for (int64_t k = 0; k < study->frames; k++) {
         drop_far(tile->scratch + k * RS_TILE_STRIDE, limits, tile->pixels, scene->shape.channels,
@@ -150,7 +188,7 @@ static void gather_near(rs_study *study, const rs_tile *tile, const void *contex
 }
 
 void rs_start_covariance(rs_study *study) {
-    rs_study_frames(study, 0, NULL);
+    rs_study_frames(study, 0, NULL, NULL);
     rs_study_tiles(study, gather_near, NULL);
     rs_update_covariance(study);
 }

@@ -144,7 +144,8 @@ static void paint_montage(rs_study *study, const rs_tile *tile, const void *cont
     take_medians(study, tile, chosen);
 }
 
-static void find_ghosts(rs_study *study, int frame, rs_canvas *canvas) {
+static void find_ghosts(rs_study *study, int frame, rs_canvas *canvas, void *context) {
+    (void)context;
     uint8_t *marks = rs_marks_of(study, frame);
     rs_find_objects(canvas, marks);
     rs_mark_ghosts(canvas, RS_GHOST_RATIO, marks);
@@ -187,13 +188,15 @@ bool rs_start_scene(rs_study *study, const rs_solved *first_solve) {
     rs_study_tiles(study, paint_montage, &montage);
     study->contrast = rs_scene_measure(scene);
     scene->rank = 1;
-    /* One threshold for all pixels: their own spreads would be swollen by the very ghosts. */
+    /* One threshold for all pixels: their own spreads would be swollen by the very ghosts. The fit
+     * of the exposure needs a narrower floor than that, which the sensitivity makes up for. */
     rs_scene_set_threshold(scene, rs_plain_threshold(study->noise, study->contrast));
-    const double sensitivity = 0.33;
+    const double sensitivity = 1.0 / 3;
     scene->noise_floor *= sensitivity;
     rs_scene_prepare(scene, study->workers);
-    rs_study_frames(study, sensitivity, find_ghosts);
+    rs_study_frames(study, sensitivity, find_ghosts, NULL);
     rs_study_tiles(study, replace_ghosts, NULL);
     study->contrast = rs_scene_measure(scene);
+    study->dark_level = scene->dark_level;
     return true;
 }

@@ -29,7 +29,7 @@ bool rs_study_open(rs_study *study, const rs_lesson *lesson, rs_scene *scene) {
         .workers = workers,
         .marks = rs_allocate(frames, shape->pixels, 1),
         .witnesses = rs_allocate(shape->pixels, 1, 1),
-        .moments = rs_allocate(shape->moments + 1, shape->pixels, sizeof(float)),
+        .moments = rs_allocate(shape->moments + 1 + shape->flutters, shape->pixels, sizeof(float)),
         .tiles = rs_allocate_zeros(workers, TILE_SIZE, 3 * sizeof(float))};
     bool opened = study->marks != NULL && study->witnesses != NULL && study->moments != NULL &&
                   study->tiles != NULL;
@@ -51,7 +51,8 @@ void rs_study_close(rs_study *study) {
 
 uint64_t rs_study_bytes(const rs_lesson *lesson) {
     const rs_shape shape = lesson->shape;
-    return (lesson->keyframes.cols + 1 + sizeof(float) * (shape.moments + 1)) * shape.pixels +
+    return (lesson->keyframes.cols + 1 + sizeof(float) * (shape.moments + 1 + shape.flutters)) *
+               shape.pixels +
            count_workers(lesson) * (rs_canvas_bytes(shape) + 3 * sizeof(float) * TILE_SIZE);
 }
 
@@ -78,7 +79,7 @@ void rs_read_tile(const rs_study *study, const rs_tile *tile) {
     }
 }
 
-void rs_study_frames(rs_study *study, double sensitivity, rs_frame_fn *visit) {
+void rs_study_frames(rs_study *study, double sensitivity, rs_frame_fn *visit, void *context) {
 #pragma omp parallel for num_threads(study->workers) schedule(dynamic)
     for (int first = 0; first < study->frames; first += RS_GROUP_FRAMES) {
         rs_canvas *canvas = &study->canvases[omp_get_thread_num()];
@@ -90,7 +91,7 @@ void rs_study_frames(rs_study *study, double sensitivity, rs_frame_fn *visit) {
             memcpy(study->weights[first + k], canvas->lightings[k].weights, sizeof *study->weights);
             if (visit != NULL) {
                 rs_focus_on(canvas, k);
-                visit(study, first + k, canvas);
+                visit(study, first + k, canvas, context);
             }
         }
     }

@@ -17,13 +17,15 @@ typedef struct rs_study {
     rs_footage footage; /* the keyframes */
     int frames;
     int workers;
-    double noise;    /* of the frames that show the empty scene, in the scene's unit */
-    double contrast; /* of the first picture */
+    double noise;         /* of the frames that show the empty scene, in the scene's unit */
+    double contrast;      /* of the first picture */
+    double dark_level;    /* and its darkest level */
+    double object_misfit; /* how much objects typically differ from the background */
     float exposures[RS_MOST_KEYFRAMES];                   /* about 1, and above 0 */
     float weights[RS_MOST_KEYFRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
     uint8_t *marks;     /* frames x pixels: what each frame shows */
     uint8_t *witnesses; /* for each pixel, the frames that the first picture was taken from */
-    float *moments;     /* a plane for each, summed over the frames, and one for their count */
+    float *moments;     /* planes of sums over the frames: each moment, their count, and flutter */
     float *tiles;
     rs_canvas canvases[RS_STUDY_WORKERS];
 } rs_study;
@@ -40,8 +42,8 @@ typedef struct rs_tile {
 
 typedef void rs_tile_fn(rs_study *study, const rs_tile *tile, const void *context);
 
-/* The canvas has the frame in focus. */
-typedef void rs_frame_fn(rs_study *study, int frame, rs_canvas *canvas);
+/* The canvas has the frame in focus. Visits run side by side, with one context. */
+typedef void rs_frame_fn(rs_study *study, int frame, rs_canvas *canvas, void *context);
 
 static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
     return study->marks + frame * study->scene->shape.pixels;
@@ -58,7 +60,7 @@ void rs_read_tile(const rs_study *study, const rs_tile *tile);
 
 /* Fits every keyframe to the scene, keeps its weights, and visits it unless visit is NULL, in
  * parallel. */
-void rs_study_frames(rs_study *study, double sensitivity, rs_frame_fn *visit);
+void rs_study_frames(rs_study *study, double sensitivity, rs_frame_fn *visit, void *context);
 
 /* For each of `count` places in values, which are laid out like a tile's entries, takes the value
  * that has this share of the others below it, but at most `most[place]` of them, if that is not

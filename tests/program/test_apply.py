@@ -58,7 +58,7 @@ def test_a_model_gives_the_masks_of_its_solve_again(flags):
     save_pictures([np.tile(np.arange(37) < 20, (29, 1))], "roi.png")
     model = fit("in", "--gray", "--write=mask,model", *flags)
     masks = read_pictures(OUT / "mask")
-    assert np.load(model)["version"] == 1 and masks[:, :, 20:].any() != bool(flags)
+    assert np.load(model)["version"] == 2 and masks[:, :, 20:].any() != bool(flags)
     apply(model, "in", "--write=mask")
     assert_same(read_pictures(OUT / "mask"), masks)
     apply(model, "in", "--write=mask", "--sensitivity=0.001")

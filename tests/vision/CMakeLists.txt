@@ -8,3 +8,4 @@ foreach(unit masks tables arrays)
 endforeach()
 
 add_pytest(vision.score test_score.py)
+add_pytest(vision.versions test_versions.py)
