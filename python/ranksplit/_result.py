@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ._checksums import Checksums
 from ._library import check, lib
 from ._model import Model
+from ._objects import Records, Tracker
 from ._pipeline import PARTS, Pipeline
-from ._report import report_of
+from ._report import CAMERA_KEYS, report_of
 from ._samples import TYPES, Reals, Samples
 
 
@@ -36,6 +37,11 @@ class Result:
     solved_rows: int
     solved_cols: int
     stretches: int
+    align: str
+    aligned_frames: int
+    """This and the next two follow the arrays that have been read."""
+    lost_frames: int
+    cuts: int
     warnings: list[str]
     status: str
     iterations: int
@@ -147,6 +153,25 @@ class Result:
         self._pipeline.warn_of_new_advice(stacklevel=3)
         return masks
 
+    @property
+    def objects(self) -> Records | None:
+        """A record for each object in each mask, as from `Tracker.feed`; None for a matrix."""
+        return self._records[0]
+
+    @property
+    def events(self) -> Records | None:
+        """The spans of frames with objects, as in `Tracker.events`; None for a matrix."""
+        return self._records[1]
+
+    @cached_property
+    def _records(self) -> tuple[Records, Records] | tuple[None, None]:
+        if self.mask is None:
+            return None, None
+        tracker = Tracker(self.mask.shape[1:])
+        objects = tracker.feed(self.mask)
+        tracker.end()
+        return objects, tracker.events
+
     def _read_factors(self) -> Factors:
         solve = lib.ranksplit_stream_get_result(self._pipeline.handle)
         info = lib.ranksplit_result_info(solve).contents
@@ -162,7 +187,11 @@ class Result:
             self._checksums.require_unchanged(self._all)
         elif name != "low_rank" or self._has_region:
             self._checksums.require_unchanged(wanted)
-        return self._pipeline.arrays([name], wanted)[name]
+        array = self._pipeline.arrays([name], wanted)[name]
+        camera = {key: getattr(self._pipeline.info, key) for key in CAMERA_KEYS}
+        self.report.update(camera)
+        vars(self).update(camera)
+        return array
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds every array, as the library's memory cannot travel."""

@@ -121,7 +121,8 @@ class StreamSettings(Sized):
         ("solve", c_int),
         *_all(c_void_p, "solver model region empty_scene"),
         ("sensitivity", c_double),
-        *_all(c_int, "refine standardize double_parts rounded_background"),
+        ("min_area", c_int64),
+        *_all(c_int, "align refine standardize double_parts rounded_background"),
         *_all(c_int64, "window stretch"),
         ("memory_limit", c_uint64),
         ("batch_length", c_int64),
@@ -155,4 +156,21 @@ class StreamInfo(ctypes.Structure):
         ("total", POINTER(Info)),
         ("column_scales", POINTER(c_double)),
         *_all(c_double, "black white preview_black preview_white solve_seconds learn_seconds"),
+        *_all(c_int64, "aligned_frames lost_frames cuts picture_width picture_height"),
     )
+
+
+class TrackerSettings(Sized):
+    _fields_ = (*_all(c_int64, "width height min_area id_gap event_gap"), ("max_step", c_double))
+
+
+class Object(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "frame id left top width height area"), *_all(c_double, "x y"))
+
+
+class Event(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "first last objects peak_frame peak_area"),)
+
+
+class TrackerInfo(ctypes.Structure):
+    _fields_ = (*_all(c_int64, "frames ids events count area"), ("record_size", c_size_t))
