@@ -54,6 +54,16 @@ static double useful_rise(const rs_problem *problem, const rs_sums *sums) {
     return fmax(1, primal_side / (dual_side + settled_tols * problem->tol));
 }
 
+/* The floor serves the multipliers of outliers. Without outliers or noise the misfit tends to 0,
+ * and a floor that followed it would freeze the dual point, so the misfit is taken to be at least
+ * what would cost a tenth of the nuclear norm. */
+static double lowest_penalty(const rs_problem *problem, const rs_sums *sums) {
+    const double least_misfit = 0.1 * sums->of[RS_SUM_NUCLEAR] / problem->objective.sparse_weight;
+    const double misfit = fmax(sums->of[RS_SUM_MISFIT], least_misfit);
+    return lowest_share *
+           natural_penalty(&problem->objective, misfit / fmax(1, (double)problem->observed));
+}
+
 void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_step *step,
                       const rs_sums *sums) {
     const double ratio = fmin(imbalance(step, sums), useful_rise(problem, sums));
@@ -62,8 +72,7 @@ void rs_penalty_adapt(rs_penalty *penalty, const rs_problem *problem, const rs_s
         penalty->gain *= direction == -penalty->direction ? gain_decay : 1;
         penalty->direction = direction;
     }
-    const double mean_misfit = sums->of[RS_SUM_MISFIT] / fmax(1, (double)problem->observed);
-    const double lowest = lowest_share * natural_penalty(&problem->objective, mean_misfit);
+    const double lowest = lowest_penalty(problem, sums);
     const double highest = fmin(fastest_growth * penalty->value, highest_penalty(problem));
     penalty->value = fmin(fmax(pow(ratio, penalty->gain) * penalty->value, lowest), highest);
 }

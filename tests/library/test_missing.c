@@ -175,11 +175,35 @@ TEST(lasso_and_graph_refuse_marked_entries) {
     }
 }
 
+TEST(completion_without_noise_is_proven_on_every_path) {
+    grid truth;
+    const grid m = plant((recipe){150, 40, 2, .missing_share = 0.1}, &truth);
+    for (int variant = 0; variant < 3; variant++) {
+        ranksplit_settings settings = default_settings();
+        settings.backend = variant == 1 ? RANKSPLIT_BACKEND_REFERENCE : RANKSPLIT_BACKEND_CPU;
+        settings.scheme = variant == 2 ? RANKSPLIT_SCHEME_GAUSS_SEIDEL : RANKSPLIT_SCHEME_GROUPED;
+        settings.noise = 0;
+        settings.max_iter = 200;
+        ranksplit_result *result = solve(m, settings);
+        const ranksplit_info *info = ranksplit_result_info(result);
+        assert_int_equal(info->status, RANKSPLIT_CONVERGED);
+        assert_near(low_rank_error(result, truth), 0, 1e-4);
+        /* The truth is feasible, so no proven bound can pass its nuclear norm. */
+        double values[40];
+        singular_values(truth, values);
+        assert_true(info->lower_bound <= (values[0] + values[1]) * (1 + 1e-12));
+        ranksplit_result_free(result);
+    }
+    free(truth.at);
+    free(m.at);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(marks_give_the_optimum_that_nan_gives),
         cmocka_unit_test(every_scheme_and_back_end_takes_the_steps_that_nan_gives),
         cmocka_unit_test(a_caller_of_the_first_release_has_no_marks),
+        cmocka_unit_test(completion_without_noise_is_proven_on_every_path),
         cmocka_unit_test(spreads_pass_over_marked_entries),
         cmocka_unit_test(an_excerpt_reads_its_own_marks),
         cmocka_unit_test(lasso_and_graph_refuse_marked_entries),
