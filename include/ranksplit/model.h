@@ -39,9 +39,11 @@ typedef struct ranksplit_model_info {
     int channels;
     int refined; /* 0 or 1, as is nonneg */
     int nonneg;
+    int has_scores; /* 1 for a refitted table, whose rows get scores and a filled copy */
 } ranksplit_model_info;
 
-#define RANKSPLIT_MODEL_VERSION 2
+/* The latest. Only a refitted table is saved in it; all else fits version 2. */
+#define RANKSPLIT_MODEL_VERSION 3
 #define RANKSPLIT_MAX_DIMENSIONS 4
 
 /* One of the named arrays that make up a model: packed, in C order and native byte order. */

@@ -10,6 +10,7 @@
 #define RANKSPLIT_STREAM_H
 
 #include "model.h"
+#include "refit.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -21,7 +22,9 @@ typedef enum ranksplit_solve {
     RANKSPLIT_SOLVE_AUTO = 0,
     RANKSPLIT_SOLVE_ALL = 1, /* the certified optimum for all samples, in windows if need be */
     RANKSPLIT_SOLVE_KEYFRAMES = 2, /* a model for each stretch of time, which splits its frames */
-    RANKSPLIT_SOLVE_NOTHING = 3    /* the caller's model splits everything */
+    RANKSPLIT_SOLVE_NOTHING = 3,   /* the caller's model splits everything */
+    RANKSPLIT_SOLVE_REFIT =
+        4 /* a table's solve, and then the refit of refit.h; only auto picks it */
 } ranksplit_solve;
 
 /* Whether frames are aligned before their backgrounds and masks are made. A solve of all frames
@@ -41,7 +44,9 @@ enum {
     RANKSPLIT_WANT_MASK = 1 << 4,
     RANKSPLIT_WANT_SAMPLES = 1 << 5, /* the input again, beside its results */
     RANKSPLIT_WANT_MODEL = 1 << 6,   /* for ranksplit_stream_get_model */
-    RANKSPLIT_WANT_PICTURE = 1 << 7  /* for ranksplit_stream_picture */
+    RANKSPLIT_WANT_PICTURE = 1 << 7, /* for ranksplit_stream_picture */
+    RANKSPLIT_WANT_FILLED = 1 << 8,  /* these two need a refit, or the model of one */
+    RANKSPLIT_WANT_SCORES = 1 << 9   /* of cells and of rows */
 };
 
 typedef enum ranksplit_stage {
@@ -133,6 +138,12 @@ typedef struct ranksplit_stream_settings {
     void (*on_stage)(ranksplit_stage stage, void *context);
     const char *(*row_name)(int64_t row, void *context); /* for advice; it may return NULL */
     void *context;
+
+    /* The rank of L: as in ranksplit_refit_settings for a table, and that of each stretch's model
+     * for frames. It goes with no stated problem [0: chosen] */
+    int64_t rank;
+    /* A table's row holds so many consecutive rows of a series, and each gets a row score [0: 1] */
+    int64_t period;
 } ranksplit_stream_settings;
 
 /* Consecutive samples and their results, each packed sample after sample, in the input's units.
@@ -150,6 +161,9 @@ typedef struct ranksplit_batch {
     ranksplit_type part_type;       /* of low_rank, sparse and noise: float or double */
     ranksplit_type background_type; /* float, double for doubles, or the samples' if rounded */
     double seconds;                 /* that splitting with a model took, summed over threads */
+    double *filled;                 /* these three are as in ranksplit_row_parts */
+    double *cell_scores;
+    double *row_scores;
 } ranksplit_batch;
 
 /* The samples that one solve stands for: a window, or a stretch whose keyframes were solved. */
@@ -187,6 +201,9 @@ typedef struct ranksplit_stream_info {
     int64_t cuts;           /* between the shots of a moving camera */
     int64_t picture_width;  /* of ranksplit_stream_picture: a frame's, or a panorama's */
     int64_t picture_height;
+    /* NULL until a table is refitted. The total then has the refit's rank, noise, sparse share and
+     * missing entries; its other figures are of the solve, which saw centred and scaled columns. */
+    const ranksplit_refit_info *refit;
 } ranksplit_stream_info;
 
 #define RANKSPLIT_UNSTATED (-1)
@@ -205,6 +222,9 @@ RANKSPLIT_API void ranksplit_default_stream_settings(ranksplit_stream_settings *
  * Auto solves keyframes, unless the input is a table; a weight, the noise, the scheme, the penalty,
  * the dual step, tol or max_iter is stated; every iteration is to be certified; refine is 0; there
  * is a window or a keeper; or the outputs are none, or include a part.
+ *
+ * For a table, auto is the refit, unless a problem is stated in one of those ways or by nonneg, or
+ * there is a keeper.
  *
  * least_bytes is the least memory_limit that will do. For a table it is beside the samples. */
 RANKSPLIT_API ranksplit_error ranksplit_stream_resolve(const ranksplit_stream_settings *settings,
@@ -268,7 +288,8 @@ ranksplit_stream_get_info(const ranksplit_stream *stream);
 
 /* These four are NULL where there is none, and valid until the next take. Advice is a sentence on
  * something that is valid but probably not wanted; that on the masks comes with a take that finds
- * the stream done. Of the last solve of keyframes, only the info and the factors can be read. */
+ * the stream done. Of the solve of keyframes or for a refit, only the info and the factors can be
+ * read. */
 RANKSPLIT_API const ranksplit_window *ranksplit_stream_window(const ranksplit_stream *stream,
                                                               int64_t index);
 RANKSPLIT_API const char *ranksplit_stream_advice(const ranksplit_stream *stream, int64_t index);

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
+from ._arrangement import Arrangement
 from ._keywords import assign_positive, byte_count, solver_settings
+from ._outliers import labels_of
 from ._pipeline import PARTS, Pipeline, Progress
 from ._report import warn_if_unfinished
 from ._result import Result
@@ -14,6 +16,9 @@ from ._samples import Samples
 def decompose(
     data: ArrayLike,
     *,
+    rank: int | None = None,
+    period: int | None = None,
+    layout: str = "auto",
     sparse_weight: float | None = None,
     noise: float | None = None,
     noise_weight: float | None = None,
@@ -44,13 +49,22 @@ def decompose(
     """Splits data into a low-rank part L, a sparse part S and noise Z.
 
     It minimises ||L||_* + sparse_weight ||S||_1 + noise_weight ||Z||_F^2 with L + S + Z = data.
-    The keywords are the flags of `ranksplit decompose`, with the same defaults.
+    A matrix with no weight, nonneg or solver setting stated is then refitted, with an offset and a
+    noise level for each column and no shrinking. The keywords are the flags of
+    `ranksplit decompose`, with the same defaults.
 
     Parameters
     ----------
     data
         A matrix, or frames as (frames, height, width) or (frames, height, width, 3). NaN and
         masked entries are missing. It is never changed.
+    rank
+        That of L, if no problem is stated. For frames it implies solve="keyframes".
+    period
+        Folds a series, as (rows,) or (rows, columns), into cycles of so many rows.
+    layout
+        "spectra" takes the last axis as the spectrum and all others as positions. With this or a
+        period, the results have the data's shape.
     sparse_weight
         A larger one leaves less in S. Default: 1 / sqrt(max(rows, columns)).
     noise, noise_weight
@@ -73,8 +87,8 @@ def decompose(
         "auto", "on" or "off": aligns the frames of a moving camera for `background`, `mask` and
         `scene`. A solve of all frames takes them as they are.
     solve, stretch
-        "auto" is "all" here, since `low_rank` is the optimum for all the data. "keyframes" is far
-        faster: the parts then come from a model for each stretch of frames, as in `stream`.
+        "all" gives the convex optimum for all the data, and so does "auto" for frames. "keyframes"
+        is far faster: the parts then come from a model for each stretch, as in `stream`.
     tol, max_iter
         The relative gap to prove (default: 1e-3 for frames, 1e-5 for a matrix), and when to
         give up with a ConvergenceWarning (default: 1000).
@@ -92,7 +106,8 @@ def decompose(
         Called after each iteration, on another thread. Returning true ends the solve with the
         status "interrupted".
     """
-    samples = Samples.take(data)
+    arranged = Arrangement.of(data, period, layout)
+    samples = Samples.take(arranged.matrix(data) if arranged else data)
     solver = solver_settings(
         sparse_weight=sparse_weight,
         noise=noise,
@@ -125,11 +140,13 @@ def decompose(
         standardize=standardize,
         progress=progress,
         stretch=stretch,
+        rank=rank,
+        period=period,
     )
     pipeline.lend(samples)
     # Going through the samples for no output makes the solves, and nothing else.
     pipeline.arrays([], range(len(samples.lines)))
-    result = Result(pipeline, samples, has_region=roi is not None)
+    result = Result(pipeline, samples, roi is not None, arranged, labels_of(data))
     pipeline.warn_of_new_advice(stacklevel=2)
     warn_if_unfinished(result.report, stacklevel=2)
     return result

@@ -27,9 +27,11 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     Parameters
     ----------
     n_components
-        Keeps at most this many. The rank itself follows from the weights. Default: all.
-    sparse_weight, noise, noise_weight, standardize, tol, max_iter, backend, precision, threads
+        Keeps at most this many. It does not change the fit, as `rank` does. Default: all.
+    rank, standardize, backend, precision, threads
         As for `ranksplit.decompose`.
+    sparse_weight, noise, noise_weight, tol, max_iter
+        Likewise. Any of them asks for the convex optimum instead of the refit.
 
     Attributes
     ----------
@@ -49,17 +51,19 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         self,
         n_components: int | None = None,
         *,
+        rank: int | None = None,
         sparse_weight: float | None = None,
         noise: float | None = None,
         noise_weight: float | None = None,
         standardize: bool = False,
-        tol: float = 1e-5,
-        max_iter: int = 1000,
+        tol: float | None = None,
+        max_iter: int | None = None,
         backend: str = "auto",
         precision: str = "auto",
         threads: int | None = None,
     ) -> None:
         self.n_components = n_components
+        self.rank = rank
         self.sparse_weight = sparse_weight
         self.noise = noise
         self.noise_weight = noise_weight
@@ -102,6 +106,16 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         """The coordinates of each row's low-rank part."""
         scores: Reals = self.split(X).low_rank / self.scale_ @ self.components_.T
         return scores
+
+    def score_samples(self, X: ArrayLike) -> Reals:
+        """Minus each row's score, so that lower is odder, as for scikit-learn's detectors."""
+        scores = self.split(X).row_scores
+        if scores is None:
+            raise ValueError(
+                "scores come from the refit; fit without sparse_weight, noise, noise_weight, tol "
+                "and max_iter"
+            )
+        return -scores
 
     def inverse_transform(self, X: ArrayLike) -> Reals:
         """The low-rank rows with these coordinates."""

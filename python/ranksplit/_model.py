@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
+from ._arrangement import Arrangement
 from ._errors import UnavailableError
 from ._keywords import solver_settings
 from ._library import Handle, lib
-from ._pipeline import PARTS, Pipeline
+from ._pipeline import FINDINGS, PARTS, Pipeline
 from ._samples import TYPES, Reals, Samples, column_names, real_array
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -31,6 +32,10 @@ class Split:
     noise: Reals
     mask: NDArray[np.bool_] | None
     """True at foreground pixels, without the channel axis; None for a table."""
+    filled: Reals | None = None
+    """This and the scores are as in `Result`; None unless the model is of a refit."""
+    cell_scores: Reals | None = None
+    row_scores: Reals | None = None
 
     @property
     def background(self) -> Reals | None:
@@ -146,13 +151,16 @@ class Model:
         sensitivity: float = 1.0,
         min_area: int | None = None,
         align: str = "auto",
+        period: int | None = None,
+        layout: str = "auto",
         threads: int | None = None,
     ) -> Split:
         """Splits one frame or row, or an array of them, each on its own.
 
         The keywords are the flags of `ranksplit apply`.
         """
-        array = real_array(data)
+        arranged = Arrangement.of(data, period, layout)
+        array = arranged.matrix(data) if arranged else real_array(data)
         wanted = self.sample_shape
         is_single = array.shape == wanted
         if not is_single and array.shape[1:] not in (wanted, (*wanted, 1)):
@@ -160,8 +168,8 @@ class Model:
                 f"the model is for samples of shape {wanted}, but the data has shape {array.shape}"
             )
         samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted))
-        samples = replace(samples, names=column_names(data))
-        outputs = [*PARTS, *["mask"] * samples.are_frames]
+        samples = replace(samples, names=() if arranged else column_names(data))
+        outputs = [*PARTS, *["mask"] * samples.are_frames, *[*FINDINGS] * self._info.has_scores]
         solver = solver_settings(threads=threads)
         pipeline = Pipeline(
             samples,
@@ -171,13 +179,19 @@ class Model:
             sensitivity=sensitivity,
             min_area=min_area,
             align=align,
+            period=period,
         )
         pipeline.lend(samples)
         found = pipeline.arrays(outputs, range(len(samples.lines)))
         pipeline.warn_of_new_advice(stacklevel=2)
-        low_rank, sparse, noise = (found[name].reshape(array.shape) for name in PARTS)
-        mask = found.get("mask")
-        return Split(low_rank, sparse, noise, mask[0] if is_single and mask is not None else mask)
+        for name, part in found.items():
+            if arranged:
+                found[name] = arranged.restore(name, part)
+            elif name in ("mask", "row_scores"):
+                found[name] = part[0, ...] if is_single else part
+            else:
+                found[name] = part.reshape(array.shape)
+        return Split(mask=found.pop("mask", None), **found)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:
         return type(self), (self._arrays,)

@@ -22,8 +22,13 @@ T = TypeVar("T")
 Arrays = dict[str, NDArray[Any]]
 
 # By the bits of RANKSPLIT_WANT_.
-OUTPUTS = ("low_rank", "sparse", "noise", "background", "mask", "samples", "model", "picture")
+OUTPUTS = (
+    *("low_rank", "sparse", "noise", "background", "mask", "samples", "model", "picture"),
+    *("filled", "scores"),
+)
 PARTS = OUTPUTS[:3]
+# The arrays of a refit, and the outputs that bring them.
+FINDINGS = {"filled": "filled", "cell_scores": "scores", "row_scores": "scores"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Progress:
 
 
 def _bits(outputs: Iterable[str]) -> int:
-    return sum(1 << OUTPUTS.index(name) for name in set(outputs))
+    return sum({1 << OUTPUTS.index(FINDINGS.get(name, name)) for name in outputs})
 
 
 def _view(owner: Handle, address: int, shape: tuple[int, ...], kind: np.dtype[Any]) -> NDArray[Any]:
@@ -113,7 +118,7 @@ class Pipeline:
         self._callbacks = _Callbacks(progress, peek)
         self._lock = threading.Lock()
         self._advised = 0
-        self.align = align
+        self.align, self.rank, self.period = align, counts.get("rank"), counts.get("period")
         settings = c.StreamSettings()
         lib.ranksplit_default_stream_settings(settings, ctypes.sizeof(settings))
         if like.are_frames:
@@ -174,12 +179,16 @@ class Pipeline:
         batch = c.Batch.from_address(owner._as_parameter_.value)
         kinds = dict.fromkeys(PARTS, TYPES[batch.part_type])
         kinds |= {"background": TYPES[batch.background_type], "samples": self._type}
+        kinds |= dict.fromkeys(("filled", "cell_scores"), TYPES[3])
         shape = (batch.count, *self.sample_shape)
         arrays = {
             name: _view(owner, getattr(batch, name), shape, kind)
             for name, kind in kinds.items()
             if getattr(batch, name)
         }
+        if batch.row_scores:
+            per_row = (self.period,) if self.period else ()
+            arrays["row_scores"] = _view(owner, batch.row_scores, (batch.count, *per_row), TYPES[3])
         if batch.missing:
             marks = _view(owner, batch.missing, shape, np.dtype(bool))
             arrays["samples"] = np.ma.array(arrays["samples"], mask=marks)

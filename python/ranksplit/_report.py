@@ -4,6 +4,7 @@ import math
 import warnings
 from typing import Any
 
+from . import _structs as c
 from ._errors import ConvergenceWarning
 from ._library import VERSION, lib, name_of
 from ._pipeline import Pipeline
@@ -14,6 +15,19 @@ _COPIED_FIELDS = (
     *("flops", "bytes"),
 )
 CAMERA_KEYS = ("aligned_frames", "lost_frames", "cuts")
+
+
+def _refit_report(refit: c.RefitInfo, rank_given: bool) -> dict[str, Any]:
+    errors = {key: getattr(refit, key) for key in ("error", "median_error", "convex_error")}
+    return {
+        "kept": bool(refit.is_refitted),
+        "rank_given": rank_given,
+        "has_structure": bool(refit.has_structure),
+        "flagged": refit.flagged,
+        "held_out": refit.held_out,
+        **{key: None if math.isnan(error) else error for key, error in errors.items()},
+        "convex_rank": refit.solve.contents.rank,
+    }
 
 
 def report_of(pipeline: Pipeline) -> dict[str, Any]:
@@ -33,6 +47,8 @@ def report_of(pipeline: Pipeline) -> dict[str, Any]:
     info, settings = stream.total.contents, stream.solver.contents
     last = lib.ranksplit_stream_window(pipeline.handle, stream.windows - 1).contents.info.contents
     isa = name_of("instruction_set", info.instruction_set)
+    if stream.refit:
+        report["refit"] = _refit_report(stream.refit.contents, pipeline.rank is not None)
     return report | {
         **{key: name_of(key, getattr(info, key)) for key in ("status", "scheme", "backend")},
         **{key: getattr(info, key) for key in _COPIED_FIELDS},

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrangement import Arrangement
 from ._checksums import Checksums
 from ._library import check, lib
 from ._model import Model
 from ._objects import Records, Tracker
-from ._pipeline import PARTS, Pipeline
+from ._outliers import Labels, list_outliers
+from ._pipeline import FINDINGS, PARTS, Pipeline
 from ._report import CAMERA_KEYS, report_of
 from ._samples import TYPES, Reals, Samples
 
@@ -75,18 +77,36 @@ class Result:
     flops: float
     bytes: float
     seconds: dict[str, float]
+    refit: dict[str, Any] | None = None
+    """How a table's refit did on held-out cells, and how many cells it has flagged."""
     column_scales: Reals | None
     """What `standardize` divided the columns by."""
 
-    def __init__(self, pipeline: Pipeline, samples: Samples, has_region: bool) -> None:
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        samples: Samples,
+        has_region: bool,
+        arranged: Arrangement | None,
+        labels: Labels,
+    ) -> None:
+        self._arranged, self._labels = arranged, labels
         self._pipeline, self._checksums = pipeline, Checksums(samples)
         self._all, self._are_frames = range(len(samples.lines)), samples.are_frames
         scales = pipeline.info.column_scales
         self.column_scales = np.array(scales[: samples.shape[1]]) if scales else None
         self.report = report_of(pipeline)
+        if arranged:
+            self.report["missing"] -= arranged.padded_cells
+            self.report |= {"period": arranged.period} if arranged.period else {"layout": "spectra"}
         self._has_region = has_region
         for key, value in self.report.items():
             setattr(self, "noise_level" if key == "noise" else key, value)
+        if self.refit:  # Its L is fitted to the rows, so it is made while they are as they were.
+            self._refitted = pipeline.arrays(["low_rank"], self._all)["low_rank"]
+            self.low_rank = (
+                arranged.restore("low_rank", self._refitted) if arranged else self._refitted
+            )
 
     @property
     def converged(self) -> bool:
@@ -108,18 +128,46 @@ class Result:
         """Z, in the input's shape; 0 at a missing entry."""
         return self._compute("noise", self._all)
 
+    @cached_property
+    def filled(self) -> Reals | None:
+        """The input, with L in the missing and the flagged cells; None without a refit."""
+        return self._compute("filled", self._all) if self.refit else None
+
+    @cached_property
+    def cell_scores(self) -> Reals | None:
+        """How far each cell is above what the rest of its row predicts, in deviations."""
+        return self._compute("cell_scores", self._all) if self.refit else None
+
+    @cached_property
+    def row_scores(self) -> Reals | None:
+        """How odd each row is, as in rows.csv; about 1 is usual. None without a refit."""
+        return self._compute("row_scores", self._all) if self.refit else None
+
+    @cached_property
+    def outliers(self) -> NDArray[np.void] | None:
+        """A record for each flagged cell, worst first; None without a refit.
+
+        The fields are row and column, from 0; a data frame's row_label and column_label; and
+        value, expected and score.
+        """
+        if self.cell_scores is None:
+            return None
+        return list_outliers(self.low_rank, self.sparse, self.cell_scores, self._labels)
+
     def part(self, name: str, start: int | None = None, stop: int | None = None) -> Reals:
         """`low_rank`, `sparse`, `noise` or `background`[start:stop], without the rest."""
         names = PARTS if name in PARTS or not self._are_frames else (*PARTS, "background")
         if name not in names:
             raise ValueError(f"the part is {name!r}; it must be one of {', '.join(names)}")
-        if name in vars(self):
+        if name in vars(self) or self._arranged:
             return np.array(getattr(self, name)[start:stop])
         return self._compute(name, self._all[start:stop])
 
     @cached_property
     def factors(self) -> Factors:
         """For frames, a row of u is a pixel's channel and a column of vt is a frame."""
+        if self.refit:
+            return self._refitted_factors()
         return self._pipeline.collect([], range(0), self._read_factors)[1]
 
     @cached_property
@@ -172,6 +220,12 @@ class Result:
         tracker.end()
         return objects, tracker.events
 
+    def _refitted_factors(self) -> Factors:
+        arrays = self.model.arrays
+        vt, s = arrays["basis"].copy(), arrays["singular_values"] * arrays["unit"]
+        scaled = self._refitted / arrays.get("column_scales", 1) @ vt.T
+        return Factors(np.divide(scaled, s, out=np.zeros(scaled.shape), where=s > 0), s, vt)
+
     def _read_factors(self) -> Factors:
         solve = lib.ranksplit_stream_get_result(self._pipeline.handle)
         info = lib.ranksplit_result_info(solve).contents
@@ -183,7 +237,9 @@ class Result:
         if not wanted:
             kind = TYPES[2 if self.precision == "single" else 3]
             return np.empty((0, *self._pipeline.sample_shape), kind)
-        if name not in PARTS or self.solved != "all":  # a model is learnt from other frames too
+        if self.refit:
+            self._checksums.require_unchanged(wanted)
+        elif name not in PARTS or self.solved != "all":  # a model is learnt from other frames too
             self._checksums.require_unchanged(self._all)
         elif name != "low_rank" or self._has_region:
             self._checksums.require_unchanged(wanted)
@@ -191,13 +247,13 @@ class Result:
         camera = {key: getattr(self._pipeline.info, key) for key in CAMERA_KEYS}
         self.report.update(camera)
         vars(self).update(camera)
-        return array
+        return self._arranged.restore(name, array) if self._arranged else array
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds every array, as the library's memory cannot travel."""
-        for name in (*PARTS, "factors", "background", "mask", "scene", "model"):
+        for name in (*PARTS, *FINDINGS, "factors", "background", "mask", "scene", "model"):
             getattr(self, name)
-        kept = ("_all", "_are_frames")
+        kept = ("_all", "_are_frames", "_arranged", "_labels")
         return {key: value for key, value in vars(self).items() if key[0] != "_" or key in kept}
 
     def __repr__(self) -> str:

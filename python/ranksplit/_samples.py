@@ -74,7 +74,8 @@ class Samples:
         if not (array.ndim in (2, 3) or (array.ndim == 4 and array.shape[3] in (1, 3))):
             raise ValueError(
                 f"the data has shape {array.shape}; arrange it as (rows, columns), "
-                "(frames, height, width) or (frames, height, width, 3)"
+                "(frames, height, width) or (frames, height, width, 3), or give a series "
+                "its period"
             )
         if array.size == 0:
             raise ValueError(f"the data has shape {array.shape}, so it is empty")

@@ -140,6 +140,7 @@ def stream(
     min_area: int | None = None,
     align: str = "auto",
     refine: bool = True,
+    rank: int | None = None,
     stretch: int | None = None,
     window: int | None = None,
     batch_length: int | None = None,
@@ -170,7 +171,7 @@ def stream(
     memory_limit
         For all that the stream holds, in bytes or as "512M". Without it or a window, a solve of
         all frames holds them all.
-    roi, background, sensitivity, min_area, align, refine, progress
+    roi, background, sensitivity, min_area, align, refine, rank, progress
         As for `decompose`, like those of the problem, the solver and the machine.
     """
     wanted = [outputs] if isinstance(outputs, str) else list(outputs)
@@ -197,6 +198,7 @@ def stream(
         progress=progress,
         peek=_peek_into(frames, first) if expected else None,
         expected=expected,
+        rank=rank,
         stretch=stretch,
         window=window,
         batch_length=batch_length,

@@ -95,10 +95,19 @@ class Info(ctypes.Structure):
     )
 
 
+class RefitInfo(ctypes.Structure):
+    _fields_ = (
+        ("solve", POINTER(Info)),
+        *_all(c_int64, "rows cols missing rank flagged held_out"),
+        *_all(c_double, "error median_error convex_error noise seconds"),
+        *_all(c_int, "is_refitted has_structure"),
+    )
+
+
 class ModelInfo(ctypes.Structure):
     _fields_ = (
         *_all(c_int64, "length rank width height"),
-        *_all(c_int, "channels refined nonneg"),
+        *_all(c_int, "channels refined nonneg has_scores"),
     )
 
 
@@ -132,6 +141,7 @@ class StreamSettings(Sized):
         ("input_name", c_char_p),
         ("peek", PeekFunction),
         *_all(c_void_p, "on_stage row_name context"),
+        *_all(c_int64, "rank period"),
     )
 
 
@@ -141,6 +151,7 @@ class Batch(ctypes.Structure):
         *_all(c_void_p, "samples missing low_rank sparse noise background mask"),
         *_all(c_int, "part_type background_type"),
         ("seconds", c_double),
+        *_all(c_void_p, "filled cell_scores row_scores"),
     )
 
 
@@ -157,6 +168,7 @@ class StreamInfo(ctypes.Structure):
         ("column_scales", POINTER(c_double)),
         *_all(c_double, "black white preview_black preview_white solve_seconds learn_seconds"),
         *_all(c_int64, "aligned_frames lost_frames cuts picture_width picture_height"),
+        ("refit", POINTER(RefitInfo)),
     )
 
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/lapack.h"
 #include "src/base/memory.h"
 #include "src/base/structs.h"
 #include "src/model/model.h"
@@ -21,6 +22,22 @@ typedef struct field {
 #define ARRAY(name, pointer, type, dimensions, ...)                                                \
     ((ranksplit_array){sizeof(ranksplit_array), name, pointer, type, dimensions, {__VA_ARGS__}})
 
+/* Returns how many there are. */
+static int list_loadings(const rs_loadings *loadings, field *fields) {
+    const ranksplit_type real = RANKSPLIT_DOUBLE;
+    const int64_t cols = loadings->cols;
+    int n = 0;
+    fields[n++] = (field){ARRAY("loadings", loadings->weights, real, 2, loadings->factors, cols),
+                          -DBL_MAX, DBL_MAX};
+    fields[n++] = (field){ARRAY("offsets", loadings->offsets, real, 1, cols), -DBL_MAX, DBL_MAX};
+    fields[n++] =
+        (field){ARRAY("column_noise", loadings->noise, real, 1, cols), DBL_TRUE_MIN, DBL_MAX};
+    fields[n++] = (field){ARRAY("caution", loadings->caution, real, 1, cols), 1, LARGEST};
+    fields[n++] = (field){ARRAY("steps", loadings->steps, real, 1, cols), 0, DBL_MAX};
+    fields[n++] = (field){SCALAR("degrees", &loadings->degrees, real), 2, LARGEST};
+    return n;
+}
+
 /* Returns how many there are. The model's sizes must be set. */
 static int list_fields(const ranksplit_model *model, field *fields) {
     const ranksplit_type real = RANKSPLIT_DOUBLE;
@@ -36,8 +53,11 @@ static int list_fields(const ranksplit_model *model, field *fields) {
         const int64_t rank = model->info.rank;
         fields[n++] =
             (field){ARRAY("basis", model->basis, real, 2, rank, model->info.length), -2, 2};
-        fields[n++] =
-            (field){ARRAY("singular_values", model->values, real, 1, rank), SMALLEST, LARGEST};
+        /* A refit does not divide by them, and a given rank may have more than the data. */
+        const bool is_refitted = rs_is_refitted(model);
+        fields[n++] = (field){ARRAY("singular_values", model->values, real, 1, rank),
+                              is_refitted ? 0 : SMALLEST, is_refitted ? DBL_MAX : LARGEST};
+        n += is_refitted ? list_loadings(&model->loadings, fields + n) : 0;
         if (model->column_scales != NULL) {
             fields[n++] =
                 (field){ARRAY("column_scales", model->column_scales, real, 1, model->info.length),
@@ -94,6 +114,7 @@ void rs_model_describe(ranksplit_model *model) {
                                              .refined = scene->refined};
     }
     model->info.nonneg = model->nonneg;
+    model->info.has_scores = rs_is_refitted(model);
     field fields[RS_MOST_ARRAYS];
     for (int i = list_fields(model, fields) - 1; i >= 0; i--) {
         model->arrays[i] = fields[i].array;
@@ -169,6 +190,13 @@ static ranksplit_error open_table(ranksplit_model *model, saved from, int64_t ra
         model->column_scales = rs_allocate(length, 1, sizeof(double));
         opened = opened && model->column_scales != NULL;
     }
+    ranksplit_array loadings;
+    if (model->version >= RS_REFIT_VERSION) {
+        RS_TRY(find(from, "loadings", &loadings, message));
+        RS_REQUIRE(loadings.dimensions == 2 && loadings.shape[0] >= 0 && loadings.shape[0] < length,
+                   "the model is damaged: its array 'loadings' does not fit the others");
+        RS_TRY(rs_loadings_open(&model->loadings, length, loadings.shape[0]));
+    }
     ranksplit_array names;
     if (find(from, "column_names", &names, NULL) == RANKSPLIT_OK) {
         RS_REQUIRE(names.dimensions == 1 && names.shape[0] >= length,
@@ -214,6 +242,16 @@ static ranksplit_error open_like_basis(ranksplit_model *model, saved from,
     return opened ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY;
 }
 
+/* On one thread, as in the refit, so that rows are split to the same bits. */
+static ranksplit_error prepare_loadings(ranksplit_model *model, ranksplit_message *message) {
+    const int blas_threads = rs_set_blas_threads(1);
+    const ranksplit_error error = rs_loadings_prepare(&model->loadings);
+    rs_set_blas_threads(blas_threads);
+    RS_REQUIRE(error != RANKSPLIT_ERROR_NUMERIC,
+               "the model is damaged: its array 'loadings' does not fit the others");
+    return error;
+}
+
 static ranksplit_error fill(ranksplit_model *model, saved from, ranksplit_message *message) {
     field fields[RS_MOST_ARRAYS];
     list_fields(model, fields);
@@ -237,7 +275,7 @@ static ranksplit_error fill(ranksplit_model *model, saved from, ranksplit_messag
                    "the model is damaged: its array 'region' has no pixel inside");
         rs_scene_prepare(&model->scene, 1);
     }
-    return RANKSPLIT_OK;
+    return rs_is_refitted(model) ? prepare_loadings(model, message) : RANKSPLIT_OK;
 }
 
 ranksplit_error ranksplit_model_from_arrays(const ranksplit_array *const *arrays, int64_t count,

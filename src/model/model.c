@@ -7,13 +7,14 @@
 #include "src/base/memory.h"
 #include "src/base/structs.h"
 #include "src/solver/solved.h"
+#include "src/table/spectrum.h"
 #include "src/vision/plain.h"
 
 ranksplit_model *rs_model_new(void) {
     ranksplit_model *model = rs_allocate_zeros(1, 1, sizeof *model);
     if (model != NULL) {
         atomic_init(&model->holders, 1);
-        model->version = RANKSPLIT_MODEL_VERSION;
+        model->version = RS_PLAIN_VERSION;
     }
     return model;
 }
@@ -32,6 +33,7 @@ void ranksplit_model_free(ranksplit_model *model) {
         free(model->values);
         free(model->column_scales);
         free(model->column_names);
+        rs_loadings_close(&model->loadings);
         free(model->region.inside);
         rs_scene_close(&model->scene);
         free(model);
@@ -89,15 +91,42 @@ static bool join_names(ranksplit_model *model, const char *const *names) {
     return end != NULL;
 }
 
+/* NULL if memory is short. */
+static ranksplit_model *new_table(int64_t rank, int64_t length, const double *scales,
+                                  const char *const *names) {
+    ranksplit_model *made = rs_model_new();
+    if (made == NULL || !rs_model_open_table(made, rank, length) ||
+        (scales != NULL && !copy_scales(made, scales)) ||
+        (names != NULL && !join_names(made, names))) {
+        ranksplit_model_free(made);
+        return NULL;
+    }
+    return made;
+}
+
+ranksplit_error rs_model_of_refit(const ranksplit_refit *refit, const double *scales,
+                                  const char *const *names, ranksplit_model **model,
+                                  ranksplit_message *message) {
+    ranksplit_model *made = new_table(refit->info.rank, refit->info.cols, scales, names);
+    if (made == NULL || rs_loadings_copy(&made->loadings, &refit->loadings) != RANKSPLIT_OK) {
+        return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
+    }
+    made->version = RS_REFIT_VERSION;
+    take_weights(made, refit->info.solve);
+    rs_spectrum_of_rows spectrum = {made->info.rank, made->basis, .values = made->values};
+    const ranksplit_error error =
+        rs_find_spectrum(&refit->loadings, refit->root, scales, &spectrum);
+    made->unit = spectrum.unit;
+    return rs_model_deliver(made, error, model, message);
+}
+
 ranksplit_error rs_model_of_table(const ranksplit_result *result, const double *scales,
                                   const char *const *names, ranksplit_model **model,
                                   ranksplit_message *message) {
     const rs_solved solved = rs_solved_from(result);
     const int64_t length = solved.matrix.cols;
-    ranksplit_model *made = rs_model_new();
-    if (made == NULL || !rs_model_open_table(made, solved.info->rank, length) ||
-        (scales != NULL && !copy_scales(made, scales)) ||
-        (names != NULL && !join_names(made, names))) {
+    ranksplit_model *made = new_table(solved.info->rank, length, scales, names);
+    if (made == NULL) {
         return rs_model_deliver(made, RANKSPLIT_ERROR_MEMORY, model, message);
     }
     take_weights(made, solved.info);
@@ -128,6 +157,7 @@ static rs_lesson lesson_from(const rs_frames_source *source, const rs_region *re
     return (rs_lesson){.shape = source->keyframes->shape,
                        .keyframes = rs_keyframes_view(source->keyframes),
                        .span = source->span,
+                       .rank = source->rank,
                        .region = region,
                        .previous = source->previous != NULL ? &source->previous->scene : NULL,
                        .solver = source->solver,

@@ -7,11 +7,14 @@
 #include "ranksplit/model.h"
 #include "src/model/keyframes.h"
 #include "src/model/levels.h"
+#include "src/table/refit.h"
 
 /* The gap to which frames are solved: a finer one changes no picture. */
 #define RS_FRAMES_TOL 1e-3
 
 enum {
+    RS_PLAIN_VERSION = 2, /* of new models that need no later one */
+    RS_REFIT_VERSION = 3, /* the first with loadings */
     RS_MOST_ARRAYS = 32
 };
 
@@ -29,6 +32,8 @@ struct ranksplit_model {
     double *column_scales; /* NULL, or what the table's columns were divided by */
     char *column_names;    /* NULL, or one for each column, each closed by a zero byte */
     int64_t names_size;
+    rs_loadings
+        loadings; /* of a refitted table, which they split instead of the basis; else closed */
 
     rs_scene scene; /* of frames, as are the next three */
     rs_region region;
@@ -40,6 +45,10 @@ struct ranksplit_model {
 
 static inline bool rs_is_of_frames(const ranksplit_model *model) {
     return model->info.width > 0;
+}
+
+static inline bool rs_is_refitted(const ranksplit_model *model) {
+    return model->loadings.cols > 0;
 }
 
 /* An empty one with one holder; NULL if memory is short. */
@@ -63,6 +72,11 @@ ranksplit_error rs_model_of_table(const ranksplit_result *result, const double *
                                   const char *const *names, ranksplit_model **model,
                                   ranksplit_message *message);
 
+/* The same from a refit. The scales are only those that the basis is given in. */
+ranksplit_error rs_model_of_refit(const ranksplit_refit *refit, const double *scales,
+                                  const char *const *names, ranksplit_model **model,
+                                  ranksplit_message *message);
+
 /* What a model of frames is made from. */
 typedef struct rs_frames_source {
     rs_keyframes *keyframes; /* they get the region's fill */
@@ -74,6 +88,7 @@ typedef struct rs_frames_source {
     ranksplit_settings solver;       /* for solving the keyframes; threads is above 0 */
     rs_levels levels;
     rs_view picture; /* a whole frame of the empty scene; its data is NULL if there is none */
+    int64_t rank;    /* of a refined scene; 0 to choose it */
 } rs_frames_source;
 
 /* *solve is the last solve of the keyframes, or NULL if none was needed. Only its info and factors

@@ -146,6 +146,12 @@ static bool split_frames(rs_worker *worker, const ranksplit_model *model,
 }
 
 bool rs_worker_split(rs_worker *worker, const ranksplit_model *model, const rs_split_task *task) {
+    if (rs_is_refitted(model)) {
+        const ranksplit_parts *parts = &task->parts;
+        const rs_rows_task rows = {task->samples, parts->type, parts->low_rank, parts->sparse,
+                                   .noise = parts->noise};
+        return rs_split_rows(&model->loadings, &rows, 1) == RANKSPLIT_OK;
+    }
     if (!open_worker(worker, model)) {
         return false;
     }

@@ -36,14 +36,15 @@ bool rs_is_all_missing(const rs_view *samples) {
 
 static void advise_on_scales(rs_advice *advice, const rs_request *request, const rs_view *rows) {
     const int64_t rows_for_a_scale = 8;
-    if (request->given.standardize || rows->cols < rows_for_a_scale) {
+    if (request->refits || request->given.standardize || rows->cols < rows_for_a_scale) {
         return;
     }
     const rs_scale_range range = rs_estimate_scale_range(rows);
     if (range.ratio >= 100) {
         rs_say(tell(advice, RS_UNEVEN_SCALES),
-               "column %s varies about %.3g times as much as column %s, and will outweigh it; if "
-               "their units differ, add %s",
+               "column %s varies about %.3g times as much as column %s, and will outweigh it in "
+               "the problem as stated; state none to have each column fitted in its own unit, or "
+               "add %s if only their units differ",
                rs_column_name(request, range.greatest).text, range.ratio,
                rs_column_name(request, range.least).text,
                rs_setting(request, "--standardize").text);
@@ -59,7 +60,9 @@ ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
                "one frame alone does not show what moves; give a sequence");
     } else if (!request->is_frames && (samples->rows == 1 || samples->cols == 1)) {
         rs_say(tell(advice, RS_TOO_FEW_SAMPLES),
-               "one row or column alone has no low-rank pattern; give several");
+               "one row or column alone has no low-rank pattern; give several, or for a series in "
+               "a column that repeats, give the rows of a cycle as %s",
+               rs_setting(request, "--period").text);
     } else if (!request->is_frames) {
         advise_on_scales(advice, request, samples);
     }
@@ -80,9 +83,10 @@ static void advise_on_empty_lines(rs_advice *advice, const rs_request *request,
         request->is_frames ? (are_rows ? "sample" : "frame") : (are_rows ? "row" : "column");
     if (count > 0) {
         rs_say(tell(advice, are_rows ? RS_EMPTY_ROWS : RS_EMPTY_COLUMNS),
-               "%lld %s%s all missing, first %s %s; nothing can fill that in, so L is 0 there",
+               "%lld %s%s all missing, first %s %s; nothing can fill that in, so L is %s there",
                (long long)count, unit, count == 1 ? " is" : "s are", unit,
-               (are_rows ? rs_row_name(request, first) : rs_column_name(request, first)).text);
+               (are_rows ? rs_row_name(request, first) : rs_column_name(request, first)).text,
+               request->refits && are_rows ? "the typical row" : "0");
     }
 }
 
@@ -111,7 +115,9 @@ static void advise_on_weights(rs_advice *advice, const rs_request *request,
 
 void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const ranksplit_info *solved,
                         const rs_view *samples, int64_t first) {
-    advise_on_weights(advice, request, solved);
+    if (!request->refits) {
+        advise_on_weights(advice, request, solved);
+    }
     if (samples != NULL && solved->missing > 0) {
         const rs_view matrix = request->is_frames ? *samples : rs_transposed(*samples);
         const rs_view rows = rs_transposed(matrix);
@@ -142,6 +148,23 @@ void rs_advise_on_camera(rs_advice *advice, const rs_request *request,
                                             : "they are blurred, plain or too far apart",
                rs_choice(request, "--align", "off").text);
     }
+}
+
+void rs_advise_on_refit(rs_advice *advice, const rs_request *request,
+                        const ranksplit_refit_info *refit) {
+    if (refit->has_structure || !(refit->median_error > 0) ||
+        rs_min(refit->rows, refit->cols) == 1 || refit->solve->status == RANKSPLIT_INTERRUPTED) {
+        return;
+    }
+    if (request->given.period > 1) {
+        return; /* The columns' medians are then the cycle, which may be all there is to find. */
+    }
+    rs_say(
+        tell(advice, RS_NO_STRUCTURE),
+        "the table shows no low-rank structure: held-out cells are predicted with an error of %.2f "
+        "spreads, and by the columns' medians with %.2f; so cells are filled in and judged "
+        "mostly by their own column",
+        refit->error, refit->median_error);
 }
 
 void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *crew) {

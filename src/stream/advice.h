@@ -10,6 +10,7 @@ typedef enum rs_topic {
     RS_TOO_FEW_SAMPLES,
     RS_UNEVEN_SCALES,
     RS_POOR_WEIGHTS,
+    RS_NO_STRUCTURE,
     RS_EMPTY_ROWS,
     RS_EMPTY_COLUMNS,
     RS_CROWDED_MASKS,
@@ -35,6 +36,9 @@ ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
 /* On a solve of all. samples, which start at sample `first`, may be NULL. */
 void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const ranksplit_info *solved,
                         const rs_view *samples, int64_t first);
+
+void rs_advise_on_refit(rs_advice *advice, const rs_request *request,
+                        const ranksplit_refit_info *refit);
 
 /* The camera moves, but this request does not let the frames be aligned. */
 void rs_advise_on_unaligned(rs_advice *advice, const rs_request *request);

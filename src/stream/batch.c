@@ -10,6 +10,7 @@
 #include "src/base/structs.h"
 #include "src/solver/misfit.h"
 #include "src/stream/aligned.h"
+#include "src/stream/findings.h"
 #include "src/stream/scales.h"
 
 enum {
@@ -59,10 +60,19 @@ void rs_batch_assign(rs_batch *batch, const rs_request *request, unsigned output
     batch->shape = request->shape;
     batch->min_area = request->given.min_area;
     batch->matched_from = INT64_MAX;
-    batch->has_solved_parts = solved != NULL;
+    batch->has_solved_parts = solved != NULL && !request->refits;
+    batch->period = rs_max(request->given.period, 1);
     batch->shows_low_rank = solved != NULL && !request->given.refine;
     batch->crew = rs_crew_hold(crew);
     batch->stretch = rs_needs_model(request, outputs) ? rs_stretch_hold(stretch) : NULL;
+}
+
+bool rs_batch_keep_states(rs_batch *batch, const uint8_t *states) {
+    batch->states = rs_allocate(batch->samples.rows, batch->samples.cols, 1);
+    if (batch->states != NULL) {
+        memcpy(batch->states, states, batch->samples.rows * batch->samples.cols);
+    }
+    return batch->states != NULL;
 }
 
 static bool open_array(const rs_batch *batch, bool is_wanted, ranksplit_type type, void **array) {
@@ -199,7 +209,8 @@ static void tally_masks(const rs_batch *batch, int64_t first, int64_t count, con
 
 static bool split_group(const rs_batch *batch, int64_t first, int64_t count) {
     if (!batch->is_frames) {
-        return split_rows(batch, first, count);
+        return rs_is_refitted(batch->stretch->model) ? rs_split_refitted(batch, first, count)
+                                                     : split_rows(batch, first, count);
     }
     float strays[RS_GROUP_FRAMES] = {0};
     bool done = batch->shows_low_rank ? threshold_frames(batch, first, count)
@@ -221,7 +232,8 @@ static bool open_arrays(rs_batch *batch) {
         (shown->mask = rs_allocate(batch->shape.pixels, shown->count, 1)) == NULL) {
         return false;
     }
-    return open_array(batch, outputs & RANKSPLIT_WANT_BACKGROUND, shown->background_type,
+    return rs_open_findings(batch) &&
+           open_array(batch, outputs & RANKSPLIT_WANT_BACKGROUND, shown->background_type,
                       &shown->background) &&
            (batch->has_solved_parts ||
             rs_batch_open_parts(batch, batch->is_frames && outputs & RS_WANT_PARTS));
@@ -248,7 +260,7 @@ ranksplit_error rs_batch_split(rs_batch *batch, int threads, ranksplit_message *
     if (batch->is_split) {
         return RANKSPLIT_OK;
     }
-    const unsigned left = RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK |
+    const unsigned left = RS_WANT_FINDINGS | RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK |
                           (batch->has_solved_parts ? 0 : RS_WANT_PARTS);
     if (batch->outputs & left && !(open_arrays(batch) && split_groups(batch, threads))) {
         return RS_FAIL(message, RANKSPLIT_ERROR_MEMORY, "out of memory for a batch of results");
@@ -275,6 +287,10 @@ void rs_batch_free(rs_batch *batch) {
     free(batch->shown.noise);
     free(batch->shown.background);
     free(batch->shown.mask);
+    free(batch->shown.filled);
+    free(batch->shown.cell_scores);
+    free(batch->shown.row_scores);
+    free(batch->states);
     free(batch->entries);
     free(batch->marks);
     rs_stretch_release(batch->stretch);

@@ -11,10 +11,12 @@ typedef struct rs_batch {
     int64_t room;          /* samples that the copy can hold */
     char *entries;
     uint8_t *marks;
+    uint8_t *states;       /* NULL, or what the refit has made of each cell of these rows */
     struct rs_batch *next; /* in a queue */
 
     unsigned outputs;
     bool is_frames;
+    int64_t period; /* row scores for each row */
     rs_shape shape; /* of a frame */
     int64_t min_area;
     int64_t
@@ -36,6 +38,9 @@ bool rs_batch_add(rs_batch *batch, const rs_view *samples);
 /* Sets what it is to be split with. solved is the info of the solve of all samples, or NULL. */
 void rs_batch_assign(rs_batch *batch, const rs_request *request, unsigned outputs,
                      const ranksplit_info *solved, rs_crew *crew, rs_stretch *stretch);
+
+/* Copies a byte for each entry of its samples. False if memory is short. */
+bool rs_batch_keep_states(rs_batch *batch, const uint8_t *states);
 
 /* Allocates the parts that are wanted, and L if needs_low_rank. False if memory is short. */
 bool rs_batch_open_parts(rs_batch *batch, bool needs_low_rank);

@@ -34,7 +34,8 @@ static ranksplit_error match_shape(const rs_request *request, ranksplit_message 
                width, height, name.text, (long long)shape->width, (long long)shape->height,
                names_flags ? "add --resize" : "resize them to", width, height);
     RS_REQUIRE(shape->channels <= model->info.channels,
-               "the model is for grey frames, but those of %s have colour; convert them", name.text);
+               "the model is for grey frames, but those of %s have colour; convert them",
+               name.text);
     RS_REQUIRE(shape->channels == model->info.channels,
                "the model is for colour, but the frames of %s are grey; make the model %s",
                name.text, names_flags ? "with --gray" : "from grey frames");
@@ -51,7 +52,7 @@ static ranksplit_error match_columns(const rs_request *request, ranksplit_messag
                "the model is for rows of %lld numbers, but those of %s have %lld; give the same "
                "columns%s",
                (long long)model->info.length, name.text, (long long)request->length,
-               request->given.names_flags ? ", or for a table set --labels" : "");
+               request->given.names_flags ? " and any --period, or for a table set --labels" : "");
     const char *const *given = request->given.column_names;
     const char *wanted = model->column_names;
     for (int64_t j = 0; wanted != NULL && given != NULL && j < request->length; j++) {

@@ -32,6 +32,7 @@ static double batch_bytes(const rs_request *request, int64_t count) {
     const int parts = has_parts ? count_parts(outputs | RANKSPLIT_WANT_LOW_RANK) : 0;
     const size_t entry_size =
         rs_type_size(request->given.type) + parts * rs_type_size(rs_part_type(request, NULL)) +
+        (outputs & RS_WANT_FINDINGS ? 3 * sizeof(double) : 0) +
         (outputs & RANKSPLIT_WANT_BACKGROUND ? rs_type_size(rs_background_type(request)) : 0);
     const int64_t mask = outputs & RANKSPLIT_WANT_MASK ? request->shape.pixels : 0;
     return (double)count * ((double)request->length * (double)entry_size + (double)mask);
@@ -175,7 +176,8 @@ int64_t rs_plan_stretch(const rs_request *request, bool is_held) {
 static double bytes_beside_solver(const rs_request *request, int64_t solved, int64_t held,
                                   bool is_windowed) {
     const ranksplit_stream_settings *s = &request->given;
-    const size_t derived_size = s->standardize      ? sizeof(double)
+    const size_t derived_size = request->refits     ? 0 /* it keeps to the solver's limit itself */
+                                : s->standardize    ? sizeof(double)
                                 : s->region != NULL ? rs_type_size(s->type)
                                                     : 0;
     const double seam = (double)request->length * sizeof(double);
@@ -187,13 +189,15 @@ static double bytes_beside_solver(const rs_request *request, int64_t solved, int
 static double window_bytes(const rs_request *request, int64_t length, int64_t held,
                            bool is_windowed) {
     const ranksplit_stream_settings *s = &request->given;
-    const rs_view samples = rs_packed(NULL, s->standardize ? RANKSPLIT_DOUBLE : s->type,
-                                      request->solved_length, length);
+    const rs_view samples =
+        rs_packed(NULL, s->standardize || request->refits ? RANKSPLIT_DOUBLE : s->type,
+                  request->solved_length, length);
     const ranksplit_matrix shape = rs_as_matrix(request, &samples);
     uint64_t solving = 0;
     /* Sizes that the solver refuses get its own message later, if they fit in memory. */
     (void)ranksplit_memory_need(&shape, &request->solver, 0, &solving);
     const double factors = (double)solving / 2; /* what the result keeps, at most */
+    solving += request->refits ? (uint64_t)rs_refit_bytes(length, request->length) : 0;
     const double splitting =
         rs_needs_factors(request, s->outputs)
             ? workers_bytes(request) +

@@ -6,10 +6,11 @@
 #include "src/base/structs.h"
 #include "src/model/worker.h"
 #include "src/solver/arguments.h"
+#include "src/stream/words.h"
 
 enum {
     FRAMES_ONLY = RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_PICTURE,
-    ALL_OUTPUTS = 2 * RANKSPLIT_WANT_PICTURE - 1
+    ALL_OUTPUTS = 2 * RANKSPLIT_WANT_SCORES - 1
 };
 
 static const ranksplit_stream_settings defaults = {.struct_size = sizeof defaults,
@@ -34,8 +35,8 @@ void ranksplit_unstated_settings(ranksplit_settings *settings, size_t struct_siz
 }
 
 const char *ranksplit_solve_name(ranksplit_solve solve) {
-    static const char *const names[] = {"auto", "all", "keyframes", "nothing"};
-    return (unsigned)solve <= RANKSPLIT_SOLVE_NOTHING ? names[solve] : "unknown";
+    static const char *const names[] = {"auto", "all", "keyframes", "nothing", "refit"};
+    return (unsigned)solve <= RANKSPLIT_SOLVE_REFIT ? names[solve] : "unknown";
 }
 
 const char *ranksplit_align_name(ranksplit_align align) {
@@ -60,12 +61,37 @@ static ranksplit_solve choose_solve(const rs_request *request) {
     if (s->solve != RANKSPLIT_SOLVE_AUTO) {
         return s->solve;
     }
+    if (request->is_frames && s->rank > 0) {
+        return RANKSPLIT_SOLVE_KEYFRAMES;
+    }
     const bool wants_optimum = !request->is_frames || states_problem(&request->solver) ||
                                request->solver.certify_every_iteration || !s->refine ||
                                s->window > 0 || rs_has_keeper(request) ||
                                (s->outputs & ~RANKSPLIT_WANT_SAMPLES) == 0 ||
                                (s->outputs & RS_WANT_PARTS) != 0;
     return wants_optimum ? RANKSPLIT_SOLVE_ALL : RANKSPLIT_SOLVE_KEYFRAMES;
+}
+
+/* Whether the caller has asked for the optimum of a convex problem, and not just for an answer. */
+static bool asks_for_optimum(const rs_request *request) {
+    const ranksplit_stream_settings *s = &request->given;
+    return states_problem(&request->solver) || s->solve == RANKSPLIT_SOLVE_ALL ||
+           s->keeper != NULL || (!request->is_frames && request->solver.nonneg > 0) || !s->refine ||
+           s->window > 0;
+}
+
+static ranksplit_error check_rank_and_period(const rs_request *request,
+                                             ranksplit_message *message) {
+    const ranksplit_stream_settings *s = &request->given;
+    RS_REQUIRE(s->rank >= 0 && s->period >= 0, "rank and period must be 0 or more");
+    RS_REQUIRE(s->period <= 1 || (!request->is_frames && s->columns % s->period == 0),
+               "a period is for a table whose columns are a multiple of it");
+    RS_REQUIRE(
+        s->rank == 0 || (s->model == NULL && !asks_for_optimum(request)),
+        "%s does not go with a model, or with a stated problem or a solve of all, whose rank "
+        "follows from the weights; leave one of them out",
+        rs_setting(request, "--rank").text);
+    return RANKSPLIT_OK;
 }
 
 static ranksplit_error fill_in_solver(rs_request *request, ranksplit_message *message) {
@@ -190,7 +216,9 @@ ranksplit_error rs_take_request(const ranksplit_stream_settings *settings, rs_re
         request->solver.struct_size = sizeof request->solver;
     }
     RS_TRY(take_shape(request, message));
+    request->refits = !request->is_frames && s->model == NULL && !asks_for_optimum(request);
     RS_TRY(check_choices(request, message));
+    RS_TRY(check_rank_and_period(request, message));
     if (s->keeper != NULL) {
         RS_TRY(take_keeper(request, message));
     }
@@ -204,18 +232,25 @@ ranksplit_error rs_check_outputs(const rs_request *request, unsigned outputs,
     RS_REQUIRE(outputs <= ALL_OUTPUTS, "this release lacks one of the outputs");
     RS_REQUIRE(request->is_frames || (outputs & FRAMES_ONLY) == 0,
                "a table has no background, mask or picture; ask for its parts");
+    const ranksplit_model *model = request->given.model;
+    RS_REQUIRE((outputs & RS_WANT_FINDINGS) == 0 || request->refits ||
+                   (model != NULL && rs_is_refitted(model)),
+               "scores, outliers and filled cells come from a table's refit; %s",
+               request->is_frames ? "frames have masks instead"
+               : model != NULL    ? "make the model anew, with no stated problem"
+                                  : "leave out the settings that state a convex problem");
     return RANKSPLIT_OK;
 }
 
 bool rs_needs_model(const rs_request *request, unsigned outputs) {
-    return !rs_solves_all(request) ||
+    return !rs_solves_all(request) || request->refits ||
            (outputs & (RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_MODEL | RANKSPLIT_WANT_PICTURE)) != 0 ||
            ((outputs & RANKSPLIT_WANT_BACKGROUND) != 0 && request->given.refine);
 }
 
 bool rs_needs_factors(const rs_request *request, unsigned outputs) {
     const unsigned unrefined = RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK;
-    return rs_solves_all(request) &&
+    return rs_solves_all(request) && !request->refits &&
            (outputs & (RS_WANT_PARTS | (request->given.refine ? 0 : unrefined))) != 0;
 }
 

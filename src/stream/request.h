@@ -6,7 +6,8 @@
 #include "src/vision/region.h"
 
 enum {
-    RS_WANT_PARTS = RANKSPLIT_WANT_LOW_RANK | RANKSPLIT_WANT_SPARSE | RANKSPLIT_WANT_NOISE
+    RS_WANT_PARTS = RANKSPLIT_WANT_LOW_RANK | RANKSPLIT_WANT_SPARSE | RANKSPLIT_WANT_NOISE,
+    RS_WANT_FINDINGS = RANKSPLIT_WANT_FILLED | RANKSPLIT_WANT_SCORES
 };
 
 typedef struct rs_request {
@@ -14,6 +15,7 @@ typedef struct rs_request {
     ranksplit_settings solver;       /* threads is above 0 */
     ranksplit_keeper keeper;         /* all zero if there is none */
     bool is_frames;
+    bool refits;      /* a table's refit follows the solve of all, and its model splits the rows */
     bool is_aligned;  /* on plates, for which the plan must make room; auto sets it on the way */
     rs_shape shape;   /* of frames */
     rs_region region; /* borrows the caller's bytes */
@@ -29,6 +31,11 @@ ranksplit_error rs_check_outputs(const rs_request *request, unsigned outputs,
 
 static inline bool rs_solves_all(const rs_request *request) {
     return request->given.solve == RANKSPLIT_SOLVE_ALL;
+}
+
+/* As the caller is told it. */
+static inline ranksplit_solve rs_shown_solve(const rs_request *request) {
+    return request->refits ? RANKSPLIT_SOLVE_REFIT : request->given.solve;
 }
 
 static inline bool rs_has_keeper(const rs_request *request) {

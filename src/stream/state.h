@@ -54,6 +54,7 @@ struct ranksplit_stream {
     rs_stretches stretches;
     rs_camera camera;
     ranksplit_result *result; /* of the window, or else of the last keyframes */
+    ranksplit_refit *refit;   /* of a table, whose solve is the result */
     rs_crew *crew;
     rs_totals totals;
     rs_advice advice;
@@ -75,6 +76,13 @@ int64_t rs_window_room(const ranksplit_stream *stream);
 ranksplit_error rs_window_next(ranksplit_stream *stream, bool may_work, rs_batch **batch,
                                ranksplit_message *message);
 bool rs_window_is_done(const ranksplit_stream *stream);
+
+/* refit.c: solves and refits the table in the store, instead of solving it as a window. */
+ranksplit_error rs_refit_window(ranksplit_stream *stream, const ranksplit_settings *solver,
+                                ranksplit_message *message);
+
+/* Puts what the refit has changed into the info of its solve. */
+void rs_amend_info(const ranksplit_refit_info *refit, ranksplit_info *info);
 
 /* The samples that get a new model, and what it is made from. */
 typedef struct rs_stretch_source {

@@ -49,7 +49,7 @@ ranksplit_error ranksplit_stream_resolve(const ranksplit_stream_settings *settin
         RS_TRY(rs_match_request(&request, message));
     }
     if (solve != NULL) {
-        *solve = request.given.solve;
+        *solve = rs_shown_solve(&request);
     }
     if (solver != NULL) {
         rs_give_struct(solver, solver->struct_size, &request.solver, sizeof request.solver);
@@ -91,7 +91,7 @@ ranksplit_error ranksplit_stream_create(const ranksplit_stream_settings *setting
     made->queue.stretch = rs_plan_stretch(&request, !made->queue.can_peek);
     made->window.longest = s->window > 0 ? s->window : INT64_MAX;
     made->window.limit = INT64_MAX;
-    made->info.solve = s->solve;
+    made->info.solve = rs_shown_solve(&request);
     made->info.solver = &made->request.solver;
     made->info.column_scales = s->model != NULL ? s->model->column_scales : NULL;
     update_info(made);
@@ -310,6 +310,7 @@ void ranksplit_stream_free(ranksplit_stream *stream) {
     }
     rs_queue_close(&stream->queue);
     ranksplit_result_free(stream->result);
+    ranksplit_refit_free(stream->refit);
     rs_store_close(&stream->window.store);
     free(stream->window.seam.step);
     rs_stretch_release(stream->stretches.current);

@@ -62,6 +62,7 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
         .refine = request->given.refine,
         .previous = before != NULL && !is_leg ? before->model : NULL,
         .result = source->result,
+        .rank = request->given.rank,
         .solver = rs_scene_solver(request),
         .levels = rs_picture_levels(stream->levels, keyframes.type),
         .picture = is_leg
@@ -89,6 +90,8 @@ static ranksplit_error make_model(ranksplit_stream *stream, const rs_stretch_sou
     rs_crew_rest(stream->crew);
     const ranksplit_error error =
         request->is_frames ? learn_from_keyframes(stream, source, model, message)
+        : request->refits  ? rs_model_of_refit(stream->refit, stream->window.store.column_scales,
+                                               request->given.column_names, model, message)
                            : rs_model_of_table(source->result, stream->window.store.column_scales,
                                                request->given.column_names, model, message);
     stream->info.learn_seconds += omp_get_wtime() - started;

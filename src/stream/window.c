@@ -72,6 +72,9 @@ static ranksplit_error solve_fitting_window(ranksplit_stream *stream, int64_t *l
         *length = rs_min(plan_next(stream).length, window->store.count);
         const ranksplit_settings settings = window_solver(stream, *length);
         rs_announce(&stream->request, RANKSPLIT_STAGE_SOLVING);
+        if (stream->request.refits) {
+            return rs_refit_window(stream, &settings, message);
+        }
         const ranksplit_error error = rs_store_solve(&window->store, &stream->request, *length,
                                                      &settings, &stream->result, message);
         if (error != RANKSPLIT_ERROR_MEMORY || is_one_window(stream) ||
@@ -114,6 +117,13 @@ static ranksplit_error solve_window(ranksplit_stream *stream, ranksplit_message 
     stream->info.solve_seconds += omp_get_wtime() - started;
     stream->info.column_scales = store->column_scales;
     ranksplit_info info = *ranksplit_result_info(stream->result);
+    if (request->refits) {
+        const double beyond_solve = stream->info.refit->seconds - info.seconds;
+        stream->info.solve_seconds -= beyond_solve;
+        stream->info.learn_seconds += beyond_solve;
+        rs_amend_info(stream->info.refit, &info);
+        rs_advise_on_refit(&stream->advice, request, stream->info.refit);
+    }
     /* A keeper's result counts only this member's rows. */
     info.rows = request->is_frames ? request->solved_length : length;
     if ((stream->totals.count > 0 && !measure_seam(stream, length)) ||
@@ -217,8 +227,8 @@ static ranksplit_error begin_next_stretch(ranksplit_stream *stream, ranksplit_me
 static int64_t next_batch_length(const ranksplit_stream *stream) {
     const rs_request *request = &stream->request;
     const rs_window *window = &stream->window;
-    const unsigned arrays =
-        RS_WANT_PARTS | RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_SAMPLES;
+    const unsigned arrays = RS_WANT_PARTS | RS_WANT_FINDINGS | RANKSPLIT_WANT_BACKGROUND |
+                            RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_SAMPLES;
     const int64_t most =
         rs_needs_factors(request, stream->outputs)
             ? rs_plan_factor_batch(request, stream->outputs, window->end - window->store.first)
@@ -257,6 +267,10 @@ static ranksplit_error cut_batch(ranksplit_stream *stream, bool is_split_at_once
     rs_batch_assign(batch, request, outputs,
                     rs_solves_all(request) ? ranksplit_result_info(stream->result) : NULL,
                     stream->crew, stream->stretches.current);
+    if (request->refits && reads_samples &&
+        !rs_batch_keep_states(batch, stream->refit->states + first * request->length)) {
+        return out_of_memory(message);
+    }
     return rs_needs_factors(request, outputs)
                ? rs_compute_parts(batch, request, store, stream->result, &stream->window.seam,
                                   message)

@@ -103,6 +103,16 @@ int64_t rs_count_standing(const rs_start *start, int64_t rows, int64_t cols) {
     return count;
 }
 
+int64_t rs_count_before_gap(const rs_start *start, int64_t most) {
+    const double *variances = start->variances;
+    int64_t count = 1;
+    for (int64_t k = 2; k <= most && k < start->width; k++) {
+        count =
+            variances[k - 1] * variances[count] > variances[count - 1] * variances[k] ? k : count;
+    }
+    return count;
+}
+
 /* Sets a column's offset and noise from centred and scaled values, and scales its weights back. */
 static void restore_column(const rs_table *table, int64_t col, double mean, double noise,
                            rs_loadings *loadings) {
@@ -139,7 +149,7 @@ ranksplit_error rs_convex_loadings(const rs_start *start, const rs_table *table,
                                    rs_loadings *loadings) {
     const int64_t cols = table->cols;
     const int64_t rank = ranksplit_result_info(start->solve)->rank;
-    RS_TRY(rs_loadings_open(loadings, cols, rs_min(rank, cols - 1)));
+    RS_TRY(rs_loadings_open(loadings, cols, rs_min(rank, rs_min(table->rows, cols) - 1)));
     loadings->degrees = first_degrees;
     double *right = rs_allocate(cols + 1, rank, sizeof *right);
     if (right == NULL) {

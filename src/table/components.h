@@ -11,6 +11,9 @@ ranksplit_error rs_find_components(rs_start *start, double *values, int64_t rows
 /* How many components stand out of white noise, for a start from so many rows. */
 int64_t rs_count_standing(const rs_start *start, int64_t rows, int64_t cols);
 
+/* How many components lie before the largest drop in variance, up to `most`; at least 1. */
+int64_t rs_count_before_gap(const rs_start *start, int64_t most);
+
 /* These two open the loadings, and leave them to be prepared. The first takes so many components.
  */
 ranksplit_error rs_first_loadings(const rs_start *start, const rs_table *table, int64_t factors,

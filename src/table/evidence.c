@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ranksplit/refit.h"
 #include "src/base/clones.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
@@ -24,14 +25,16 @@ struct rs_share {
 };
 
 static bool open_tally(rs_tally *sums, int64_t cols, int64_t width) {
-    sums->slopes = rs_allocate(cols + width + 1, width + 4, sizeof(double));
+    sums->slopes = rs_allocate(cols + width + 1, width + 6, sizeof(double));
     if (sums->slopes == NULL) {
         return false;
     }
     sums->moments = sums->slopes + width * cols;
     sums->misfits = sums->moments + width * width;
     sums->doubts = sums->misfits + cols;
-    sums->masses = sums->doubts + cols;
+    sums->tails = sums->doubts + cols;
+    sums->rejects = sums->tails + cols;
+    sums->masses = sums->rejects + cols;
     sums->counts = sums->masses + cols;
     sums->scales = sums->counts + cols;
     sums->size = sums->scales + 4 - sums->slopes;
@@ -120,6 +123,18 @@ RS_CLONED static void add_cells(const rs_row *row, double root, const rs_tally *
     }
 }
 
+static void add_tails(const rs_row *row, double root, const rs_tally *sums) {
+    const double reach = 3 * RANKSPLIT_FLAGGED_SCORE;
+    for (int64_t at = 0; at < row->loadings->cols - row->kept; at++) {
+        const int64_t j = row->dropped[at];
+        const double misfit = root * (row->values[j] - row->fit[j]);
+        const double square = misfit * misfit / row->spreads[j];
+        const bool is_rejected = row->states[j] == RS_REJECTED;
+        sums->tails[j] += is_rejected && square < reach * reach ? square : 0;
+        sums->rejects[j] += is_rejected;
+    }
+}
+
 /* The logarithm of a chi-square with k degrees has a variance of about 2 / (k - 1). */
 static void add_scale(const rs_row *row, double *scales) {
     if (row->kept > 2 && row->distance > 0) {
@@ -142,6 +157,7 @@ static void add_row(rs_share *share, const rs_table *table, double *misfits, dou
         design[k + 1] = root * row->weights[k];
     }
     add_cells(row, root, &share->sums, misfits);
+    add_tails(row, root, &share->sums);
     add_scale(row, share->sums.scales);
     if (row->is_factored) {
         add_full_covariance(share);
@@ -150,8 +166,19 @@ static void add_row(rs_share *share, const rs_table *table, double *misfits, dou
     }
 }
 
+/* A row that has lost most of its cells would take many steps to win them back. */
+static void fit_row(rs_row *row, rs_scrutiny scrutiny) {
+    if (scrutiny != RS_TRUST &&
+        (rs_row_majority(row) < 0 ||
+         (scrutiny == RS_RETRY && rs_is_short(row->loadings, row->loadings->cols)))) {
+        rs_row_fit_afresh(row);
+    } else {
+        rs_row_fit(row, scrutiny == RS_TRUST ? 0 : scrutiny == RS_REVIEW ? 1 : 4);
+    }
+}
+
 static void gather_share(rs_share *share, const rs_course *course, int64_t first, int64_t end,
-                         int reviews, double *designs) {
+                         rs_scrutiny scrutiny, double *designs) {
     const rs_table *table = course->table;
     rs_row *row = &share->row;
     const int64_t cols = table->cols;
@@ -164,7 +191,7 @@ static void gather_share(rs_share *share, const rs_course *course, int64_t first
         for (int64_t i = block; i < block + count; i++) {
             uint8_t *states = course->states + i * cols;
             rs_row_read(row, &table->samples, rs_spread_row(table, course->count, i), states);
-            rs_row_fit(row, reviews);
+            fit_row(row, scrutiny);
             memcpy(states, row->states, cols);
             if (course->weights != NULL) {
                 memcpy(course->weights + i * factors, row->weights, factors * sizeof(double));
@@ -184,12 +211,12 @@ static void gather_share(rs_share *share, const rs_course *course, int64_t first
     }
 }
 
-void rs_gather_evidence(rs_evidence *evidence, const rs_course *course, int reviews) {
+void rs_gather_evidence(rs_evidence *evidence, const rs_course *course, rs_scrutiny scrutiny) {
     const int threads = evidence->threads;
 #pragma omp parallel for num_threads(threads) schedule(static, 1)
     for (int s = 0; s < threads; s++) {
         gather_share(&evidence->shares[s], course, course->count * s / threads,
-                     course->count * (s + 1) / threads, reviews, evidence->designs);
+                     course->count * (s + 1) / threads, scrutiny, evidence->designs);
     }
     for (int s = 1; s < threads; s++) {
         rs_add_multiple(evidence->sums.slopes, 1, evidence->shares[s].sums.slopes,

@@ -12,6 +12,8 @@ typedef struct rs_tally {
     double *moments; /* 1 + factors, squared: u d d' + C, in the upper triangle */
     double *misfits; /* cols: u misfit^2 */
     double *doubts;  /* cols: b_j C b_j */
+    double *tails;   /* cols: u misfit^2 of the rejected cells that are near the cut */
+    double *rejects; /* cols: all rejected cells */
     double *masses;  /* cols: u */
     double *counts;  /* cols */
     double *scales;  /* 4: rows, their log scales, those squared, and what chance adds to that */
@@ -32,7 +34,13 @@ ranksplit_error rs_evidence_open(rs_evidence *evidence, const rs_course *course,
                                  const rs_loadings *loadings);
 void rs_evidence_close(rs_evidence *evidence);
 
-/* Each row is reviewed so many times first. */
-void rs_gather_evidence(rs_evidence *evidence, const rs_course *course, int reviews);
+/* How far a row's rejected cells are called into question before it counts. */
+typedef enum rs_scrutiny {
+    RS_TRUST,
+    RS_REVIEW,
+    RS_RETRY /* a short row is judged afresh, as the solve is least reliable there */
+} rs_scrutiny;
+
+void rs_gather_evidence(rs_evidence *evidence, const rs_course *course, rs_scrutiny scrutiny);
 
 #endif

@@ -67,13 +67,17 @@ double rs_error_of_loss(const rs_table *table, double loss) {
     return table->holds_counts ? sqrt(loss) : loss;
 }
 
-/* A paired test at one standard error. Gains at the level of rounding do not count. */
+/* A paired test. A gain of one standard error will do if it is large enough to matter; else it
+ * takes three. Gains at the level of rounding do not count. */
 bool rs_is_clearly_lower(const double *losses, const double *others, int64_t count) {
     double gain = 0;
     double squares = 0;
+    double total = 0;
     for (int64_t at = 0; at < count; at++) {
+        total += others[at];
         gain += others[at] - losses[at];
         squares += (others[at] - losses[at]) * (others[at] - losses[at]);
     }
-    return gain > sqrt(squares) + 1e-7 * (double)count;
+    const double standard_errors = gain > 0.003 * total ? 1 : 3;
+    return gain > standard_errors * sqrt(squares) + 1e-7 * (double)count;
 }

@@ -19,6 +19,7 @@
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/base/sort.h"
 #include "src/table/evidence.h"
 #include "src/table/vectors.h"
 
@@ -30,7 +31,8 @@ enum {
 static const double settled_change = 2e-3;
 static const double fast_fall = 0.1;
 
-static const double least_degrees = 3; /* from which a row has a variance */
+static const double plausible_fault_share = 0.06; /* of one column, if the others have few */
+static const double least_degrees = 3;            /* from which a row has a variance */
 static const double most_degrees = 1000;
 
 /* The spread of the rows' log scales, beyond chance, is about 2 / (nu - 1). */
@@ -41,6 +43,22 @@ static double estimate_degrees(const double *scales) {
     return fmax(least_degrees, 1 + 2 / fmax(excess, 2 / most_degrees));
 }
 
+/* A skewed column would lose its tail, its noise would shrink, and more would follow. So where a
+ * column has many rejected cells, and far more than other columns have, the excess counts as noise
+ * if it lies near the cut. This leaves only that part in the tails. work has room for each column.
+ */
+static void find_own_tails(const rs_tally *sums, int64_t cols, double *work) {
+    for (int64_t j = 0; j < cols; j++) {
+        work[j] = sums->rejects[j] / fmax(sums->counts[j] + sums->rejects[j], 1);
+    }
+    const double share = fmax(plausible_fault_share, 2 * rs_select_median(work, cols));
+    const double chance = 3; /* cells, which matter in a small table */
+    for (int64_t j = 0; j < cols; j++) {
+        const double plausible = share * (sums->counts[j] + sums->rejects[j]) + chance;
+        sums->tails[j] *= fmax(1 - plausible / fmax(sums->rejects[j], 1), 0);
+    }
+}
+
 /* A column's own coefficients take up some of its noise. A new cell also meets their error, and
  * that of the noise level, which is the first term of Student's quantile. */
 static void update_noise(const rs_table *table, const rs_tally *sums, rs_loadings *loadings) {
@@ -49,7 +67,8 @@ static void update_noise(const rs_table *table, const rs_tally *sums, rs_loading
     for (int64_t j = 0; j < loadings->cols; j++) {
         const double left = fmax(sums->counts[j] - spent, 1);
         if (sums->counts[j] > 0) {
-            const double variance = (sums->misfits[j] + sums->doubts[j]) / sums->masses[j];
+            const double variance =
+                (sums->misfits[j] + sums->doubts[j] + sums->tails[j]) / sums->masses[j];
             loadings->noise[j] = fmax(loadings->noise[j] * sqrt(variance * sums->counts[j] / left),
                                       rs_least_noise(table, j));
         }
@@ -127,6 +146,7 @@ static ranksplit_error maximise(const rs_course *course, const rs_evidence *evid
     free(work);
     free(listed);
     RS_TRY(is_allocated ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY);
+    find_own_tails(&evidence->sums, cols, loadings->leverage); /* which is about to be renewed */
     update_noise(course->table, &evidence->sums, loadings);
     bool is_tied = false;
     if (course->ties_offsets) {
@@ -151,7 +171,11 @@ static ranksplit_error iterate(const rs_course *course, rs_evidence *evidence,
                                rs_loadings *loadings) {
     double before = INFINITY;
     for (int step = 0;; step++) {
-        rs_gather_evidence(evidence, course, step > 0 ? 1 : course->is_new ? 0 : 4);
+        const int judged_steps = step - course->is_new;
+        rs_gather_evidence(evidence, course,
+                           judged_steps < 0    ? RS_TRUST
+                           : judged_steps == 0 ? RS_RETRY
+                                               : RS_REVIEW);
         const double level = misfit_level(course->table, &evidence->sums, loadings);
         const double fall = before - level;
         const bool is_last = step >= course->most_steps && (step == 0 || fall < fast_fall);

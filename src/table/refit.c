@@ -15,6 +15,7 @@
 #include "src/solver/arguments.h"
 #include "src/solver/survey.h"
 #include "src/table/search.h"
+#include "src/table/spectrum.h"
 
 /* Of the medians' error. A smaller gain is not worth a model, even where it is no chance. */
 static const double useful_error = 0.97;
@@ -62,10 +63,25 @@ static void report_errors(const stages *s, ranksplit_refit_info *info) {
         s->choice.loadings.factors > 0 && info->error < useful_error * info->median_error;
 }
 
-static ranksplit_error hand_over(stages *s, ranksplit_refit *refit) {
+/* Each row is judged afresh, as a new one would be. */
+static ranksplit_error judge_rows(const stages *s, ranksplit_refit *refit) {
     const rs_table *table = &s->table;
-    const rs_rows_task task = {table->samples, .found_states = s->start.states};
-    RS_TRY(rs_split_rows(&s->choice.loadings, &task, table->threads));
+    const int64_t width = s->choice.loadings.factors + 1;
+    const rs_rows_task task = {table->samples, .found_states = s->start.states,
+                               .designs = rs_allocate(table->rows, width, sizeof(double))};
+    refit->root = rs_allocate(width, width, sizeof(double));
+    ranksplit_error error = task.designs != NULL && refit->root != NULL
+                                ? rs_split_rows(&s->choice.loadings, &task, table->threads)
+                                : RANKSPLIT_ERROR_MEMORY;
+    if (error == RANKSPLIT_OK) {
+        error = rs_design_root(task.designs, table->rows, width, refit->root);
+    }
+    free(task.designs);
+    return error;
+}
+
+static void hand_over(stages *s, ranksplit_refit *refit) {
+    const rs_table *table = &s->table;
     ranksplit_refit_info *info = &refit->info;
     *info = (ranksplit_refit_info){.solve = ranksplit_result_info(s->start.solve),
                                    .rows = table->rows,
@@ -87,13 +103,16 @@ static ranksplit_error hand_over(stages *s, ranksplit_refit *refit) {
     s->choice.loadings = (rs_loadings){0};
     s->start.solve = NULL;
     s->start.states = NULL;
-    return RANKSPLIT_OK;
 }
 
 /* The solve runs beside a scaled copy of the table and a byte for each cell. */
+double rs_refit_bytes(int64_t rows, int64_t cols) {
+    return (double)rows * (double)cols * (sizeof(double) + 1);
+}
+
 static ranksplit_error reserve_memory(const rs_view *matrix, ranksplit_settings *solver,
                                       ranksplit_message *message) {
-    const uint64_t bytes = (uint64_t)(matrix->rows * matrix->cols) * (sizeof(double) + 1);
+    const uint64_t bytes = (uint64_t)rs_refit_bytes(matrix->rows, matrix->cols);
     if (solver->memory_limit > 0 && solver->memory_limit <= bytes) {
         return RS_FAIL(message, RANKSPLIT_ERROR_MEMORY,
                        "the refit needs %.1f MiB of memory beside its solve, but the limit leaves "
@@ -113,7 +132,12 @@ static ranksplit_error run_stages(stages *s, const rs_view *matrix, int64_t rank
     RS_TRY(rs_hold_out(&s->table, &s->held));
     RS_TRY(rs_start_open(&s->start, &s->table, &s->held, &solver, rank, message));
     RS_TRY(rs_choose_loadings(&s->table, &s->held, &s->start, rank, &s->choice));
-    return hand_over(s, refit);
+    RS_TRY(judge_rows(s, refit));
+    if (rank == 0) {
+        RS_TRY(rs_discount_idle(&s->choice.loadings, refit->root, matrix->rows, &s->choice.rank));
+    }
+    hand_over(s, refit);
+    return RANKSPLIT_OK;
 }
 
 static ranksplit_error take_settings(const ranksplit_refit_settings *given, const rs_view *matrix,
@@ -199,13 +223,15 @@ ranksplit_error ranksplit_refit_split(const ranksplit_refit *refit, const ranksp
     RS_REQUIRE(matrix.cols == refit->info.cols,
                "the rows have %lld columns, but the refit is of a table with %lld",
                (long long)matrix.cols, (long long)refit->info.cols);
-    rs_rows_task task = {.samples = rs_transposed(matrix)};
+    ranksplit_row_parts p = {0};
     RS_TRY(rs_take_struct("ranksplit_row_parts", parts,
-                          RS_SIZE_THROUGH(ranksplit_row_parts, row_scores), &task.parts,
-                          sizeof task.parts, message));
+                          RS_SIZE_THROUGH(ranksplit_row_parts, row_scores), &p, sizeof p, message));
     if (holds_infinity(&matrix)) {
         return rs_name_infinity(&matrix, 0, message);
     }
+    const rs_rows_task task = {
+        rs_transposed(matrix), RANKSPLIT_DOUBLE,          p.low_rank, p.sparse, p.noise, p.filled,
+        p.cell_scores,         .row_scores = p.row_scores};
     const ranksplit_error error = rs_split_rows(&refit->loadings, &task, refit->threads);
     return error == RANKSPLIT_OK ? error : RS_FAIL(message, error, "out of memory for a row's fit");
 }
@@ -215,6 +241,7 @@ void ranksplit_refit_free(ranksplit_refit *refit) {
         rs_loadings_close(&refit->loadings);
         ranksplit_result_free(refit->solve);
         free(refit->states);
+        free(refit->root);
         free(refit);
     }
 }

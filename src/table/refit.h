@@ -8,7 +8,12 @@ struct ranksplit_refit {
     rs_loadings loadings;
     ranksplit_result *solve; /* only its info and factors can be read */
     uint8_t *states;         /* of the table's cells, row after row */
+    double *root;            /* from rs_design_root */
     int threads;
 };
+
+/* The bytes that a refit takes beside the table and its solve. Only what grows with the rank is
+ * left out: a few numbers for each factor and row or column. */
+double rs_refit_bytes(int64_t rows, int64_t cols);
 
 #endif

@@ -20,7 +20,6 @@
 
 enum {
     CHEAP_FACTORING = 1 << 14, /* cols factors^2, up to which N is always factored */
-    FEW_CELLS = 32,
     MOST_PURGES = 100,
     MOST_REVIEWS = 12
 };
@@ -243,6 +242,16 @@ void rs_row_score(rs_row *row) {
     score(row, row->loadings->degrees);
 }
 
+int64_t rs_row_majority(const rs_row *row) {
+    const uint8_t *states = row->states;
+    const int64_t cols = row->loadings->cols;
+    int64_t majority = 0;
+    for (int64_t j = 0; j < cols; j++) {
+        majority += (states[j] == RS_KEPT) - (states[j] == RS_REJECTED);
+    }
+    return majority;
+}
+
 /* One fault makes the other cells look bad too, so only the worst go at a time: in a short row the
  * very worst, and in a long one those with half its score. A row keeps half of its cells. */
 static bool reject_worst(rs_row *row, double worst) {
@@ -250,12 +259,9 @@ static bool reject_worst(rs_row *row, double worst) {
         return false;
     }
     const int64_t cols = row->loadings->cols;
-    const bool is_short = row->kept <= FEW_CELLS + 2 * row->loadings->factors;
+    const bool is_short = rs_is_short(row->loadings, row->kept);
     const double bar = is_short ? worst : rs_larger(worst / 4, cut);
-    int64_t spare = row->kept;
-    for (int64_t j = 0; j < cols; j++) {
-        spare -= row->states[j] == RS_REJECTED;
-    }
+    int64_t spare = rs_row_majority(row);
     bool has_changed = false;
     for (int64_t j = 0; j < cols && spare > 0 && !(is_short && has_changed); j++) {
         if (row->squares[j] >= bar && row->states[j] == RS_KEPT) {
@@ -293,6 +299,9 @@ void rs_row_fit(rs_row *row, int reviews) {
 /* Many faults would pass for a large scale, so the row is first held to the usual one. If it truly
  * has a large scale, the cells that are left show that, and the others come back. */
 void rs_row_fit_afresh(rs_row *row) {
+    for (int64_t j = 0; j < row->loadings->cols; j++) {
+        row->states[j] = row->states[j] == RS_ABSENT ? RS_ABSENT : RS_KEPT;
+    }
     solve(row);
     for (int round = 0; round < MOST_PURGES && reject_worst(row, score(row, INFINITY)); round++) {
         solve(row);

@@ -151,12 +151,19 @@ static ranksplit_error choose_factors(const search *s, rs_choice *best) {
         rs_max(0, rs_min(s->start->width, rs_min(table->cols - 1, s->held->rows - 2)));
     const int64_t guess = rs_min(rs_count_standing(s->start, s->held->rows, table->cols), most);
     RS_TRY(run_trial(s, guess, true, best));
+    /* What the solve has shrunk or missed can stand out of weak noise too, but far less. */
+    const int64_t before_gap = rs_count_before_gap(s->start, guess);
+    bool has_won = false;
+    if (before_gap < guess) {
+        RS_TRY(challenge(s, before_gap, true, best, &has_won));
+    }
+    const int64_t origin = best->loadings.factors;
     RS_TRY(walk(s, 1, most, best));
-    if (best->loadings.factors == guess) {
+    if (best->loadings.factors == origin) {
         RS_TRY(walk(s, -1, most, best));
     }
-    bool has_won = false;
-    return rs_is_clearly_lower(s->start->losses, best->losses, s->held->starts[1])
+    return ranksplit_result_info(s->start->solve)->rank > 0 &&
+                   rs_is_clearly_lower(s->start->losses, best->losses, s->held->starts[1])
                ? challenge(s, 0, false, best, &has_won)
                : RANKSPLIT_OK;
 }
@@ -180,7 +187,7 @@ static ranksplit_error settle_rank(const search *s, rs_choice *choice) {
     rs_loadings *loadings = &choice->loadings;
     const double chance = (double)(s->table->cols - loadings->factors + 4) / (double)s->table->rows;
     bool is_tied = s->ties_offsets;
-    if (!is_tied) {
+    if (!is_tied && !s->table->holds_counts) { /* It would move their total. */
         RS_TRY(rs_tie_offsets(loadings, 3 * chance, &is_tied));
     }
     choice->rank = loadings->factors + !is_tied;

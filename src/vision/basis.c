@@ -54,9 +54,12 @@ static void set_design(const rs_study *study, const rs_solved *solved, const dou
     const int frames = study->frames;
     const double entries = (double)solved->matrix.rows * frames;
     const double noise = solved->info->noise / solved->unit;
-    const double least = fmax(0.1 * study->scene->noise_floor, 0.35 * noise) * sqrt(entries);
-    const int most = (int)rs_min(rs_most_rank(frames), frames / 2);
+    const int given = (int)study->lesson->rank;
+    const double least =
+        given > 0 ? 0 : fmax(0.1 * study->scene->noise_floor, 0.35 * noise) * sqrt(entries);
+    const int most = given > 0 ? given : (int)rs_min(rs_most_rank(frames), frames / 2);
     /* The priors count in observations. The more of an entry is hidden, the less may it vary. */
+    const float stiffness = 0.5F;
     *design = (rs_design){
         .observations = frames, .terms = 1, .stiffness = {0.02F}, .gap_stiffness = 0.2F};
     for (int64_t j = set_exposure(solved, seen, design);
@@ -66,7 +69,15 @@ static void set_design(const rs_study *study, const rs_solved *solved, const dou
             design->columns[design->terms][k] =
                 (float)(sqrt(frames) * rs_view_entry(&solved->v, k, j));
         }
-        design->stiffness[design->terms++] = 0.5F;
+        design->stiffness[design->terms++] = stiffness;
+    }
+    /* Where a given rank is more than L has, the rest are the slowest drifts in time. */
+    for (int wave = 1; design->terms < given; wave++) {
+        for (int k = 0; k < frames; k++) {
+            design->columns[design->terms][k] =
+                (float)(sqrt(2) * cos(acos(-1) * wave * (k + 0.5) / frames));
+        }
+        design->stiffness[design->terms++] = stiffness;
     }
     rs_design_prepare(design);
 }

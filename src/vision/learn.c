@@ -6,6 +6,7 @@
 
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/base/structs.h"
 #include "src/vision/basis.h"
 #include "src/vision/floors.h"
 #include "src/vision/inherit.h"
@@ -112,6 +113,11 @@ ranksplit_error rs_scene_learn(rs_scene *scene, const rs_lesson *lesson, rankspl
                                ranksplit_message *message) {
     *scene = (rs_scene){0};
     *solve = NULL;
+    const int most = rs_most_rank(lesson->keyframes.cols);
+    RS_REQUIRE(lesson->rank <= most,
+               "the rank is %lld, but a scene of %lld keyframes allows 1 to %d; lower it, or leave "
+               "it out to have it chosen",
+               (long long)lesson->rank, (long long)lesson->keyframes.cols, most);
     rs_sketch sketch;
     const ranksplit_error error = rs_sketch_open(&sketch, lesson)
                                       ? learn_from_sketch(scene, lesson, &sketch, solve, message)

@@ -22,6 +22,7 @@ typedef struct rs_lesson {
     /* The user's picture of the empty scene: one whole frame in the keyframes' units, of any type
      * and layout. Its data is NULL if there is none. */
     rs_view picture;
+    int64_t rank; /* of the scene; 0 to choose it */
 } rs_lesson;
 
 /* Lists the keyframes among so many frames, ascending from 0, and returns their number. */

@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include "fixtures.h"
+#include "ranksplit/refit.h"
 
 enum {
     MOST_HELD = 256
@@ -84,6 +85,40 @@ TEST(each_failure_is_reported_and_leaks_nothing) {
     countdown = -1;
 }
 
+static ranksplit_error refit_and_split(grid m, int64_t rank, double *row_scores) {
+    const ranksplit_matrix matrix = as_matrix(m);
+    ranksplit_settings solver = default_settings();
+    solver.threads = 1;
+    const ranksplit_refit_settings settings = {sizeof settings, rank, &solver};
+    ranksplit_refit *refit = NULL;
+    ranksplit_message message;
+    ranksplit_error error = ranksplit_refit_table(&matrix, &settings, &refit, &message);
+    assert_true(error == RANKSPLIT_OK || (refit == NULL && message.text[0] != '\0'));
+    ranksplit_row_parts parts = {sizeof parts};
+    parts.row_scores = row_scores;
+    error = error == RANKSPLIT_OK ? ranksplit_refit_split(refit, &matrix, &parts, NULL) : error;
+    ranksplit_refit_free(refit);
+    return error;
+}
+
+TEST(each_failure_of_a_refit_is_reported_and_leaks_nothing) {
+    const grid m = plant((recipe){8, 3, 1, 0.05, 0.5, 0.01}, NULL);
+    double row_scores[8];
+    for (int rank = 0; rank < 2; rank++) {
+        int allowed = 0;
+        do {
+            /* Each fold and step repeats the same few allocations. */
+            countdown = allowed += allowed < 150 ? 1 : 7;
+            const ranksplit_error error = refit_and_split(m, rank, row_scores);
+            assert_int_equal(error, countdown < 0 ? RANKSPLIT_ERROR_MEMORY : RANKSPLIT_OK);
+            assert_int_equal(held_bytes, 0);
+        } while (countdown < 0);
+        assert_true(allowed > 150);
+    }
+    countdown = -1;
+    free(m.at);
+}
+
 TEST(the_stated_need_covers_the_peak) {
     const grid m = plant((recipe){4000, 80, 10, 0.05, 0.1, 1e-5}, NULL);
     const ranksplit_matrix matrix = as_matrix(m);
@@ -104,6 +139,7 @@ TEST(the_stated_need_covers_the_peak) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_failure_is_reported_and_leaks_nothing),
+        cmocka_unit_test(each_failure_of_a_refit_is_reported_and_leaks_nothing),
         cmocka_unit_test(the_stated_need_covers_the_peak),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

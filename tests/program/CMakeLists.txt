@@ -21,6 +21,7 @@ if(TARGET ranksplit_tiff)
 endif()
 
 foreach(topic mpi usage matrices degenerate tables mat images image_files tiff video results memory
-              windows survival odd_files keyframes camera objects apply showing sample public_data)
+              windows survival odd_files keyframes refit camera objects apply showing
+              sample public_data)
   add_pytest(program.run.${topic} test_${topic}.py)
 endforeach()

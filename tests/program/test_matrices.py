@@ -20,7 +20,7 @@ def test_exact_recovery(shape):
 
 def test_the_report_describes_the_files():
     planted(noise=0.05)
-    report = decompose("m.npy")
+    report = decompose("m.npy", "--solve=all")
     low_rank, sparse, noise = read_parts()
     objective = (
         np.linalg.norm(low_rank, "nuc")

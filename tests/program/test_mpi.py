@@ -106,10 +106,17 @@ def test_matrices(order, rows):
 def test_a_table_keeps_its_labels():
     lines = [f"day{i}," + ",".join(map(str, row)) for i, row in enumerate(planted(60, 8))]
     Path("in.csv").write_text("\n".join(["day,a,b,c,d,e,f,g,h", *lines]))
-    compare(3, "in.csv", "--standardize")
+    compare(3, "in.csv", "--standardize", "--solve=all")
     alone, together = (np.loadtxt(f / "low_rank.csv", str, delimiter=",") for f in (OUT, SPLIT))
     assert (together[0] == alone[0]).all() and (together[:, 0] == alone[:, 0]).all()
     assert_same(together[1:, 1:].astype(float), alone[1:, 1:].astype(float))
+
+
+def test_a_refit_is_the_same_as_alone():
+    np.save("in.npy", planted(60, 8))
+    mpirun(2, "in.npy")
+    assert decompose("in.npy")["solved"] == "refit"
+    assert_same(np.load(SPLIT / "filled.npy"), np.load(OUT / "filled.npy"))
 
 
 def test_a_report_alone_has_the_header_and_the_warnings():
@@ -122,8 +129,8 @@ def test_a_report_alone_has_the_header_and_the_warnings():
     [
         (["absent.npy"], 1, "absent.npy"),
         (["in.npy", "--wrong"], 2, "--wrong"),
-        (["in.npy", "--memory-limit=40M", "--threads=1"], 1, "memory limit"),
-        (["in.npy", "--backend", "reference"], 1, "one process"),
+        (["in.npy", "--solve=all", "--memory-limit=40M", "--threads=1"], 1, "memory limit"),
+        (["in.npy", "--solve=all", "--backend", "reference"], 1, "one process"),
     ],
 )
 def test_an_error_ends_all_ranks_with_one_message(arguments, status, words):

@@ -57,7 +57,7 @@ def test_the_page_samples_frames_across_windows():
 
 def test_the_page_ranks_all_outliers_of_a_table():
     save_table()
-    report = decompose("t.csv")
+    report = decompose("t.csv", "--solve=all")
     data = page_data()
     sparse = np.genfromtxt(OUT / "sparse.csv", delimiter=",", skip_header=1)[:, 1:]
     assert data["outliers"][0][:3] == [MARKUP, "h", 1000] and len(data["rows"]) == 150
@@ -76,6 +76,7 @@ def test_a_browser_shows_labels_as_text():
     page = (OUT / "report.html").resolve().as_uri()
     shown = subprocess.run([*browser, *offline, page], capture_output=True, text=True, timeout=120)
     assert "<td>&lt;/script&gt;&lt;img src=x" in shown.stdout and "<polyline" in shown.stdout
+    assert "<td>the columns' medians</td>" in shown.stdout and "<th>score</th>" in shown.stdout
 
 
 @needs_module("FFmpeg")

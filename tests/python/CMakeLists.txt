@@ -2,7 +2,7 @@ if(RANKSPLIT_SANITIZE)
   return()
 endif()
 
-foreach(topic binding decompose stream objects models exchange estimator)
+foreach(topic binding decompose stream objects models exchange estimator refit)
   add_pytest(python.${topic} test_python_${topic}.py
              ENVIRONMENT RANKSPLIT_LIBRARY=$<TARGET_FILE:ranksplit>)
 endforeach()

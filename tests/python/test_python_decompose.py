@@ -29,7 +29,7 @@ def test_a_planted_split_is_recovered():
 
 @pytest.mark.parametrize("matrix", [NOISY, NOISY.T])
 def test_the_objective_is_that_of_the_parts(matrix):
-    r = decompose(matrix)
+    r = decompose(matrix, solve="all")
     nuclear = np.linalg.norm(r.low_rank, "nuc")
     total = nuclear + r.sparse_weight * np.abs(r.sparse).sum() + r.noise_weight * (r.noise**2).sum()
     assert total == pytest.approx(r.objective, rel=1e-9)
@@ -65,7 +65,9 @@ def test_the_program_gives_the_same(data, keywords):
     result = decompose(data, **keywords)
     for key in result.report.keys() - {"seconds", "backend_reason", "warnings"}:
         value = result.report[key]
-        assert report[key] == (pytest.approx(value) if isinstance(value, float) else value), key
+        assert report[key] == (
+            pytest.approx(value) if isinstance(value, float | dict) else value
+        ), key
     assert result.warnings == [text.replace("--", "") for text in report["warnings"]]
     for ours, theirs in zip(
         (result.low_rank, result.sparse, result.noise), harness.read_parts(), strict=True

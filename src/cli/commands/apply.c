@@ -11,7 +11,8 @@ static const option options[] = {
     RESULT_OPTIONS(
         job_flags, output_names,
         "html, with background,foreground,mask,scene for frames or low_rank,sparse,noise for "
-        "rows; model and trace are for decompose only"),
+        "rows, and filled,outliers,rows if the model is refitted; model and trace are for "
+        "decompose only"),
     {"--resume", NULL, &switch_on, FIELD(resume),
      .help = "go on from a partial result of the same input and flags"},
 
@@ -32,6 +33,7 @@ static const option options[] = {
      "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
     MATRIX_OPTIONS(job_flags),
+    ARRANGEMENT_OPTIONS,
 
     {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",
      "all usable cores", .heading = "Machine"},

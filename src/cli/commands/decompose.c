@@ -9,9 +9,10 @@ static const char *const instruction_sets[] = {"auto", "portable", "avx2", "avx5
 #define FIELD(name) .offset = offsetof(job_flags, name)
 
 static const option options[] = {
-    RESULT_OPTIONS(job_flags, output_names,
-                   "html,model, with background,foreground,mask,scene for frames or "
-                   "low_rank,sparse,noise for a matrix"),
+    RESULT_OPTIONS(
+        job_flags, output_names,
+        "html,model, with background,foreground,mask,scene for frames or "
+        "low_rank,sparse,noise for a matrix, and filled,outliers,rows if it is refitted"),
     {"--resume", NULL, &switch_on, FIELD(resume),
      .help = "go on from a partial result of the same input and flags"},
 
@@ -25,8 +26,9 @@ static const option options[] = {
     {"--background", "IMAGE", &path_value, FIELD(empty_scene),
      .help = "a picture of the empty scene, so that what never leaves is found too"},
     {"--solve", "WHAT", &choice_value, FIELD(solve),
-     "all frames, or keyframes for a model that splits the rest",
-     "auto: keyframes, unless a problem is stated or an output needs all", .choices = solves},
+     "all for the convex optimum, or keyframes for a model that splits the rest",
+     "auto: keyframes, or a matrix's refit, unless a problem is stated or an output needs all",
+     .choices = solves},
     {"--stretch", "N", &count_value, FIELD(stretch), "learn the scene anew every N frames",
      .default_text = "1024, or fewer for large frames in a pipe"},
     {"--window", "N", &count_value, FIELD(window), "solve all frames, at most N at a time",
@@ -46,10 +48,13 @@ static const option options[] = {
      "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
 
     MATRIX_OPTIONS(job_flags),
+    ARRANGEMENT_OPTIONS,
 
     {"--sparse-weight", "X", &positive_value, FIELD(settings.sparse_weight),
      "weight of ||S||_1; a larger one leaves less in the sparse part", "1/sqrt(max(rows, columns))",
      .heading = "Problem"},
+    {"--rank", "K", &count_value, FIELD(rank), "the rank of L, if no weight or solver is stated",
+     .default_text = "chosen from the data"},
     {"--noise", "SIGMA", &nonnegative_value, FIELD(settings.noise),
      "noise level in the data's units; 0 demands L + S = M exactly", .default_text = "estimated"},
     {"--noise-weight", "X", &positive_value, FIELD(settings.noise_weight),
@@ -150,6 +155,7 @@ static const example examples[] = {
      "The same for a sequence of images, smaller and in grey, which is faster."},
     {"traffic.mp4 -o out --frames 101:300 --write mask --force",
      "Only the masks of 200 frames, in place of the earlier result."},
+    {"sensors.csv -o out", "Fill the gaps of a table, and list its faulty cells, worst first."},
     {"table.npy -o out --noise 0 --tol 1e-7",
      "Split a matrix exactly into a low-rank and a sparse part."},
     {0}};
@@ -161,7 +167,8 @@ const command decompose_command = {
     .description =
         "Splits the input M into a low-rank part L (the background), a sparse part S (what moves, "
         "or outliers) and noise Z.\n"
-        "INPUT is a video, or several to join; a folder, a list or a quoted pattern of images, taken in natural order; "
+        "INPUT is a video, or several to join; a folder, a list or a quoted pattern of images, "
+        "taken in natural order; "
         "a TIFF stack; a CSV or TSV table; a MATLAB .mat file; "
         "or a .npy file of (rows, columns), (frames, height, width) or (frames, height, width, 3).",
     .options = options,

@@ -4,23 +4,25 @@
 #include "cli/output/records.h"
 #include "cli/output/report.h"
 
-const char *const output_names[OUTPUT_COUNT + 1] = {"background", "foreground", "mask",  "scene",
-                                                    "objects",    "video",      "html",  "model",
-                                                    "low_rank",   "sparse",     "noise", "trace"};
+const char *const output_names[OUTPUT_COUNT + 1] = {
+    "background", "foreground", "mask",  "scene",  "objects",  "video", "html", "model",
+    "low_rank",   "sparse",     "noise", "filled", "outliers", "rows",  "trace"};
 
 const char *const output_entries[OUTPUT_COUNT] = {
-    "background",  "foreground", "mask",         "background.png", "objects.csv", "video.mp4",
-    "report.html", "model.npz",  "low_rank.npy", "sparse.npy",     "noise.npy",   "trace.csv"};
+    "background", "foreground",  "mask",         "background.png", "objects.csv",
+    "video.mp4",  "report.html", "model.npz",    "low_rank.npy",   "sparse.npy",
+    "noise.npy",  "filled.npy",  "outliers.csv", "rows.csv",       "trace.csv"};
 
 const char *output_entry(output kind, bool for_table) {
     static const char *const tables[OUTPUT_COUNT] = {[OUTPUT_LOW_RANK] = "low_rank.csv",
                                                      [OUTPUT_SPARSE] = "sparse.csv",
-                                                     [OUTPUT_NOISE] = "noise.csv"};
+                                                     [OUTPUT_NOISE] = "noise.csv",
+                                                     [OUTPUT_FILLED] = "filled.csv"};
     return for_table && tables[kind] ? tables[kind] : output_entries[kind];
 }
 
-bool open_outputs(results_folder *results, results_request request, int outputs,
-                  const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why) {
+bool open_outputs(results_folder *results, results_request request, int outputs, const input *in,
+                  const char *const other_inputs[OTHER_INPUTS], failure *why) {
     name_list entries = {0};
     name_list inputs = {0};
     bool ok = (!has_output(outputs, OUTPUT_VIDEO) || film_check(why)) &&

@@ -17,6 +17,9 @@ typedef enum output {
     OUTPUT_LOW_RANK, /* these three are in the order of ranksplit_part */
     OUTPUT_SPARSE,
     OUTPUT_NOISE,
+    OUTPUT_FILLED,
+    OUTPUT_OUTLIERS,
+    OUTPUT_ROWS,
     OUTPUT_TRACE,
     OUTPUT_COUNT
 } output;
@@ -24,6 +27,7 @@ typedef enum output {
 enum {
     PICTURE_OUTPUTS = 1 << OUTPUT_BACKGROUND | 1 << OUTPUT_FOREGROUND | 1 << OUTPUT_MASK,
     PART_OUTPUTS = 1 << OUTPUT_LOW_RANK | 1 << OUTPUT_SPARSE | 1 << OUTPUT_NOISE,
+    REFIT_OUTPUTS = 1 << OUTPUT_FILLED | 1 << OUTPUT_OUTLIERS | 1 << OUTPUT_ROWS,
     SOLVE_OUTPUTS = 1 << OUTPUT_MODEL | 1 << OUTPUT_TRACE,
     /* Those that show a frame's background, and those that need its mask. */
     BACKGROUND_OUTPUTS = 1 << OUTPUT_BACKGROUND | 1 << OUTPUT_VIDEO | 1 << OUTPUT_HTML,
@@ -47,8 +51,8 @@ enum {
 
 /* Opens the request's folder for these outputs and report.json. The other inputs that are not NULL
  * must survive as the input's files must. Close the folder even if this fails. */
-bool open_outputs(results_folder *results, results_request request, int outputs,
-                  const input *in, const char *const other_inputs[OTHER_INPUTS], failure *why);
+bool open_outputs(results_folder *results, results_request request, int outputs, const input *in,
+                  const char *const other_inputs[OTHER_INPUTS], failure *why);
 
 /* The summary's last line. */
 void print_outputs(const results_folder *results, int outputs, const input *in);

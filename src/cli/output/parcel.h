@@ -2,6 +2,7 @@
 #ifndef RANKSPLIT_CLI_OUTPUT_PARCEL_H
 #define RANKSPLIT_CLI_OUTPUT_PARCEL_H
 
+#include "cli/arrangement.h"
 #include "cli/matrix.h"
 #include "cli/output/levels.h"
 
@@ -16,6 +17,7 @@ typedef struct input_form {
     frame_shape frame;   /* of frames */
     array_shape shape;   /* of an array of no slices */
     table_labels labels; /* without those of the rows */
+    arrangement arranged;
 
     /* These are known once the stream has given a batch. */
     const double *column_scales; /* NULL, or what the columns were divided by for the solve */
@@ -26,8 +28,8 @@ typedef struct input_form {
 typedef struct parcel {
     const input_form *form;
     ranksplit_batch *batch;
-    name_list names; /* one for each frame, or each row's labels */
-    uint64_t inputs; /* a digest of all frames up to its last */
+    name_list names;         /* one for each frame, or each row's labels */
+    uint64_t inputs;         /* a digest of all frames up to its last */
     bool was_painted_before; /* just so, by the run that this one goes on from */
 } parcel;
 
@@ -45,6 +47,12 @@ static inline const void *parcel_part(const parcel *self, ranksplit_part part, i
 
 static inline const void *parcel_input(const parcel *self, int64_t index) {
     return parcel_slice(self, self->batch->samples, library_type(self->form->type), index);
+}
+
+static inline double parcel_entry(const void *slice, sample_type type, int64_t index) {
+    double value = 0;
+    samples_to_double(type, (const char *)slice + index * sample_size(type), 1, &value);
+    return value;
 }
 
 static inline const uint8_t *parcel_mask(const parcel *self, int64_t index) {

@@ -52,7 +52,8 @@ static bool open_matrix(feeder *self, input *in, const feeding *how, failure *wh
         return false;
     self->form = form_of_matrix(matrix, in);
     const int64_t rows = how->in_pieces && matrix->rows > 0 ? 1 : matrix->rows;
-    self->first_input = digest_of(0, matrix->samples.bytes, rows * matrix->cols * sample_size(matrix->type));
+    self->first_input =
+        digest_of(0, matrix->samples.bytes, rows * matrix->cols * sample_size(matrix->type));
     matrix->labels.corner = matrix->labels.columns = (name_list){0};
     return adopt_rows(self, why);
 }
@@ -90,9 +91,10 @@ static bool warn_at_the_end(feeder *self, failure *why) {
                  skipped->items[i]);
     return (!*warning || name_list_add(&self->warnings, warning, why)) &&
            (skipped->count == 0 ||
-            name_list_add_format(&self->warnings, why, "passed over %zu frame(s) that cannot be read: %s%s",
-                                 skipped->count, names,
-                                 skipped->count > most_named ? " and more, which report.json lists" : ""));
+            name_list_add_format(
+                &self->warnings, why, "passed over %zu frame(s) that cannot be read: %s%s",
+                skipped->count, names,
+                skipped->count > most_named ? " and more, which report.json lists" : ""));
 }
 
 /* Call once the frame's name is in the list. */
@@ -116,8 +118,12 @@ static bool feed_frame(feeder *self, ranksplit_stream *stream, ranksplit_error *
         self->has_ended = true;
         return warn_at_the_end(self, why);
     }
-    const ranksplit_matrix column = {sizeof column, next.pixels, library_type(self->form.type),
-                                     .rows = self->form.length, .cols = 1, .missing = next.missing};
+    const ranksplit_matrix column = {sizeof column,
+                                     next.pixels,
+                                     library_type(self->form.type),
+                                     .rows = self->form.length,
+                                     .cols = 1,
+                                     .missing = next.missing};
     ranksplit_message message;
     return (next.name ? name_list_add(&self->names, next.name, why)
                       : name_list_add_format(&self->names, why, "%06" PRId64, next.number)) &&
@@ -141,8 +147,7 @@ static bool feed_rows(feeder *self, ranksplit_stream *stream, ranksplit_error *e
            accepted(ranksplit_stream_feed(stream, &rows, &message), &message, error, why);
 }
 
-bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error,
-                 failure *why) {
+bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error, failure *why) {
     const double started = seconds_now();
     bool ok = true;
     *error = RANKSPLIT_OK;
@@ -183,7 +188,9 @@ const char *feeder_row_name(const feeder *self, int64_t row) {
 bool feeder_address(feeder *self, parcel *next, failure *why) {
     uint64_t *digests = (uint64_t *)self->digests.bytes;
     name_list *own = &self->names;
-    const size_t taken = (size_t)(next->batch->count * names_a_slice(self));
+    ranksplit_batch unfolded = *next->batch;
+    unfold_batch(&self->form.arranged, &unfolded);
+    const size_t taken = (size_t)(unfolded.count * names_a_slice(self));
     if (taken == 0)
         return true;
     char **items = calloc(taken, sizeof *items);

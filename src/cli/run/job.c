@@ -32,7 +32,9 @@ static bool read_split_and_write(job *self, failure *why) {
 
 static exit_status run_to_the_end(job *self, failure *why) {
     job_flags *flags = &self->flags;
-    if (!fit_flags_to_input(flags, &self->in, why))
+    self->arranged.period = flags->period;
+    if ((flags->layout == LAYOUT_SPECTRA && !take_as_spectra(&self->arranged, &self->in, why)) ||
+        !fit_flags_to_input(flags, &self->in, self->model, why))
         return STATUS_USAGE;
     flags->outputs &= self->model ? ~SOLVE_OUTPUTS : ~0; /* of the defaults */
     use_threads(flags->settings.threads);

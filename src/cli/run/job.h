@@ -19,6 +19,7 @@ typedef struct job {
     file_path model_path;
     input in;
 
+    arrangement arranged;
     results_folder results;
     feeder source;
     ranksplit_stream *stream;
@@ -34,10 +35,10 @@ typedef struct job {
     off_t trace_size;      /* before the window that is being solved */
     failure stage_failure; /* empty, or what went wrong in a callback of the stream */
 
-    bool reads_pipe;      /* that has not ended by itself; a signal ends it, and what came is kept */
-    bool was_cut_short;   /* by a signal */
-    bool is_refused;      /* as the sequel of an earlier run, so none of its work counts */
-    failure error;        /* empty, or why the result is partial although no signal came */
+    bool reads_pipe;    /* that has not ended by itself; a signal ends it, and what came is kept */
+    bool was_cut_short; /* by a signal */
+    bool is_refused;    /* as the sequel of an earlier run, so none of its work counts */
+    failure error;      /* empty, or why the result is partial although no signal came */
     double split_seconds; /* these two are summed over threads */
     double write_seconds;
     double all_seconds;
@@ -62,6 +63,11 @@ bool run_loop(job *self, failure *why);
 /* finish.c: why holds the loop's failure unless it has run through. A result that is not in its
  * usual place has a word on that in why, even on success. */
 bool finish_job(job *self, bool has_run_through, failure *why);
+
+/* refit_outcome.c: each does nothing where there is nothing to tell. */
+void report_arrangement(report *out, const job *self);
+void report_refit(report *out, const job *self);
+void print_refit(const job *self);
 
 /* outcome.c */
 ranksplit_status job_status(const job *self);

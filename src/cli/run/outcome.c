@@ -5,14 +5,14 @@
 #include <inttypes.h>
 
 static bool solves_all(const job *self) {
-    return self->info->solve == RANKSPLIT_SOLVE_ALL;
+    return self->info->solve == RANKSPLIT_SOLVE_ALL || self->info->solve == RANKSPLIT_SOLVE_REFIT;
 }
 
 ranksplit_status job_status(const job *self) {
     const ranksplit_info *total = self->info->total;
     return self->was_cut_short || self->error.text[0] ? RANKSPLIT_INTERRUPTED
-           : total             ? total->status
-                               : RANKSPLIT_CONVERGED;
+           : total                                    ? total->status
+                                                      : RANKSPLIT_CONVERGED;
 }
 
 bool pass_on_warnings(job *self, failure *why) {
@@ -38,8 +38,8 @@ static bool warn_of_ending(job *self, failure *why) {
                                                             : "",
                                   why);
     failure warning;
-    failure_set(&warning, "interrupted; only the first %" PRId64 " %s are written",
-                self->out.done, self->source.form.is_frames ? "frames" : "rows");
+    failure_set(&warning, "interrupted; only the first %" PRId64 " %s are written", self->out.done,
+                self->source.form.is_frames ? "frames" : "rows");
     return warn(&self->warnings, warning.text, why);
 }
 
@@ -110,7 +110,9 @@ static void report_solve(report *out, const job *self) {
     const ranksplit_stream_info *info = self->info;
     report_text(out, "status", ranksplit_status_name(job_status(self)));
     report_solution(out, info->total);
-    report_problem(out, info->total);
+    ranksplit_info problem = *info->total;
+    problem.missing -= padded_cells(&self->arranged, self->source.form.length);
+    report_problem(out, &problem);
     report_method(out, info->total, info->solver);
     report_text(out, "solved", ranksplit_solve_name(info->solve));
     report_number(out, "solved_rows", (double)last_solve(self)->rows);
@@ -221,6 +223,7 @@ bool write_reports(job *self, failure *why) {
     report_flag(&out, "partial", job_status(self) == RANKSPLIT_INTERRUPTED);
     report_text(&out, "error", self->error.text[0] ? self->error.text : NULL);
     report_texts(&out, "skipped", &self->source.frames.skipped);
+    report_arrangement(&out, self);
     report_texts(&out, "inputs", &self->flags.inputs);
     report_texts(&out, "warnings", &self->warnings);
     if (!self->model && self->source.form.is_frames)
@@ -229,6 +232,7 @@ bool write_reports(job *self, failure *why) {
         cluster_report(self->team, &out);
     report_form(&out, self);
     report_objects(&out, self);
+    report_refit(&out, self);
     report_seconds(&out, self);
     return writer_write_reports(&self->out, &out, why);
 }
@@ -271,6 +275,8 @@ static void print_what_was_solved(const job *self) {
                 info->stretches > 0 && self->flags.refine
                     ? "; the pictures are from a model of keyframes"
                     : "");
+    else if (info->refit)
+        fputs("solved   the centred and scaled table, as the start of a refit\n", stderr);
     if (solves_all(self) && info->windows > 1)
         fprintf(stderr, "windows  %" PRId64 ", to keep to %s\n", info->windows,
                 self->flags.window ? "--window" : "the memory limit");
@@ -285,6 +291,7 @@ static void print_solve(const job *self) {
     print_status(job_status(self), info->iterations, info->gap);
     fprintf(stderr, "found    rank %" PRId64 ", noise %.3g%s\n", info->rank, info->noise,
             info->noise_was_estimated ? " (estimated)" : "");
+    print_refit(self);
     fprintf(stderr, "solver   %s%s%s, %s precision, %d thread%s\n",
             ranksplit_backend_name(info->backend), *info->device_name ? " on " : "",
             info->device_name, ranksplit_precision_name(info->precision), info->threads,
@@ -324,6 +331,7 @@ void print_summary(const job *self) {
         fprintf(stderr, "objects  %" PRId64 ", in %" PRId64 " event%s\n", found->ids, found->events,
                 plural(found->events));
     if (self->resume.reused > 0)
-        fprintf(stderr, "resumed  the pictures of %lld frames were taken over\n", (long long)self->resume.reused);
+        fprintf(stderr, "resumed  the pictures of %lld frames were taken over\n",
+                (long long)self->resume.reused);
     print_outputs(&self->results, self->flags.outputs, &self->in);
 }

@@ -36,10 +36,12 @@ static bool prepare_trace(job *self, bool is_new_window, failure *why) {
 
 static void on_stage(ranksplit_stage stage, void *context) {
     job *self = context;
-    const bool solves_all = self->info->solve == RANKSPLIT_SOLVE_ALL;
+    const bool solves_all = self->info->solve != RANKSPLIT_SOLVE_KEYFRAMES;
     const bool is_traced = stage == RANKSPLIT_STAGE_SOLVING || !solves_all;
     const int64_t window = self->info->windows + 1;
-    const char *name = stage == RANKSPLIT_STAGE_SOLVING ? "solving" : "learning the scene";
+    const char *name = stage == RANKSPLIT_STAGE_SOLVING ? "solving"
+                       : self->info->refit              ? "making the model"
+                                                        : "learning the scene";
     quit_on_interrupt(NULL);
     progress_end(&self->bar);
     if (!self->stage_failure.text[0] && pass_on_warnings(self, &self->stage_failure) && is_traced &&
@@ -73,6 +75,15 @@ static unsigned wanted_of_stream(int outputs, bool is_frames) {
            (has_output(outputs, OUTPUT_SCENE) ? RANKSPLIT_WANT_PICTURE : 0);
 }
 
+/* An outlier's expected value is that of the filled table. */
+static unsigned wanted_of_refit(int outputs) {
+    const bool has_outliers = has_output(outputs, OUTPUT_OUTLIERS);
+    const bool has_list = has_outliers || has_output(outputs, OUTPUT_ROWS);
+    return (has_outliers || has_output(outputs, OUTPUT_FILLED) ? RANKSPLIT_WANT_FILLED : 0) |
+           (has_list || has_output(outputs, OUTPUT_HTML) ? RANKSPLIT_WANT_SCORES : 0) |
+           (has_list ? RANKSPLIT_WANT_SPARSE : 0) | (has_outliers ? RANKSPLIT_WANT_SAMPLES : 0);
+}
+
 /* All but the memory limit and the keeper. */
 static ranksplit_stream_settings describe(const job *self, const input_form *form,
                                           int64_t expected) {
@@ -82,12 +93,15 @@ static ranksplit_stream_settings describe(const job *self, const input_form *for
     s.width = form->frame.width;
     s.height = form->frame.height;
     s.channels = form->is_frames ? form->frame.channels : 1;
-    s.columns = form->is_frames ? 0 : form->length;
+    s.period = form->arranged.period;
+    s.columns = form->is_frames ? 0 : form->length * (s.period > 0 ? s.period : 1);
+    s.rank = flags->rank;
     s.type = library_type(form->type);
     s.is_signed = self->source.frames.is_signed;
     s.expected = expected;
-    s.column_names = (const char *const *)form->labels.columns.items;
-    s.outputs = wanted_of_stream(flags->outputs, form->is_frames);
+    s.column_names = s.period > 0 ? NULL : (const char *const *)form->labels.columns.items;
+    s.outputs = wanted_of_stream(flags->outputs, form->is_frames) |
+                (flags->has_scores ? wanted_of_refit(flags->outputs) : 0);
     s.solve = flags->solve;
     s.solver = &flags->settings;
     s.model = self->model;
@@ -107,7 +121,7 @@ static ranksplit_stream_settings describe(const job *self, const input_form *for
     s.input_name = flags->inputs.items[0];
     s.peek = self->source.frames.can_peek ? peek : NULL;
     s.on_stage = on_stage;
-    s.row_name = row_name;
+    s.row_name = s.period > 0 ? NULL : row_name;
     s.context = (void *)self;
     return s;
 }
@@ -154,11 +168,20 @@ static bool open_source(job *self, bool is_spread, failure *why) {
     const bool deals_rows = is_spread && in->kind == INPUT_ARRAY_MATRIX &&
                             !in->array.header.fortran_order && !flags->standardize;
     feeding how = {requested_frames(flags), flags->roi, flags->empty_scene,
-                   .looks_ahead = !self->model, .in_pieces = self->model || deals_rows};
+                   .looks_ahead = !self->model,
+                   .in_pieces = (self->model || deals_rows) && !needs_all_rows(&self->arranged)};
     how.frames.gray |= self->model && ranksplit_model_get_info(self->model)->channels == 1;
     in->job_memory = self->model || is_spread ? NULL : matrix_memory;
     in->job = self;
-    return feeder_open(&self->source, in, &how, why);
+    feeder *source = &self->source;
+    if (!feeder_open(source, in, &how, why))
+        return false;
+    if (!needs_all_rows(&self->arranged))
+        return true;
+    const bool ok = arrange_rows(&self->arranged, &source->matrix, flags->inputs.items[0], why);
+    source->form.arranged = self->arranged;
+    source->form.type = source->matrix.type;
+    return ok;
 }
 
 static bool accepted(const job *self, ranksplit_error error, const ranksplit_message *message,
@@ -170,8 +193,10 @@ static bool accepted(const job *self, ranksplit_error error, const ranksplit_mes
 
 bool open_stream(job *self, failure *why) {
     job_flags *flags = &self->flags;
-    /* Keyframes are too little work to share. */
-    self->team = flags->solve == RANKSPLIT_SOLVE_KEYFRAMES ? NULL : self->team;
+    /* Keyframes are too little work to share, and a refit needs all rows in one place. */
+    self->team = flags->solve == RANKSPLIT_SOLVE_KEYFRAMES || flags->has_scores || flags->rank > 0
+                     ? NULL
+                     : self->team;
     flags->settings.progress = watch_iteration;
     flags->settings.progress_context = &self->watch;
     flags->settings.certify_every_iteration = has_output(flags->outputs, OUTPUT_TRACE);
@@ -205,7 +230,7 @@ bool open_stream(job *self, failure *why) {
     /* The solves of keyframes that nobody has asked for are short, and their model is needed. */
     self->watch = (watcher){
         &self->bar, self->info->solver,
-        .lets_finish = solve != RANKSPLIT_SOLVE_ALL && flags->solve == RANKSPLIT_SOLVE_AUTO,
+        .lets_finish = solve == RANKSPLIT_SOLVE_KEYFRAMES && flags->solve == RANKSPLIT_SOLVE_AUTO,
         .awaits_input = &self->reads_pipe,
         .page = has_output(flags->outputs, OUTPUT_HTML) ? &self->out.page : NULL};
     return true;

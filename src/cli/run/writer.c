@@ -10,7 +10,7 @@
 
 #define RESERVE_NAME ".ranksplit-reserve"
 
-static output part_output(ranksplit_part part) {
+static output part_output(int part) {
     return (output)(OUTPUT_LOW_RANK + part);
 }
 
@@ -38,17 +38,19 @@ bool writer_open(writer *self, const writer_settings *settings, failure *why) {
             !(path_format(&path, why, "%s/%s/", settings->folder, output_entries[kind]) &&
               create_parents(path.text, why)))
             return false;
-    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
+    for (int part = 0; part < PART_FILES; part++)
         if (has_output(settings->outputs, part_output(part)) &&
             !output_open(&self->parts[part].file, settings->folder,
                          output_entry(part_output(part), settings->form->is_table), why))
             return false;
     const double rate = settings->frame_rate > 0 ? settings->frame_rate : usual_frame_rate;
     const frame_shape shape = settings->form->frame;
-    return (!has_output(settings->outputs, OUTPUT_OBJECTS) ||
+    return findings_open(&self->found, settings->form, settings->folder, settings->outputs, why) &&
+           (!has_output(settings->outputs, OUTPUT_OBJECTS) ||
             records_open(&self->records, settings->folder, shape, settings->range, rate, why)) &&
            (!has_output(settings->outputs, OUTPUT_VIDEO) ||
-            film_open(&self->film, settings->folder, shape, (video_pace){rate, settings->pixel_aspect}, why));
+            film_open(&self->film, settings->folder, shape,
+                      (video_pace){rate, settings->pixel_aspect}, why));
 }
 
 static painter *own_painter(writer *self, failure *why) {
@@ -69,7 +71,8 @@ static void reserve_room(writer *self) {
     const int64_t wanted = (16 << 10) + bytes_a_frame * self->done;
     file_path path;
     failure ignored;
-    if (wanted <= self->reserved || !path_join(&path, self->settings.folder, RESERVE_NAME, &ignored))
+    if (wanted <= self->reserved ||
+        !path_join(&path, self->settings.folder, RESERVE_NAME, &ignored))
         return;
     self->reserved = wanted + wanted / 4;
     const int file = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
@@ -79,11 +82,17 @@ static void reserve_room(writer *self) {
     }
 }
 
-bool writer_append(writer *self, const parcel *next, failure *why) {
+static bool append_slices(writer *self, const parcel *next, failure *why) {
     const writer_settings *settings = &self->settings;
-    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
-        if (self->parts[part].file.stream && !part_file_append(&self->parts[part], next, part, why))
+    const ranksplit_batch *batch = next->batch;
+    const void *const arrays[] = {batch->low_rank, batch->sparse, batch->noise, batch->filled};
+    for (int part = 0; part < PART_FILES; part++)
+        if (self->parts[part].file.stream &&
+            !part_file_append(&self->parts[part], next, arrays[part],
+                              part <= RANKSPLIT_NOISE ? batch->part_type : RANKSPLIT_DOUBLE, why))
             return false;
+    if (!findings_append(&self->found, next, why))
+        return false;
     if (self->film.sink && !film_append(&self->film, next, why))
         return false;
     if (self->records.tracker && !records_append(&self->records, next, why))
@@ -98,20 +107,32 @@ bool writer_append(writer *self, const parcel *next, failure *why) {
                                      : page_add_rows(&self->page, next, settings->expected, why);
 }
 
+bool writer_append(writer *self, const parcel *next, failure *why) {
+    ranksplit_batch unfolded = *next->batch;
+    unfold_batch(&next->form->arranged, &unfolded);
+    parcel slices = *next;
+    slices.batch = &unfolded;
+    return append_slices(self, &slices, why);
+}
+
 bool writer_close(writer *self, const ranksplit_stream *stream, failure *why) {
     const writer_settings *settings = &self->settings;
-    for (int part = 0; part <= RANKSPLIT_NOISE; part++)
+    for (int part = 0; part < PART_FILES; part++)
         if (self->parts[part].file.stream && !part_file_close(&self->parts[part], why))
             return false;
     const ranksplit_result *solved = ranksplit_stream_get_result(stream);
-    return (!self->film.sink || film_finish(&self->film, why)) &&
+    const bool is_refitted = ranksplit_stream_get_info(stream)->refit != NULL;
+    return findings_finish(&self->found, why) &&
+           (!self->film.sink || film_finish(&self->film, why)) &&
            (!self->records.tracker || records_finish(&self->records, why)) &&
            (!has_output(settings->outputs, OUTPUT_SCENE) ||
             paint_scene(settings->form, stream, settings->folder, why)) &&
            (!has_output(settings->outputs, OUTPUT_MODEL) ||
             model_file_write(settings->folder, ranksplit_stream_get_model(stream), why)) &&
            (!has_output(settings->outputs, OUTPUT_HTML) || !solved ||
-            page_set_spectrum(&self->page, solved, why));
+            (is_refitted
+                 ? page_set_model_spectrum(&self->page, ranksplit_stream_get_model(stream), why)
+                 : page_set_spectrum(&self->page, solved, why)));
 }
 
 void writer_salvage(writer *self, const ranksplit_stream *stream) {
@@ -120,9 +141,12 @@ void writer_salvage(writer *self, const ranksplit_stream *stream) {
     failure ignored;
     remove_from(folder, RESERVE_NAME);
     remove_from(folder, REPORT_NAME);
-    int lost = 1 << OUTPUT_HTML | 1 << OUTPUT_MODEL;
-    for (ranksplit_part part = 0; part <= RANKSPLIT_NOISE; part++)
-        if (has_output(outputs, part_output(part)) && !part_file_salvage(&self->parts[part], self->done))
+    findings_free(&self->found);
+    remove_from(folder, UNSORTED_NAME);
+    int lost = 1 << OUTPUT_HTML | 1 << OUTPUT_MODEL | 1 << OUTPUT_OUTLIERS | 1 << OUTPUT_ROWS;
+    for (int part = 0; part < PART_FILES; part++)
+        if (has_output(outputs, part_output(part)) &&
+            !part_file_salvage(&self->parts[part], self->done))
             lost |= 1 << part_output(part);
     if (self->film.sink && !film_finish(&self->film, &ignored))
         lost |= 1 << OUTPUT_VIDEO;
@@ -131,7 +155,8 @@ void writer_salvage(writer *self, const ranksplit_stream *stream) {
         remove_from(folder, EVENTS_NAME);
     }
     remove_from(folder, output_entries[OUTPUT_SCENE]);
-    if (has_output(outputs, OUTPUT_SCENE) && !paint_scene(self->settings.form, stream, folder, &ignored))
+    if (has_output(outputs, OUTPUT_SCENE) &&
+        !paint_scene(self->settings.form, stream, folder, &ignored))
         lost |= 1 << OUTPUT_SCENE;
     for (output kind = 0; kind < OUTPUT_COUNT; kind++)
         if (has_output(outputs & lost, kind))
@@ -151,8 +176,9 @@ void writer_free(writer *self) {
     for (int i = 0; i < self->threads; i++)
         painter_free(self->painters[i]);
     free(self->painters);
-    for (int part = 0; part <= RANKSPLIT_NOISE; part++)
+    for (int part = 0; part < PART_FILES; part++)
         output_abandon(&self->parts[part].file);
+    findings_free(&self->found);
     records_free(&self->records);
     film_free(&self->film);
     page_free(&self->page);

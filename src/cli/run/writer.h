@@ -3,27 +3,33 @@
 #define RANKSPLIT_CLI_RUN_WRITER_H
 
 #include "cli/output/film.h"
+#include "cli/output/findings.h"
 #include "cli/output/page/page.h"
 #include "cli/output/part_file.h"
 #include "cli/output/records.h"
+
+enum {
+    PART_FILES = RANKSPLIT_NOISE + 2 /* the last is the filled table */
+};
 
 typedef struct writer_settings {
     const input_form *form;
     const char *folder;
     int outputs;
-    double frame_rate; /* of the video and the records; 0 for the usual one */
-    int64_t expected;  /* slices in all; only a hint, and 0 if unknown */
-    frame_range range; /* of the source's frames */
+    double frame_rate;   /* of the video and the records; 0 for the usual one */
+    int64_t expected;    /* slices in all; only a hint, and 0 if unknown */
+    frame_range range;   /* of the source's frames */
     double pixel_aspect; /* of the video; 0 is square */
 } writer_settings;
 
 /* All zero is closed. */
 typedef struct writer {
     writer_settings settings;
-    int64_t done; /* slices written */
+    int64_t done;     /* slices written */
     int64_t reserved; /* bytes of disk that are held for the end of a run that fills it */
     page page;
-    part_file parts[RANKSPLIT_NOISE + 1];
+    part_file parts[PART_FILES];
+    findings found;
     film film;
     records records;
     int threads;

@@ -52,4 +52,8 @@ void table_write_header(FILE *file, const table_labels *labels);
 void table_write_row(FILE *file, const table_labels *labels, int64_t row, const double *values,
                      int64_t cols);
 
+/* For a file of another form: the byte-order mark, if these labels need one, and a cell of text. */
+void table_write_mark(FILE *file, const table_labels *labels);
+void table_write_label(FILE *file, const char *label);
+
 #endif

@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text. */
-static void write_label(FILE *file, const char *label) {
+void table_write_label(FILE *file, const char *label) {
     double number = 0;
     const bool is_formula =
         *label && strchr("=+-@\t\r\n", *label) &&
@@ -45,21 +45,25 @@ static void write_line(FILE *file, const table_labels *labels, int64_t row, cons
     for (int64_t k = 0, j = 0; k < count || j < cols;) {
         if (j == cols || label_is_next(&labels->places, count, k, j)) {
             const size_t index = (size_t)(row * count + k++);
-            write_label(file, index < names->count ? names->items[index] : "");
+            table_write_label(file, index < names->count ? names->items[index] : "");
         } else if (values) {
             write_number(file, values[j++]);
         } else {
-            write_label(file, labels->columns.items[j++]);
+            table_write_label(file, labels->columns.items[j++]);
         }
         putc(k < count || j < cols ? ',' : '\n', file);
     }
 }
 
-void table_write_header(FILE *file, const table_labels *labels) {
+void table_write_mark(FILE *file, const table_labels *labels) {
     if (labels->needs_mark &&
         (goes_beyond_ascii(&labels->corner) || goes_beyond_ascii(&labels->columns) ||
          goes_beyond_ascii(&labels->rows)))
         fputs("\xEF\xBB\xBF", file);
+}
+
+void table_write_header(FILE *file, const table_labels *labels) {
+    table_write_mark(file, labels);
     if (labels->columns.count > 0)
         write_line(file, labels, 0, NULL, (int64_t)labels->columns.count);
 }

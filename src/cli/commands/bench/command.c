@@ -1,10 +1,10 @@
 #include "cli/command.h"
 #include "cli/commands/bench/bench.h"
 #include "cli/interrupt.h"
-#include "cli/run/flags.h"
 #include "cli/option_types.h"
 #include "cli/output/report.h"
 #include "cli/process.h"
+#include "cli/run/flags.h"
 
 typedef struct bench_flags {
     job_flags problem;
@@ -77,7 +77,7 @@ static exit_status read_input(bench *job, job_flags *flags, failure *why) {
     exit_status status = STATUS_FAILED;
     progress_begin(&job->bar, "reading");
     if (input_open(&in, &flags->inputs, &flags->reading, why)) {
-        if (!fit_flags_to_input(flags, &in, why))
+        if (!fit_flags_to_input(flags, &in, NULL, why))
             status = STATUS_USAGE;
         else if (dataset_read(&job->data, &in, &request, after_frame, &job->bar, why))
             status = STATUS_DONE;
@@ -141,7 +141,8 @@ static exit_status run_job(bench *job, bench_flags *flags, failure *why) {
                                    : STATUS_FAILED;
     if (status != STATUS_DONE)
         return status;
-    if (!fill_in_defaults(job, why) || !time_backends(job, why) || (flags->json && !print_timings_as_json(job, why)))
+    if (!fill_in_defaults(job, why) || !time_backends(job, why) ||
+        (flags->json && !print_timings_as_json(job, why)))
         return STATUS_FAILED;
     if (!flags->json)
         print_timings(job);

@@ -33,6 +33,24 @@ bool page_set_spectrum(page *self, const ranksplit_result *result, failure *why)
     return self->singular_values || FAIL_MEMORY(why);
 }
 
+static const double *array_named(const ranksplit_model *model, const char *name) {
+    const ranksplit_array *array = NULL;
+    for (int64_t i = 0; (array = ranksplit_model_array(model, i)); i++)
+        if (strcmp(array->name, name) == 0)
+            return array->data;
+    return NULL;
+}
+
+bool page_set_model_spectrum(page *self, const ranksplit_model *model, failure *why) {
+    const double *values = array_named(model, "singular_values");
+    const double *unit = array_named(model, "unit");
+    cJSON_Delete(self->singular_values);
+    bool ok = (self->singular_values = cJSON_CreateArray()) != NULL;
+    for (int64_t k = 0; ok && values && unit && k < ranksplit_model_get_info(model)->rank; k++)
+        ok = cJSON_AddItemToArray(self->singular_values, cJSON_CreateNumber(values[k] * *unit));
+    return ok || FAIL_MEMORY(why);
+}
+
 /* No name or label can end the script element, since no '<' is left. NULL is an empty list. */
 static bool write_json(FILE *file, const char *before, const cJSON *value) {
     fputs(before, file);
@@ -56,6 +74,15 @@ static void write_timeline(const page *self, FILE *file) {
     fputc(']', file);
 }
 
+static bool write_ranking(FILE *file, const char *key, const ranking *ranked) {
+    bool ok = true;
+    fprintf(file, ",\"%s\":[", key);
+    for (int i = 0; ok && i < ranked->count; i++)
+        ok = write_json(file, i > 0 ? "," : "", ranked->places[i].cells);
+    fputc(']', file);
+    return ok;
+}
+
 static bool write_data(const page *self, const report *facts, FILE *file) {
     bool ok = !self->curve_is_incomplete && write_json(file, "{\"report\":", facts->root) &&
               write_json(file, ",\"curve\":", self->curve.items) &&
@@ -64,10 +91,9 @@ static bool write_data(const page *self, const report *facts, FILE *file) {
               write_json(file, ",\"rows\":", self->rows.items) &&
               write_json(file, ",\"frames\":", self->frames.items);
     write_timeline(self, file);
-    fputs(",\"outliers\":[", file);
-    for (int i = 0; ok && i < self->outlier_count; i++)
-        ok = write_json(file, i > 0 ? "," : "", self->outliers[i].cells);
-    fputs("]}", file);
+    ok = ok && write_ranking(file, "outliers", &self->outliers) &&
+         write_ranking(file, "odd_rows", &self->odd_rows);
+    fputc('}', file);
     return ok;
 }
 
@@ -89,7 +115,9 @@ void page_free(page *self) {
     sampler_free(&self->curve);
     cJSON_Delete(self->columns);
     cJSON_Delete(self->singular_values);
-    for (int i = 0; i < self->outlier_count; i++)
-        cJSON_Delete(self->outliers[i].cells);
+    for (int i = 0; i < PAGE_OUTLIERS; i++) {
+        cJSON_Delete(self->outliers.places[i].cells);
+        cJSON_Delete(self->odd_rows.places[i].cells);
+    }
     *self = (page){0};
 }

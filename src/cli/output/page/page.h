@@ -13,9 +13,14 @@ enum {
 };
 
 typedef struct outlier {
-    double size; /* of S, as it was solved */
+    double size; /* of the score, or else of S as it was solved */
     struct cJSON *cells;
 } outlier;
+
+typedef struct ranking {
+    outlier places[PAGE_OUTLIERS]; /* the largest first */
+    int count;
+} ranking;
 
 /* All zero is empty. */
 typedef struct page {
@@ -23,9 +28,9 @@ typedef struct page {
     size_t largest_frame; /* bytes */
     timeline activity;
     sampler rows;
-    struct cJSON *columns;           /* the names of those that are shown */
-    outlier outliers[PAGE_OUTLIERS]; /* the largest first */
-    int outlier_count;
+    struct cJSON *columns; /* the names of those that are shown */
+    ranking outliers;
+    ranking odd_rows;
     sampler curve;            /* [iteration, gap, residual] */
     bool curve_is_incomplete; /* for lack of memory, which page_write tells */
     struct cJSON *singular_values;
@@ -39,6 +44,7 @@ bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *wh
 void page_add_iteration(page *self, const ranksplit_progress *state);
 
 bool page_set_spectrum(page *self, const ranksplit_result *result, failure *why);
+bool page_set_model_spectrum(page *self, const ranksplit_model *model, failure *why);
 
 bool page_write(const page *self, const report *facts, const char *folder, failure *why);
 

@@ -1,5 +1,5 @@
 /* The page's view of a matrix: a sample of rows, each [name, M, L, S], and the largest outliers,
- * each [row, column, M, L, S]. */
+ * each [row, column, M, L, S]. A refit adds their scores, and the oddest rows as [row, score]. */
 #include "cli/output/page/page.h"
 
 #include <cJSON.h>
@@ -32,23 +32,17 @@ static cJSON *column_name(const input_form *form, int64_t j) {
 }
 
 static double scale_of(const input_form *form, int64_t j) {
-    return form->column_scales ? form->column_scales[j] : 1;
-}
-
-static double entry_of(const void *row, sample_type type, int64_t j) {
-    double value = 0;
-    samples_to_double(type, (const char *)row + j * sample_size(type), 1, &value);
-    return value;
+    return form->column_scales && form->arranged.period == 0 ? form->column_scales[j] : 1;
 }
 
 static double part_entry(const parcel *rows, ranksplit_part part, int64_t i, int64_t j) {
     const void *row = parcel_part(rows, part, i);
-    return entry_of(row, program_type(rows->batch->part_type), j);
+    return parcel_entry(row, program_type(rows->batch->part_type), j);
 }
 
 /* Of M, L and S for kind 0, 1 and 2, with the digits that the page shows. */
 static cJSON *entry(const parcel *rows, int kind, int64_t i, int64_t j) {
-    const double value = kind == 0 ? entry_of(parcel_input(rows, i), rows->form->type, j)
+    const double value = kind == 0 ? parcel_entry(parcel_input(rows, i), rows->form->type, j)
                                    : part_entry(rows, (ranksplit_part)(kind - 1), i, j);
     char text[32];
     snprintf(text, sizeof text, "%.6g", value);
@@ -74,27 +68,50 @@ static cJSON *describe_row(const parcel *rows, int64_t i) {
     return json_list(cells, 4);
 }
 
+static bool makes_ranking(const ranking *ranked, double size) {
+    return size > ranked->places[PAGE_OUTLIERS - 1].size;
+}
+
+static bool enter_ranking(ranking *ranked, outlier found) {
+    if (!found.cells)
+        return false;
+    if (ranked->count == PAGE_OUTLIERS)
+        cJSON_Delete(ranked->places[--ranked->count].cells);
+    int place = ranked->count++;
+    for (; place > 0 && ranked->places[place - 1].size < found.size; place--)
+        ranked->places[place] = ranked->places[place - 1];
+    ranked->places[place] = found;
+    return true;
+}
+
 static bool rank_outliers(page *self, const parcel *rows, int64_t i) {
     const void *sparse = parcel_part(rows, RANKSPLIT_SPARSE, i);
     const bool is_single = rows->batch->part_type == RANKSPLIT_FLOAT;
+    const double *scores = rows->batch->cell_scores;
     for (int64_t j = 0; j < rows->form->length; j++) {
         const double value = is_single ? ((const float *)sparse)[j] : ((const double *)sparse)[j];
-        const double size = fabs(value) / scale_of(rows->form, j);
-        if (!(size > self->outliers[PAGE_OUTLIERS - 1].size))
+        if (value == 0)
             continue;
-        cJSON *cells[] = {row_name(rows, i), column_name(rows->form, j),
-                          entry(rows, 0, i, j), entry(rows, 1, i, j), entry(rows, 2, i, j)};
-        const outlier found = {size, json_list(cells, 5)};
-        if (!found.cells)
+        const double score =
+            scores ? scores[i * rows->form->length + j] : value / scale_of(rows->form, j);
+        if (!makes_ranking(&self->outliers, fabs(score)))
+            continue;
+        cJSON *cells[] = {row_name(rows, i),    column_name(rows->form, j),
+                          entry(rows, 0, i, j), entry(rows, 1, i, j),
+                          entry(rows, 2, i, j), scores ? cJSON_CreateNumber(score) : NULL};
+        if (!enter_ranking(&self->outliers,
+                           (outlier){fabs(score), json_list(cells, scores ? 6 : 5)}))
             return false;
-        if (self->outlier_count == PAGE_OUTLIERS)
-            cJSON_Delete(self->outliers[--self->outlier_count].cells);
-        int place = self->outlier_count++;
-        for (; place > 0 && self->outliers[place - 1].size < size; place--)
-            self->outliers[place] = self->outliers[place - 1];
-        self->outliers[place] = found;
     }
     return true;
+}
+
+static bool rank_row(page *self, const parcel *rows, int64_t i) {
+    const double *scores = rows->batch->row_scores;
+    if (!scores || !makes_ranking(&self->odd_rows, scores[i]))
+        return true;
+    cJSON *cells[] = {row_name(rows, i), cJSON_CreateNumber(scores[i])};
+    return enter_ranking(&self->odd_rows, (outlier){scores[i], json_list(cells, 2)});
 }
 
 bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *why) {
@@ -108,7 +125,7 @@ bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *wh
     }
     bool ok = self->columns != NULL;
     for (int64_t i = 0; ok && i < rows->batch->count; i++) {
-        ok = rank_outliers(self, rows, i) &&
+        ok = rank_outliers(self, rows, i) && rank_row(self, rows, i) &&
              (!sampler_wants(&self->rows, before + i) ||
               sampler_add(&self->rows, describe_row(rows, i)));
         sampler_thin(&self->rows, MOST_ROWS);

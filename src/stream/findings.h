@@ -1,0 +1,12 @@
+/* A batch of rows that a refitted model splits, with their scores and their filled copy. */
+#ifndef RANKSPLIT_STREAM_FINDINGS_H
+#define RANKSPLIT_STREAM_FINDINGS_H
+
+#include "src/stream/batch.h"
+
+/* Allocates those that are wanted. False if memory is short, as for the next. */
+bool rs_open_findings(rs_batch *batch);
+
+bool rs_split_refitted(const rs_batch *batch, int64_t first, int64_t count);
+
+#endif

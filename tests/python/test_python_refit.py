@@ -1,0 +1,91 @@
+"""The refit of tables, series and spectra, as the Python package hands it out."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import ranksplit
+
+
+def table():
+    """Of rank 2 and an offset, with one gap and two faults: the table and the truth."""
+    rng = np.random.default_rng(1)
+    truth = rng.uniform(5, 50, 9) + rng.normal(size=(200, 2)) @ rng.normal(size=(2, 9))
+    given = truth + rng.normal(0, 0.05, truth.shape)
+    given[3, 4], given[10, 2], given[20, 7] = np.nan, given[10, 2] - 9, given[20, 7] + 3
+    return given, truth
+
+
+def test_a_result_lists_and_mends_the_faults():
+    given, truth = table()
+    result = ranksplit.decompose(given)
+    assert (result.solved, result.rank, result.refit["kept"]) == ("refit", 3, True)
+    assert result.outliers[["row", "column"]][:2].tolist() == [(10, 2), (20, 7)]
+    assert result.outliers["value"][0] == pytest.approx(given[10, 2])
+    assert result.outliers["score"][0] == result.cell_scores[10, 2] < -100
+    assert len(result.outliers) == result.refit["flagged"]
+    assert np.abs(result.filled - truth).max() < 0.25
+    assert np.count_nonzero(result.filled != given) == len(result.outliers) + 1
+    assert list(np.argsort(-result.row_scores)[:2]) == [10, 20]
+
+    again = result.model.apply(given)
+    copy = pickle.loads(pickle.dumps(result))
+    for name in ("low_rank", "sparse", "filled", "cell_scores", "row_scores"):
+        np.testing.assert_array_equal(getattr(again, name), getattr(result, name))
+        np.testing.assert_array_equal(getattr(copy, name), getattr(result, name))
+    assert result.model.apply(given[10]).row_scores == result.row_scores[10]
+
+
+@pytest.mark.parametrize("standardize", [False, True])
+def test_the_factors_are_the_svd_of_l(standardize):
+    result = ranksplit.decompose(table()[0], standardize=standardize)
+    low_rank = result.low_rank / (result.column_scales if standardize else 1)
+    u, s, vt = result.factors
+    assert s == pytest.approx(np.linalg.svd(low_rank)[1][:3])
+    assert np.abs(u * s @ vt - low_rank).max() < 1e-9 and np.abs(u.T @ u - np.eye(3)).max() < 1e-9
+
+
+def test_a_stated_problem_has_no_scores():
+    result = ranksplit.decompose(table()[0], tol=1e-3)
+    assert result.solved == "all"
+    assert (result.refit, result.filled, result.outliers, result.row_scores) == (None,) * 4
+    with pytest.raises(ValueError, match="rank does not go with"):
+        ranksplit.decompose(table()[0], tol=1e-3, rank=2)
+
+
+def test_a_data_frames_outliers_have_its_labels():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame(table()[0], range(1800, 2000), list("abcdefghi"))
+    worst = ranksplit.decompose(frame).outliers[0]
+    assert (worst["row_label"], worst["column_label"]) == (1810, "c")
+
+
+def test_series_and_spectra_keep_their_shape():
+    given = table()[0]
+    expected = ranksplit.decompose(given, rank=3)
+    spectra = ranksplit.decompose(given.reshape(4, 50, 9), layout="spectra", rank=3)
+    np.testing.assert_array_equal(spectra.filled, expected.filled.reshape(4, 50, 9))
+    np.testing.assert_array_equal(spectra.row_scores, expected.row_scores.reshape(4, 50))
+
+    series = ranksplit.decompose(given.ravel()[:-2], period=9)
+    assert series.missing == 1 and series.outliers["row"][0] == 10 * 9 + 2
+    assert np.abs(series.low_rank - expected.low_rank.ravel()[:-2]).max() < 0.1
+    np.testing.assert_allclose(series.row_scores, np.abs(series.cell_scores))
+    np.testing.assert_array_equal(series.part("low_rank", 5, 20), series.low_rank[5:20])
+    applied = series.model.apply(given.ravel()[:20], period=9)
+    np.testing.assert_array_equal(applied.low_rank[:18], series.low_rank[:18])
+    for keywords in ({"period": 1}, {"period": 201}, {"layout": "cube"}):
+        with pytest.raises(ValueError, match="it must be"):
+            ranksplit.decompose(given, **keywords)
+
+
+def test_the_estimator_scores_odd_rows_lowest():
+    pytest.importorskip("sklearn")
+    given, truth = table()
+    estimator = ranksplit.RobustPCA(rank=3).fit(given[30:])
+    assert list(np.argsort(estimator.score_samples(given[:30]))[:2]) == [10, 20]
+    restored = estimator.inverse_transform(estimator.transform(given[:30]))
+    assert np.abs(restored - truth[:30]).max() < 0.2
+    with pytest.raises(ValueError, match="scores come from the refit"):
+        ranksplit.RobustPCA(tol=1e-3).fit(given).score_samples(given)
