@@ -23,12 +23,11 @@ endfunction()
 
 # Makes the target ranksplit::LIBRARY from pkg-config's packages. A package may be there although one
 # that it asks for is not, as matio.pc without hdf5.pc; then its header and library are looked for.
-function(ranksplit_find library)
-  cmake_parse_arguments(PARSE_ARGV 1 wanted "" "HEADER;FILE" "PACKAGES")
-  pkg_check_modules(${library} QUIET IMPORTED_TARGET ${wanted_PACKAGES})
-  if(NOT ${library}_FOUND AND wanted_HEADER)
-    find_path(${library}_HEADERS ${wanted_HEADER})
-    find_library(${library}_FILE ${wanted_FILE})
+function(ranksplit_find library header file)
+  pkg_check_modules(${library} QUIET IMPORTED_TARGET ${ARGN})
+  if(NOT ${library}_FOUND AND header)
+    find_path(${library}_HEADERS ${header})
+    find_library(${library}_FILE ${file})
   endif()
   if(${library}_FOUND)
     add_library(ranksplit::${library} INTERFACE IMPORTED)
@@ -47,7 +46,7 @@ function(add_codec_module name library)
   option(RANKSPLIT_WITH_${library} "Read ${name} files, where ${module_DEBIAN} is installed" ON)
   set(file "")
   if(RANKSPLIT_WITH_${library})
-    ranksplit_find(${library} PACKAGES ${module_PACKAGES} HEADER ${module_HEADER} FILE ${module_FILE})
+    ranksplit_find(${library} "${module_HEADER}" "${module_FILE}" ${module_PACKAGES})
     # A developer wants to see the compiler's errors, and so gets no check.
     if(TARGET ranksplit::${library} AND NOT ${library}_FITS AND NOT RANKSPLIT_WERROR)
       ranksplit_check_fit(${library}_FITS SOURCES ${module_SOURCES} DEFINITIONS ${module_DEFINITIONS}

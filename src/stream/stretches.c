@@ -36,6 +36,7 @@ static bool count_solve(ranksplit_stream *stream, const rs_stretch_source *sourc
         return false;
     }
     stream->totals.total.rows = stream->request.solved_length;
+    stream->totals.total.threads = stream->request.solver.threads;
     return true;
 }
 

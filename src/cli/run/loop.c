@@ -6,6 +6,7 @@
 #include "cli/process.h"
 #include "cli/run/job.h"
 
+#include <omp.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -214,8 +215,8 @@ bool run_loop(job *run, failure *why) {
     ranksplit_batch *batch = NULL;
     do {
 #pragma omp parallel
-#pragma omp master
-        read_and_dispatch(&self, batch);
+        if (omp_get_thread_num() == 0) /* the one that may call MPI */
+            read_and_dispatch(&self, batch);
         batch = NULL;
     } while (!self.has_failed && take(&self, &batch) && (batch || !run->info->is_done));
     ranksplit_batch_free(batch);
