@@ -4,7 +4,7 @@
 
 #include "io/failure.h"
 #include "io/samples.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 #include <stdint.h>
 

@@ -3,7 +3,7 @@
 #define RANKSPLIT_CLI_CLUSTER_SHARE_H
 
 #include "cli/cluster/transport.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 #include <ranksplit/stream.h>
 

@@ -4,7 +4,7 @@
 
 #include "io/array/items.h"
 #include "io/array/npy_header.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 typedef struct array_reader {
     FILE *file;

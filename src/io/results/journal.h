@@ -4,7 +4,7 @@
 #define RANKSPLIT_IO_RESULTS_JOURNAL_H
 
 #include "io/names.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 #include <stdint.h>
 

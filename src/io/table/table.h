@@ -4,7 +4,7 @@
 
 #include "io/matrix_request.h"
 #include "io/names.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 #include <stdio.h>
 

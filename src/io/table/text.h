@@ -3,7 +3,7 @@
 #define RANKSPLIT_IO_TABLE_TEXT_H
 
 #include "io/matrix_request.h"
-#include "src/base/buffer.h"
+#include "base/buffer.h"
 
 #include <stdio.h>
 
