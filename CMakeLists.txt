@@ -25,6 +25,10 @@ endif()
 
 set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
              -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${RANKSPLIT_WERROR}>:-Werror>)
+# Whole constants are enums here, and a hint to vectorise is only a hint.
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  list(APPEND warnings -Wno-enum-float-conversion -Wno-pass-failed)
+endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:${warnings}>")
 add_compile_definitions(_POSIX_C_SOURCE=200809L _DEFAULT_SOURCE _FILE_OFFSET_BITS=64)
 if(RANKSPLIT_SANITIZE)

@@ -98,7 +98,7 @@ def test_floats_and_16_bit_bayer_are_kept():
     "options, words",
     [
         ("-vf setfield=tff -flags +ildct+ilme -c:v mpeg2video", "interlaced"),
-        ("-c:v ffv1 -pix_fmt yuv420p10le -color_trc smpte2084", "HDR"),
+        ("-vf setparams=color_trc=smpte2084 -c:v ffv1 -pix_fmt yuv420p10le", "HDR"),
         (f"{CLIP} -map 0 -map 1 -c:v ffv1", "2 video tracks"),
     ],
 )
@@ -109,7 +109,7 @@ def test_what_is_unusual_in_a_video_gets_a_word(options, words):
 
 @needs_ffmpeg
 def test_whole_videos_are_not_called_cut_off():
-    ffmpeg(f"{CLIP} -vf select='lt(n,5)+gt(n,14)' -vsync vfr -c:v mpeg4 gaps.avi")
+    ffmpeg(f"{CLIP} -vf select='lt(n,5)+gt(n,14)' -c:v mpeg4 gaps.avi")
     ffmpeg(f"{CLIP} -pix_fmt yuv420p -g 5 trimmed.mp4")
     data = bytearray(Path("trimmed.mp4").read_bytes())
     duration = data.index(b"elst") + 12

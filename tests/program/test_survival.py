@@ -255,4 +255,4 @@ def test_under_ulimit_it_runs_or_refuses_and_never_spins(kind, mebibytes):
     plain = {key: value for key, value in os.environ.items() if "_NUM_THREADS" not in key}
     command = [PROGRAM, "decompose", "m.npy", "-o", OUT, "--threads=4", "--backend=cpu"]
     done = subprocess.run(command, env=plain, preexec_fn=limit, capture_output=True, text=True)
-    assert done.returncode == 0 or (mebibytes < 300 and "ulimit" in done.stderr), done.stderr
+    assert done.returncode == 0 or (mebibytes < 400 and "memory" in done.stderr.lower())

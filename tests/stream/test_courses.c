@@ -46,7 +46,7 @@ TEST(held_peeked_and_solved_frames_get_the_same_pictures) {
     assert_true(f_measure(&one) > 0.95 && one.most_held == settings.stretch);
     double error = 0;
     for (int i = 0; i < ENTRIES; i++) {
-        error += fabsf(one.backgrounds[i] - draw_hall()->wall[i]) / ENTRIES;
+        error += (double)fabsf(one.backgrounds[i] - draw_hall()->wall[i]) / ENTRIES;
     }
     assert_near(error, 0, 1);
 

@@ -55,10 +55,10 @@ static void split_and_paint(loop *self, const parcel *slot) {
     add_seconds(&run->split_seconds, slot->batch->seconds);
     const int64_t frames = outputs & PICTURE_OUTPUTS && !is_painted ? slot->batch->count : 0;
 #pragma omp taskloop grainsize(FRAMES_A_TURN)
-    for (int64_t i = 0; i < frames; i++) {
+    for (size_t i = 0; i < (size_t)frames; i++) {
         const double started = seconds_now();
         failure cause;
-        note(self, self->has_failed || writer_paint(&run->out, slot, i, &cause), &cause);
+        note(self, self->has_failed || writer_paint(&run->out, slot, (int64_t)i, &cause), &cause);
         add_seconds(&run->write_seconds, seconds_now() - started);
     }
 }

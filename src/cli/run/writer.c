@@ -11,7 +11,7 @@
 #define RESERVE_NAME ".ranksplit-reserve"
 
 static output part_output(ranksplit_part part) {
-    return (output)(OUTPUT_LOW_RANK + part);
+    return (output)(OUTPUT_LOW_RANK + (int)part);
 }
 
 double writer_memory(const input_form *form, int outputs) {

@@ -155,11 +155,11 @@ static void decode_batch(image_source *self) {
     const int64_t left = self->base.expected_count - self->next_index;
     const int64_t count = left < self->batch_size ? left : self->batch_size;
 #pragma omp taskloop grainsize(1)
-    for (int64_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < (size_t)count; i++) {
         decoded_image *image = &self->batch[i];
         free(image->pixels);
         image->pixels = NULL;
-        image_read_page(page_at(self, self->next_index + i), &image->pixels, &image->why);
+        image_read_page(page_at(self, self->next_index + (int64_t)i), &image->pixels, &image->why);
     }
 }
 

@@ -2,10 +2,12 @@
 
 #include "io/image/image_headers.h"
 
-#include <jerror.h>
 #include <jpeglib.h>
 #include <setjmp.h>
 #include <stdlib.h>
+
+/* Its codes depend on the configuration that jpeglib.h brings, so it must come after that. */
+#include <jerror.h>
 
 typedef struct jpeg_job {
     struct jpeg_decompress_struct decoder;

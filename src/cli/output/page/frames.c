@@ -113,7 +113,7 @@ bool page_add_frames(page *self, const parcel *frames, int64_t expected, failure
             if (sampler_wants(&self->frames, before + next))
                 chosen[count++] = next;
 #pragma omp taskloop grainsize(1) shared(made, chosen)
-        for (int i = 0; i < count; i++)
+        for (size_t i = 0; i < (size_t)count; i++)
             made[i] = describe_frame(frames, chosen[i]);
         for (int i = 0; i < count; i++)
             ok = keep_frame(self, made[i]) && ok;
