@@ -90,7 +90,8 @@ bool rs_panorama_add(rs_panorama *p, const rs_plate *plate, const rs_homography 
     if (back == NULL) {
         rs_panorama_close(p);
     }
-    const rs_homography start = p->count > 0 ? rs_chain(*back, p->pose) : rs_identity();
+    const rs_homography start =
+        back != NULL && p->count > 0 ? rs_chain(*back, p->pose) : rs_identity();
     const rs_panorama_tile tile = {.shape = plate->shape,
                                    .pose = rs_chain(rs_inverse(plate->poses[0]), start)};
     p->frame_shape = plate->frame_shape;
@@ -150,7 +151,8 @@ static void blend_tile(const rs_panorama_tile *tile, ranksplit_type type, const 
     const rs_view warped = rs_packed(r->entries, type, r->shape.length, 1);
     rs_view_read(&warped, 0, 0, warped.rows, r->values);
     for (int64_t i = 0; i < r->shape.length; i++) {
-        const double seen = r->views[i / r->shape.channels];
+        const int64_t pixel = i / r->shape.channels;
+        const double seen = r->views[pixel];
         const double weight = (seen * seen * seen) * (seen * seen * seen);
         if (weight > 0) {
             r->weights[i] += weight;

@@ -57,7 +57,7 @@ RS_ENTRYWISE bool are_all(bool wanted, const uint8_t *flags, int64_t step, const
             sum += (wide)c->weights[k] / (wide)early *                                             \
                    ((const type *)v->data)[offset + c->at[k] * step];                              \
         }                                                                                          \
-        ((type *)out)[index] = (type)(sum / (wide)(WHOLE / early));                                \
+        ((type *)out)[index] = (type)(sum / ((wide)WHOLE / (wide)early));                          \
     }
 
 /* Reals take the weights as fractions, lest the largest doubles overflow. */

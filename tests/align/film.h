@@ -44,8 +44,8 @@ void free_film(film f);
 /* Where a point of a frame lies in the world. */
 rs_point world_point(const script *s, int frame, rs_point point);
 
-/* From 30 to 150, without noise. */
-double world_level(const script *s, int frame, rs_point in_world, int channel);
+/* At a point of the world: from 30 to 150, without noise. */
+double world_level(const script *s, int frame, rs_point p, int channel);
 
 bool is_on_ball(const script *s, int frame, int x, int y);
 

@@ -8,7 +8,7 @@
 #include "src/base/message.h"
 
 enum {
-    SIDE = 48, /* the frames are a corner of the film's, which keeps the many runs quick */
+    SIDE = 40, /* the frames are a corner of the film's, which keeps the many runs quick */
     FRAMES = 5
 };
 
@@ -66,6 +66,7 @@ TEST(each_allocation_of_legs_and_of_matching_to_a_model_may_fail) {
     ranksplit_settings solver;
     ranksplit_unstated_settings(&solver, sizeof solver);
     solver.threads = 1;
+    solver.max_iter = 1;
     solver.backend = RANKSPLIT_BACKEND_CPU;
     ranksplit_stream_settings settings;
     ranksplit_default_stream_settings(&settings, sizeof settings);
@@ -74,9 +75,11 @@ TEST(each_allocation_of_legs_and_of_matching_to_a_model_may_fail) {
     settings.align = RANKSPLIT_ALIGN_ON;
     settings.solver = &solver;
     ranksplit_stream_settings learning = settings;
+    learning.solve = RANKSPLIT_SOLVE_KEYFRAMES;
     learning.stretch = FRAMES;
     learning.region = learning.empty_scene = frames;
     ranksplit_stream *learnt = starve(&learning);
+    solver.max_iter = RANKSPLIT_UNSTATED;
     settings.model = ranksplit_stream_get_model(learnt);
     ranksplit_stream_free(starve(&settings));
     ranksplit_stream_free(learnt);

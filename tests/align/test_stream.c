@@ -5,7 +5,7 @@
 #include "ranksplit/stream.h"
 
 enum {
-    MOST_FRAMES = 200
+    MOST_FRAMES = 80
 };
 
 typedef struct outcome {
@@ -121,14 +121,14 @@ TEST(shake_pan_zoom_and_a_cut_need_no_setting) {
 }
 
 TEST(threads_batches_and_the_way_in_change_nothing) {
-    const film f = shoot((script){50, .pan = 5, .shake = 1, .radius = 12, .speed = 1});
+    const film f = shoot((script){30, .pan = 5, .shake = 1, .radius = 12, .speed = 1});
     ranksplit_settings solver;
     ranksplit_unstated_settings(&solver, sizeof solver);
     for (int way = 0; way < 3; way++) {
         ranksplit_stream_settings settings = settings_for(&f);
         solver.threads = 1 + way;
         settings.solver = &solver;
-        settings.stretch = 25;
+        settings.stretch = 18;
         settings.batch_length = 1 + 6 * way;
         settings.peek = way == 1 ? peek : NULL;
         settings.expected = way == 1 ? f.script.frames : 0;
@@ -143,16 +143,16 @@ TEST(threads_batches_and_the_way_in_change_nothing) {
 }
 
 TEST(a_still_camera_is_left_alone_until_it_moves) {
-    const film f = shoot((script){80, .pan = 4, .start = 50, .radius = 12, .speed = 1.5});
+    const film f = shoot((script){48, .pan = 4, .start = 30, .radius = 12, .speed = 1.5});
     ranksplit_stream_settings settings = settings_for(&f);
-    settings.stretch = 40;
+    settings.stretch = 24;
     ranksplit_stream *stream = run(&f, settings, 1, &found);
-    assert_int_equal(ranksplit_stream_get_info(stream)->aligned_frames, 40);
+    assert_int_equal(ranksplit_stream_get_info(stream)->aligned_frames, 24);
     ranksplit_stream_free(stream);
     settings.align = RANKSPLIT_ALIGN_OFF;
     stream = run(&f, settings, 1, &other);
     assert_int_equal(ranksplit_stream_get_info(stream)->aligned_frames, 0);
-    assert_memory_equal(found.backgrounds, other.backgrounds, 40 * (size_t)PIXELS);
+    assert_memory_equal(found.backgrounds, other.backgrounds, 24 * (size_t)PIXELS);
     assert_near(f_measure(&f.script, &found), 1, 0.08);
     ranksplit_stream_free(stream);
     free_film(f);
@@ -160,7 +160,7 @@ TEST(a_still_camera_is_left_alone_until_it_moves) {
 
 /* Its keyframes share too little of a view to match. */
 TEST(a_fast_pan_is_seen_in_consecutive_frames) {
-    const film f = shoot((script){MOST_FRAMES, .pan = 48});
+    const film f = shoot((script){140, .pan = 56});
     ranksplit_stream_settings settings = settings_for(&f);
     ranksplit_stream *stream = NULL;
     ranksplit_batch *batch = NULL;

@@ -128,6 +128,7 @@ TEST(spreads_pass_over_marked_entries) {
     free(m.at);
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): a team's sum has this type */
 static int sum_alone(double *values, int64_t count, void *context) {
     (void)values;
     (void)count;

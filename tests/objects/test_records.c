@@ -60,7 +60,7 @@ TEST(records_are_those_of_a_flood_fill) {
     static ranksplit_object expected[PIXELS];
     for (int percent = 0; percent <= 100; percent += 10) {
         ranksplit_tracker_settings settings = usual_settings();
-        settings.min_area = percent % 3 * 2;
+        settings.min_area = (int64_t)(percent % 3) * 2;
         ranksplit_tracker *tracker = new_tracker(settings);
         sprinkle(percent);
         const int count = flood_all(expected);
