@@ -1,8 +1,8 @@
-"""F-measures of ranksplit's masks, OpenCV's and a temporal median's on changedetection.net.
+"""F-measures of ranksplit's masks and OpenCV's on 23 labelled sequences, and ghost shares.
 
-    python bench/masks.py CDNET_FOLDER [--only ranksplit] [--sequences highway ...]
+    python bench/masks.py DATA_FOLDER [--only ranksplit] [--sequences highway ...]
 
-Needs NumPy, Pillow and opencv-python-headless.
+docs/masks.md says what the folder holds. Needs NumPy, Pillow and opencv-python-headless.
 """
 
 import argparse
@@ -10,13 +10,26 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import cv2  # type: ignore[import-not-found, unused-ignore]
 import numpy as np
-from cdnet import SEQUENCES, Bytes, f_measure, print_table, read_frames, read_truth
+from cdnet import Bytes, f_measure, ghost_share, read_frames, read_truth
+from PIL import Image
+
+KINDS = {
+    "still camera": {
+        "cdnet": "highway office traffic canoe fall peopleInShade",
+        "sbi": "Board CaVignal Foliage HighwayI IBMtest2 Toscana",
+    },
+    "short and noisy": {"ucsd": "birds boats bottle freeway ocean peds rain"},
+    "moving camera": {"ucsd": "cyclists hockey skiing", "davis": "car-shadow"},
+}
+REFERENCE = "background-from-masks.png"
+
+Scores = dict[str, float]  # by method
 
 
 def clean_up(mask: Any) -> Bytes:  # noqa: ANN401 (OpenCV's array type)
@@ -28,61 +41,91 @@ def clean_up(mask: Any) -> Bytes:  # noqa: ANN401 (OpenCV's array type)
     return np.asarray(flooded[1:-1, 1:-1] != 2, np.uint8)
 
 
-def subtract(subtractor: cv2.BackgroundSubtractor, frames: Bytes) -> Iterator[Bytes]:
-    """OpenCV labels shadows 127; they count as background."""
-    for frame in frames:
-        yield np.asarray(subtractor.apply(frame) == 255, np.uint8)
-
-
-def temporal_median(frames: Bytes) -> Iterator[Bytes]:
-    """In grey. A deviation is 1.4826 median absolute deviations, and at least 2 grey levels."""
-    grey = np.stack([cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY) for frame in frames])
-    sample = grey[::5].astype(np.float32)
-    median = np.median(sample, axis=0)
-    deviation = np.maximum(1.4826 * np.median(np.abs(sample - median), axis=0), 2)
-    for frame in grey:
-        yield np.asarray(np.abs(frame - median) > 4 * deviation, np.uint8)
-
-
-RIVALS: dict[str, Callable[[Bytes], Iterator[Bytes]]] = {
-    "OpenCV MOG2": lambda frames: subtract(cv2.createBackgroundSubtractorMOG2(), frames),
-    "OpenCV KNN": lambda frames: subtract(cv2.createBackgroundSubtractorKNN(), frames),
-    "temporal median, 4 robust deviations a pixel": temporal_median,
+RIVALS: dict[str, Callable[[], cv2.BackgroundSubtractor]] = {
+    "MOG2": cv2.createBackgroundSubtractorMOG2,
+    "KNN": cv2.createBackgroundSubtractorKNN,
 }
 
 
-def score_ranksplit(program: Path, sequence: Path, flags: list[str]) -> float:
+def read_grey(file: Path) -> Bytes:
+    return np.asarray(Image.open(file).convert("L"))
+
+
+def score_rivals(sequence: Path) -> tuple[Scores, Scores]:
+    """F-measures, and the ghost share of a temporal median if there is a reference."""
+    frames, truth = read_frames(sequence), read_truth(sequence)
+    scores, ghosts = {}, {}
+    for name, create in RIVALS.items():
+        subtractor = create()
+        # OpenCV labels shadows 127; they count as background.
+        found = (np.asarray(subtractor.apply(frame) == 255, np.uint8) for frame in frames)
+        masks = [clean_up(mask) if i in truth else mask for i, mask in enumerate(found)]
+        scores[name] = f_measure(np.stack(masks), truth)
+    if (sequence / REFERENCE).exists():
+        median = Image.fromarray(np.median(frames, axis=0).astype(np.uint8)).convert("L")
+        ghosts["temporal median"] = ghost_share(
+            np.asarray(median)[None], read_grey(sequence / REFERENCE)
+        )
+    return scores, ghosts
+
+
+def score_ranksplit(program: Path, sequence: Path, flags: list[str]) -> tuple[Scores, Scores]:
+    """The F-measure, and the ghost share of background/ if there is a reference."""
+    has_reference = (sequence / REFERENCE).exists()
+    ghosts = {}
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "out"
-        decompose = ["decompose", str(sequence / "input"), "-o", str(out), "--write", "mask"]
+        write = "--write=mask,background" if has_reference else "--write=mask"
+        decompose = ["decompose", str(sequence / "input"), "-o", str(out), write]
         done = subprocess.run([program, *decompose, "--quiet", *flags], check=False)
         if done.returncode not in (0, 3):  # 3 has written the masks, and said it did not converge
             sys.exit(done.returncode)
         scores = subprocess.check_output([program, "score", out / "mask", sequence, "--json"])
-    return float(json.loads(scores)["f_measure"] or 0)
+        if has_reference:
+            backgrounds = np.stack([read_grey(file) for file in (out / "background").iterdir()])
+            ghosts["ranksplit"] = ghost_share(backgrounds, read_grey(sequence / REFERENCE))
+    return {"ranksplit": float(json.loads(scores)["f_measure"] or 0)}, ghosts
+
+
+def print_rows(title: str, rows: dict[str, Scores], form: str) -> None:
+    """A Markdown table with a row for each sequence, and their mean."""
+    if not rows:
+        return
+    methods = list(next(iter(rows.values())))
+    means = {method: sum(row[method] for row in rows.values()) / len(rows) for method in methods}
+    print("|", title, "|", " | ".join(methods), "|")
+    print("|---" * (len(methods) + 1) + "|")
+    for name, row in {**rows, "**mean**": means}.items():
+        print("|", name, "|", " | ".join(format(row[method], form) for method in methods), "|")
+    print(flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Other flags go to ranksplit decompose.")
-    parser.add_argument("cdnet", type=Path, help="the folder that holds the sequences")
-    parser.add_argument("--sequences", nargs="+", default=SEQUENCES)
+    parser.add_argument("data", type=Path, help="the folder that holds cdnet, sbi, ucsd and davis")
+    parser.add_argument("--sequences", nargs="+", help="by name; all by default")
     parser.add_argument("--program", type=Path, default=Path("build/ranksplit"))
     parser.add_argument("--only", choices=["ranksplit", "rivals"])
     options, flags = parser.parse_known_args()
-    rows: dict[str, list[float]] = {}
-    for name in options.sequences:
-        print(name, file=sys.stderr)
-        sequence = options.cdnet / name
-        if options.only != "ranksplit":
-            frames, truth = read_frames(sequence), read_truth(sequence)
-            for rival, find in RIVALS.items():
-                found = enumerate(find(frames))
-                masks = np.stack([clean_up(mask) if i in truth else mask for i, mask in found])
-                rows.setdefault(rival, []).append(f_measure(masks, truth))
-        if options.only != "rivals":
-            score = score_ranksplit(options.program, sequence, flags)
-            rows.setdefault("ranksplit", []).append(score)
-    print_table(options.sequences, rows)
+    ghost_rows: dict[str, Scores] = {}
+    for kind, sets in KINDS.items():
+        rows: dict[str, Scores] = {}
+        for folder, name in ((folder, name) for folder in sets for name in sets[folder].split()):
+            if options.sequences and name not in options.sequences:
+                continue
+            print(name, file=sys.stderr)
+            sequence = options.data / folder / name
+            results = []
+            if options.only != "rivals":
+                results.append(score_ranksplit(options.program, sequence, flags))
+            if options.only != "ranksplit":
+                results.append(score_rivals(sequence))
+            for scores, ghosts in results:
+                rows.setdefault(f"{folder}/{name}", {}).update(scores)
+                if ghosts:
+                    ghost_rows.setdefault(f"{folder}/{name}", {}).update(ghosts)
+        print_rows(kind, rows, ".3f")
+    print_rows("ghost share", ghost_rows, ".2%")
 
 
 if __name__ == "__main__":

@@ -102,9 +102,21 @@ static double variance_of(const rs_scene *scene, const double *levels) {
     return count > 0 ? fmax(squares - sum * sum / count, 0) / count : 0;
 }
 
+/* The variance that the floors give every pixel in every direction. In colour, shade has only one.
+ */
+static double common_floor(const rs_scene *scene) {
+    double darkest = INFINITY;
+    for (int64_t i = 0; scene->shape.channels == 1 && i < scene->probes; i++) {
+        const double level = scene->probe_basis[i] * scene->weight_mean[0];
+        darkest = level != 0 && level < darkest ? level : darkest;
+    }
+    const double above = isfinite(darkest) ? fmax(darkest - scene->dark_level, 0) : 0;
+    return scene->noise_floor * scene->noise_floor + pow(scene->shade_share * above, 2);
+}
+
 /* The floors are shares of a contrast, so they follow the light, while the noise stays. */
 static double tolerance_of(const rs_scene *scene, const rs_ridge *ridge) {
-    const double floor = scene->noise_floor * scene->noise_floor;
+    const double floor = common_floor(scene);
     if (!scene->refined || !isfinite(floor)) {
         return 1;
     }

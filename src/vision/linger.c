@@ -25,6 +25,18 @@ static void mark_restless(const rs_study *study, rs_canvas *canvas, uint8_t *mar
     rs_find_objects(canvas, marks);
 }
 
+static void hear_area(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
+                      const void *context, float *tally) {
+    (void)marks;
+    (void)context;
+    tally[0] += (float)(run->end - run->start) / (float)canvas->shape.pixels;
+}
+
+static bool is_large(const float *tally, const void *context) {
+    (void)context;
+    return tally[0] > 0.1F; /* of the frame: more likely surf than an object */
+}
+
 /* What the nearest unmarked pixels in the four directions suggest for an entry of a plane, in
  * which pixels are `stride` apart. */
 typedef struct guess {
@@ -123,6 +135,7 @@ bool rs_paint_out_lingerers(rs_study *study) {
     if (restless == 0 || (double)restless > most * (double)seen) {
         return false;
     }
+    rs_judge_blobs(canvas, marks, &(rs_trial){hear_area, is_large, NULL}, RS_BACKGROUND);
     for (int64_t j = 0; j < shape->moments; j++) {
         paint_over(study, marks, scene->covariance + j * shape->pixels, 1);
     }

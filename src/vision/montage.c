@@ -4,7 +4,7 @@
  * keyframes in a cell, over their brightness, one keyframe is chosen for each cell so as to
  * minimise
  *
- *   the sum over cells of the mean of log d to the nearest eighth of the keyframes
+ *   the sum over cells of the mean of log d to the nearest few keyframes
  *   + seam_weight x the sum over neighbouring cells of log d between their two keyframes, in both,
  *
  * by min-sum belief propagation. The keyframes that lie near the chosen one then join it. */
@@ -23,6 +23,7 @@ enum {
     LEAST_SIDE = 4,
     LINES = 5, /* a large cell is judged on so many lines of so many pixels */
     SAMPLES = LINES * LINES * 3,
+    NEAREST = 4, /* keyframes that must repeat the chosen one; an eighth of them, if that is less */
     SWEEPS = 3
 };
 
@@ -31,7 +32,7 @@ typedef float by_frame[FRAMES];
 typedef struct cell {
     by_frame cost;
     by_frame messages[4];     /* from the left, from the right, from above and from below */
-    by_frame near;            /* each keyframe's distance to its nearest sixteenth */
+    by_frame near;            /* each keyframe's median distance to its nearest few */
     uint64_t joining[FRAMES]; /* for each keyframe, a bit for those that join it if it is chosen */
     float *seams;             /* a row for each keyframe, of a whole number of vectors */
 } cell;
@@ -141,7 +142,7 @@ static void measure_brightness(by_frame *samples, int count, float least, float 
 static void set_costs(const rs_study *study, const float *brightness, float blur, cell *c) {
     const int frames = study->frames;
     const float seam_weight = 1;
-    const float joins = 2;   /* times the distance of the nearest sixteenth */
+    const float joins = 2;   /* times the distance of the nearest few */
     const float unknown = 4; /* the log distance, over the cell's least, where there is none */
     /* A slow object is much the same in frames that follow one another. */
     const int64_t following = 5;
@@ -152,7 +153,7 @@ static void set_costs(const rs_study *study, const float *brightness, float blur
     for (int k = 0; k < frames; k++) {
         float nearest[FRAMES];
         const int count = find_nearest(c->seams + k * stride, frames, k, apart,
-                                       (int)rs_max(1, frames / 8), nearest);
+                                       (int)rs_max(1, rs_min(frames / 8, NEAREST)), nearest);
         float sum = 0;
         for (int i = 0; i < count; i++) {
             sum += logf((nearest[i] + blur) / brightness[k]);

@@ -1,6 +1,7 @@
 """Default settings on real data, from the folder that RANKSPLIT_TEST_DATA names."""
 
 import csv
+import json
 import os
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import OUT, as_read, assert_same, decompose, needs_module
+from harness import OUT, as_read, assert_same, decompose, needs_module, read_pictures, run
 from PIL import Image, ImageOps
 
 FOLDER = os.environ.get("RANKSPLIT_TEST_DATA")
@@ -22,6 +23,39 @@ def test_clips_converge(name):
     report = decompose(DATA / "video" / name, "--write", "mask")
     assert report["status"] == "converged" and report["gap"] <= 1e-3
     assert 1 <= report["rank"] < report["cols"]
+
+
+@pytest.mark.parametrize(
+    ("sequence", "least"),
+    [
+        ("sbi/Board", 0.95),
+        ("sbi/CaVignal", 0.95),
+        ("sbi/Foliage", 0.92),
+        ("sbi/HighwayI", 0.88),
+        ("sbi/Toscana", 0.92),
+        ("ucsd/bottle", 0.72),
+        ("ucsd/peds", 0.72),
+        ("ucsd/rain", 0.83),
+    ],
+)
+def test_masks_keep_their_scores(sequence, least):
+    decompose(DATA / sequence / "input", "--write", "mask")
+    scores = json.loads(run("score", OUT / "mask", DATA / sequence, "--json").stdout)
+    assert scores["f_measure"] > least
+
+
+@pytest.mark.parametrize(("name", "most"), [("CaVignal", 0.003), ("Toscana", 0.02)])
+def test_backgrounds_have_no_ghosts(name, most):
+    decompose(DATA / "sbi" / name / "input", "--write", "background")
+    reference = Image.open(DATA / "sbi" / name / "background-from-masks.png").convert("RGB")
+    misfits = (read_pictures(OUT / "background") - np.asarray(reference, float)).mean(axis=-1)
+    assert np.mean(np.abs(misfits) > 20) < most
+
+
+def test_faces_come_out_lit_as_they_were():
+    decompose(DATA / "faces" / "yaleB01", "--write", "background")
+    faces = np.stack([Image.open(path) for path in sorted(DATA.glob("faces/yaleB01/*.pgm"))])
+    assert np.abs(read_pictures(OUT / "background") - faces.astype(float)).mean() < 7
 
 
 def test_faces_converge_without_negative_light():

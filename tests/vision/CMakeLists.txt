@@ -7,5 +7,11 @@ foreach(unit masks tables arrays)
   add_test(NAME vision.${unit} COMMAND test_vision_${unit})
 endforeach()
 
+add_executable(test_vision_learning test_learning.c clip.c ${ranksplit_objects})
+target_link_libraries(test_vision_learning PRIVATE ranksplit_internal PkgConfig::CMOCKA ${CMAKE_DL_LIBS})
+target_link_options(test_vision_learning PRIVATE LINKER:--wrap=posix_memalign,--wrap=free)
+add_test(NAME vision.learning COMMAND test_vision_learning)
+
 add_pytest(vision.score test_score.py)
 add_pytest(vision.versions test_versions.py)
+add_pytest(vision.scenes test_scenes.py)
