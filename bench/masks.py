@@ -110,7 +110,7 @@ def main() -> None:
     ghost_rows: dict[str, Scores] = {}
     for kind, sets in KINDS.items():
         rows: dict[str, Scores] = {}
-        for folder, name in ((folder, name) for folder in sets for name in sets[folder].split()):
+        for folder, name in [(key, word) for key in sets for word in sets[key].split()]:
             if options.sequences and name not in options.sequences:
                 continue
             print(name, file=sys.stderr)

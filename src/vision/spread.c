@@ -27,9 +27,9 @@ RS_CLONED static void add_grey(const float *misfit, int64_t pixels, tile_sums *r
 }
 
 RS_CLONED static void add_colour(const float *misfit, int64_t pixels, tile_sums *restrict sums) {
-    tile_sums r;
-    tile_sums g;
-    tile_sums b;
+    tile_sums r = {0};
+    tile_sums g = {0};
+    tile_sums b = {0};
     for (int64_t i = 0; i < pixels; i++) {
         const bool counts = !isnan(misfit[3 * i] + misfit[3 * i + 1] + misfit[3 * i + 2]);
         r[i] = counts ? misfit[3 * i] : 0;
