@@ -131,7 +131,8 @@ static rs_lesson lesson_from(const rs_frames_source *source, const rs_region *re
                        .region = region,
                        .previous = source->previous != NULL ? &source->previous->scene : NULL,
                        .solver = source->solver,
-                       .picture = source->picture};
+                       .picture = source->picture,
+                       .is_aligned = source->is_aligned};
 }
 
 /* Without refinement the scene is L itself, which takes a solve of whole frames. */

@@ -69,6 +69,7 @@ typedef struct rs_frames_source {
     int64_t span;            /* the consecutive frames that they were picked from */
     const uint8_t *region;   /* NULL, or a byte a pixel, nonzero inside */
     bool refine;
+    bool is_aligned;                 /* the keyframes are on a plate */
     const ranksplit_model *previous; /* of the frames just before, or NULL */
     const ranksplit_result *result;  /* of all the frames of the span; NULL if there is none */
     ranksplit_settings solver;       /* for solving the keyframes; threads is above 0 */

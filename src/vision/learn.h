@@ -22,6 +22,8 @@ typedef struct rs_lesson {
     /* The user's picture of the empty scene: one whole frame in the keyframes' units, of any type
      * and layout. Its data is NULL if there is none. */
     rs_view picture;
+    /* The keyframes are a moving camera's, so the scene's own edges tremble a little. */
+    bool is_aligned;
 } rs_lesson;
 
 /* Lists the keyframes among so many frames, ascending from 0, and returns their number. */

@@ -116,7 +116,7 @@ static bool is_like_surroundings(const float *tally, const void *context) {
 bool rs_paint_out_lingerers(rs_study *study) {
     const rs_lesson *lesson = study->lesson;
     if (lesson->span < SHORTEST_SPAN || lesson->span > LONGEST_SPAN || lesson->previous != NULL ||
-        lesson->picture.data != NULL) {
+        lesson->picture.data != NULL || lesson->is_aligned) {
         return false;
     }
     rs_scene *scene = study->scene;

@@ -71,6 +71,8 @@ bool records_finish(records *self, failure *why) {
     ranksplit_tracker_end(self->tracker);
     write_event(self);
     const bool ok = output_close(&self->objects, why) && output_close(&self->events, why);
+    if (ok)
+        self->totals = *ranksplit_tracker_get_info(self->tracker);
     records_free(self);
     return ok;
 }

@@ -15,6 +15,7 @@ typedef struct records {
     ranksplit_tracker *tracker;
     frame_range range; /* of the source's frames, which the files count as --frames does */
     double frame_rate; /* of those that are used */
+    ranksplit_tracker_info totals; /* once they are finished; else all zero */
     output_file objects;
     output_file events;
 } records;

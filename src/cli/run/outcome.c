@@ -178,8 +178,8 @@ static void report_form(report *out, const job *self) {
 }
 
 static void report_objects(report *out, const job *self) {
-    const ranksplit_tracker_info *found = ranksplit_tracker_get_info(self->out.records.tracker);
-    if (!found)
+    const ranksplit_tracker_info *found = &self->out.records.totals;
+    if (found->frames == 0)
         return;
     report_group(out, "objects");
     report_number(out, "ids", (double)found->ids);
@@ -319,8 +319,8 @@ void print_summary(const job *self) {
     else
         print_solve(self);
     print_camera(self);
-    const ranksplit_tracker_info *found = ranksplit_tracker_get_info(self->out.records.tracker);
-    if (found)
+    const ranksplit_tracker_info *found = &self->out.records.totals;
+    if (found->frames > 0)
         fprintf(stderr, "objects  %" PRId64 ", in %" PRId64 " event%s\n", found->ids, found->events,
                 plural(found->events));
     if (self->resume.reused > 0)
