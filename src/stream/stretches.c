@@ -36,6 +36,7 @@ static bool count_solve(ranksplit_stream *stream, const rs_stretch_source *sourc
         return false;
     }
     stream->totals.total.rows = stream->request.solved_length;
+    stream->totals.total.threads = stream->request.solver.threads;
     return true;
 }
 
@@ -60,6 +61,7 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
         .span = is_leg ? source->leg->span : source->span,
         .region = is_leg ? NULL : request->given.region,
         .refine = request->given.refine,
+        .is_aligned = is_leg,
         .previous = before != NULL && !is_leg ? before->model : NULL,
         .result = source->result,
         .rank = request->given.rank,

@@ -23,6 +23,8 @@ typedef struct rs_lesson {
      * and layout. Its data is NULL if there is none. */
     rs_view picture;
     int64_t rank; /* of the scene; 0 to choose it */
+    /* The keyframes are a moving camera's, so the scene's own edges tremble a little. */
+    bool is_aligned;
 } rs_lesson;
 
 /* Lists the keyframes among so many frames, ascending from 0, and returns their number. */

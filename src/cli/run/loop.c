@@ -6,6 +6,7 @@
 #include "cli/process.h"
 #include "cli/run/job.h"
 
+#include <omp.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,10 +55,10 @@ static void split_and_paint(loop *self, const parcel *slot) {
     add_seconds(&run->split_seconds, slot->batch->seconds);
     const int64_t frames = outputs & PICTURE_OUTPUTS && !is_painted ? slot->batch->count : 0;
 #pragma omp taskloop grainsize(FRAMES_A_TURN)
-    for (int64_t i = 0; i < frames; i++) {
+    for (size_t i = 0; i < (size_t)frames; i++) {
         const double started = seconds_now();
         failure cause;
-        note(self, self->has_failed || writer_paint(&run->out, slot, i, &cause), &cause);
+        note(self, self->has_failed || writer_paint(&run->out, slot, (int64_t)i, &cause), &cause);
         add_seconds(&run->write_seconds, seconds_now() - started);
     }
 }
@@ -214,8 +215,8 @@ bool run_loop(job *run, failure *why) {
     ranksplit_batch *batch = NULL;
     do {
 #pragma omp parallel
-#pragma omp master
-        read_and_dispatch(&self, batch);
+        if (omp_get_thread_num() == 0) /* the one that may call MPI */
+            read_and_dispatch(&self, batch);
         batch = NULL;
     } while (!self.has_failed && take(&self, &batch) && (batch || !run->info->is_done));
     ranksplit_batch_free(batch);
