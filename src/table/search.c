@@ -50,11 +50,12 @@ static rs_course plan_course(const search *s, int64_t factors, int steps) {
                        .ties_offsets = s->ties_offsets};
 }
 
-static void reset_states(const search *s) {
+/* Copies the start's states of so many rows. `states` may be the start's own. */
+static void pick_states(const search *s, int64_t count, uint8_t *states) {
     const int64_t cols = s->table->cols;
-    for (int64_t place = 0; place < s->held->rows; place++) {
-        memcpy(s->states + place * cols,
-               s->start->states + rs_spread_row(s->table, s->held->rows, place) * cols, cols);
+    for (int64_t place = 0; place < count; place++) {
+        memmove(states + place * cols,
+                s->start->states + rs_spread_row(s->table, count, place) * cols, cols);
     }
 }
 
@@ -74,7 +75,7 @@ static ranksplit_error test_fold(const search *s, int fold, rs_choice *trial) {
     const rs_held_out *held = s->held;
     const rs_loadings *loadings = &trial->loadings;
     const int64_t factors = loadings->factors;
-    reset_states(s);
+    pick_states(s, held->rows, s->states);
     for (int64_t at = held->starts[fold]; at < held->starts[fold + 1]; at++) {
         s->states[held->cells[at].place * table->cols + held->cells[at].col] = RS_ABSENT;
     }
@@ -169,14 +170,17 @@ static ranksplit_error choose_factors(const search *s, rs_choice *best) {
 }
 
 static ranksplit_error fit_all_cells(const search *s, rs_loadings *loadings) {
-    reset_states(s);
+    pick_states(s, s->held->rows, s->states);
     rs_course course = plan_course(s, loadings->factors, FINAL_STEPS);
     RS_TRY(rs_learn(&course, loadings));
     if (course.count == s->table->rows) {
         return RANKSPLIT_OK;
     }
-    course.count = s->table->rows;
+    /* More rows than these add nothing that shows in L, but for the totals of rare counts. */
+    course.count =
+        s->table->holds_counts ? s->table->rows : rs_min(s->table->rows, 8 * course.count);
     course.states = s->start->states;
+    pick_states(s, course.count, course.states);
     course.most_steps = 1;
     return rs_learn(&course, loadings);
 }

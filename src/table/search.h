@@ -11,7 +11,7 @@ typedef struct rs_choice {
     double *losses;   /* on each held-out cell, while it was hidden */
 } rs_choice;
 
-/* rank is that of L, or 0 to choose it. The start's states are revised. The choice is to be closed
+/* rank is that of L, or 0 to choose it. The start's states are used up. The choice is to be closed
  * even if this fails. */
 ranksplit_error rs_choose_loadings(const rs_table *table, const rs_held_out *held,
                                    const rs_start *start, int64_t rank, rs_choice *choice);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ranksplit/refit.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
@@ -15,6 +14,10 @@
 /* In spreads. The solve's gap is relative, so such cells would end it before it has seen the rest.
  */
 static const double absurd_value = 1e4;
+
+/* In spreads of what the solve leaves. It is strict, since a sound cell soon comes back, while
+ * faults that are kept would raise the noise and so hide themselves. */
+static const double trusted_misfit = 2;
 
 /* The solve is given `values`, which then receive its L. */
 static ranksplit_error solve(rs_start *start, const rs_table *table, const rs_held_out *held,
@@ -80,8 +83,7 @@ static void mark_faults(rs_start *start, const rs_table *table, const rs_held_ou
         rs_table_read(table, i, row);
         for (int64_t j = 0; j < cols; j++) {
             const bool is_held = next < end && next->row == i && next->col == j;
-            const bool is_kept =
-                fabs(row[j] - fit[j]) <= RANKSPLIT_FLAGGED_SCORE * start->misfits[j];
+            const bool is_kept = fabs(row[j] - fit[j]) <= trusted_misfit * start->misfits[j];
             start->states[i * cols + j] = isnan(row[j]) ? RS_ABSENT
                                           : is_kept     ? RS_KEPT
                                                         : RS_REJECTED;

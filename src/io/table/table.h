@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_TABLE_TABLE_H
 #define RANKSPLIT_IO_TABLE_TABLE_H
 
+#include "base/buffer.h"
 #include "io/matrix_request.h"
 #include "io/names.h"
-#include "base/buffer.h"
 
 #include <stdio.h>
 
