@@ -169,7 +169,7 @@ RS_CLONED static void measure(rs_row *row) {
         const bool is_kept = row->states[j] == RS_KEPT;
         const double misfit = is_kept ? row->values[j] - row->fit[j] : 0;
         const double freedom = rs_larger(1 - leverage[j], least_freedom);
-        row->spreads[j] = 1 + inflation * leverage[j] / (is_factored & !is_kept ? 1 : freedom);
+        row->spreads[j] = 1 + inflation * leverage[j] / ((is_factored & !is_kept) ? 1 : freedom);
         distance += misfit * misfit;
     }
     for (int64_t k = 0; k < loadings->factors; k++) {

@@ -38,12 +38,14 @@ static double fill_directions(const rs_loadings *loadings, const double *scales,
                               double *directions) {
     const int64_t cols = loadings->cols;
     const int64_t size = (loadings->factors + 1) * cols;
-    double largest = DBL_MIN;
     for (int64_t at = 0; at < size; at++) {
         const int64_t j = at % cols;
-        const double entry =
-            at < cols ? loadings->offsets[j] : loadings->by_factor[at - cols] * loadings->noise[j];
-        directions[at] = scales != NULL ? entry / scales[j] : entry;
+        const double noise = loadings->noise[j];
+        directions[at] = at < cols ? loadings->offsets[j] : loadings->by_factor[at - cols] * noise;
+    }
+    double largest = DBL_MIN;
+    for (int64_t at = 0; at < size; at++) {
+        directions[at] /= scales != NULL ? scales[at % cols] : 1;
         largest = fmax(largest, fabs(directions[at]));
     }
     const double unit = ldexp(1, ilogb(largest));
