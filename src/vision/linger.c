@@ -117,9 +117,7 @@ bool rs_paint_out_lingerers(rs_study *study) {
     const rs_lesson *lesson = study->lesson;
     const bool is_short = lesson->span >= SHORTEST_SPAN && lesson->span <= LONGEST_SPAN;
     const bool knows_more = lesson->previous != NULL || lesson->picture.data != NULL;
-    /* Keyframes with marks of missing entries come from a moving camera. There a window that is not
-     * quite aligned makes just such an island. */
-    if (!is_short || knows_more || lesson->keyframes.missing != NULL) {
+    if (!is_short || knows_more || lesson->is_aligned) {
         return false;
     }
     rs_scene *scene = study->scene;
