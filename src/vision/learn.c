@@ -45,6 +45,20 @@ static void renew_picture(rs_study *study) {
     rs_scene_prepare(study->scene, study->workers);
 }
 
+/* The trembling of aligned frames is in each pixel's spread already. It also passes for flutter, as
+ * does noise once it is resampled, so at their full size the allowances would count it twice. */
+static void narrow_allowances(rs_study *study) {
+    const float share = 0.5F;
+    rs_scene *scene = study->scene;
+    const rs_shape *shape = &scene->shape;
+    for (int64_t i = 0; i < shape->block_rows * shape->block_columns * shape->flutters; i++) {
+        scene->flutter[i] *= share;
+    }
+    scene->noise_floor = fmax(share * scene->noise_floor, RS_LEAST_MISFIT);
+    scene->shade_share *= share;
+    rs_scene_prepare(scene, study->workers);
+}
+
 static ranksplit_error study_keyframes(rs_study *study, rs_sketch *sketch, ranksplit_result **solve,
                                        ranksplit_message *message) {
     const rs_lesson *lesson = study->lesson;
@@ -83,6 +97,9 @@ static ranksplit_error study_keyframes(rs_study *study, rs_sketch *sketch, ranks
         rs_fit_basis(study, sketch, &solved);
     }
     study->scene->shadow_ratio = rs_shadow_ratio(censuses, study->frames);
+    if (lesson->is_aligned) {
+        narrow_allowances(study);
+    }
     return RANKSPLIT_OK;
 }
 
