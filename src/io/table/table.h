@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_TABLE_TABLE_H
 #define RANKSPLIT_IO_TABLE_TABLE_H
 
+#include "base/buffer.h"
 #include "io/matrix_request.h"
 #include "io/names.h"
-#include "base/buffer.h"
 
 #include <stdio.h>
 
@@ -51,5 +51,9 @@ void table_labels_free(table_labels *labels);
 void table_write_header(FILE *file, const table_labels *labels);
 void table_write_row(FILE *file, const table_labels *labels, int64_t row, const double *values,
                      int64_t cols);
+
+/* For a file of another form: the byte-order mark, if these labels need one, and a cell of text. */
+void table_write_mark(FILE *file, const table_labels *labels);
+void table_write_label(FILE *file, const char *label);
 
 #endif
