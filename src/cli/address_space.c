@@ -32,7 +32,9 @@ void restart_within_address_limit(int count, char **words, char **environment) {
     /* Half of the room is left for the data. */
     const uint64_t fitting = spare / 2 / (BLAS_BUFFER + THREAD_STACK);
     snprintf(threads, sizeof threads, "OMP_THREAD_LIMIT=%d",
-             fitting < 1 ? 1 : fitting < MOST_THREADS ? (int)fitting : MOST_THREADS);
+             fitting < 1              ? 1
+             : fitting < MOST_THREADS ? (int)fitting
+                                      : MOST_THREADS);
     char *changed[MOST_VARIABLES] = {restarted, blas, threads};
     int kept = 3;
     for (char **variable = environment; *variable; variable++) {

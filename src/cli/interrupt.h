@@ -8,8 +8,9 @@
 
 void catch_interrupts(void);
 
-/* Until this is called with NULL, the first one quits at once too, since the first reading of a file
- * leaves nothing worth keeping. The work folders, which must still be empty, are removed first. */
+/* Until this is called with NULL, the first one quits at once too, since the first reading of a
+ * file leaves nothing worth keeping. The work folders, which must still be empty, are removed
+ * first. */
 void quit_on_interrupt(const results_folder *results);
 
 bool was_interrupted(void);

@@ -8,8 +8,9 @@
 #include <string.h>
 
 /* The loader calls what is listed in this section before the libraries' constructors. */
-__attribute__((section(".preinit_array"), used)) static void (*const first_of_all)(
-    int, char **, char **) = restart_within_address_limit;
+__attribute__((section(".preinit_array"),
+               used)) static void (*const first_of_all)(int, char **,
+                                                        char **) = restart_within_address_limit;
 
 static bool has_flag(char **arguments, const char *flag) {
     for (; *arguments && strcmp(*arguments, "--") != 0; arguments++)

@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_FRAME_H
 #define RANKSPLIT_IO_FRAME_H
 
+#include "base/buffer.h"
 #include "io/failure.h"
 #include "io/samples.h"
-#include "base/buffer.h"
 
 #include <stdint.h>
 

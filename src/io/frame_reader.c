@@ -161,7 +161,8 @@ static bool hold_until_colour(frame_reader *self, bool *is_grey, failure *why) {
             return FAIL_MEMORY(why);
         memcpy(self->held.bytes + self->held_count * size, next.pixels, size);
         self->memory += (double)size;
-        *is_grey = self->held_count * size < MOST_HELD_BYTES && frame_is_grey(next.shape, next.pixels);
+        *is_grey =
+            self->held_count * size < MOST_HELD_BYTES && frame_is_grey(next.shape, next.pixels);
     }
     return true;
 }
@@ -174,7 +175,7 @@ bool frame_reader_merge_grey(frame_reader *self, failure *why) {
         return true;
     bool is_grey = true;
     if (self->source->peek && self->expected > 0 ? !scan_for_colour(self, &is_grey, why)
-                                             : !hold_until_colour(self, &is_grey, why))
+                                                 : !hold_until_colour(self, &is_grey, why))
         return false;
     self->is_grey_as_colour = is_grey;
     self->shape.channels = is_grey ? 1 : 3;
@@ -260,9 +261,9 @@ bool frame_reader_read_alike(const frame_reader *self, const char *path, void **
 array_shape frame_reader_array_shape(const frame_reader *self) {
     const frame_shape shape = self->shape;
     const bool has_channel_axis =
-        shape.channels > 1 || (self->in->kind == INPUT_ARRAY_FRAMES &&
-                               self->in->array.header.shape.dimensions == 4 &&
-                               self->stored.channels == 1);
+        shape.channels > 1 ||
+        (self->in->kind == INPUT_ARRAY_FRAMES && self->in->array.header.shape.dimensions == 4 &&
+         self->stored.channels == 1);
     return (array_shape){has_channel_axis ? 4 : 3, {0, shape.height, shape.width, shape.channels}};
 }
 

@@ -13,14 +13,14 @@ typedef struct frame_reader {
     frame_shape shape;    /* of those that it gives */
     bool is_signed;       /* whether the file's type can hold negative numbers */
     bool may_have_marks;
-    bool can_peek; /* a peek has no marks, so not where there may be any */
-    int64_t done;      /* frames given */
-    int64_t expected;  /* in all; a hint until the end, and 0 if unknown */
-    double memory;     /* the bytes that decoding takes, roughly */
-    double frame_rate; /* of the frames that are taken; 0 if the input has none */
+    bool can_peek;       /* a peek has no marks, so not where there may be any */
+    int64_t done;        /* frames given */
+    int64_t expected;    /* in all; a hint until the end, and 0 if unknown */
+    double memory;       /* the bytes that decoding takes, roughly */
+    double frame_rate;   /* of the frames that are taken; 0 if the input has none */
     double pixel_aspect; /* of those; 0 is square */
-    name_list skipped; /* the frames that could not be read, each in words; set at the end */
-    failure warning;   /* empty, or what the user should know; set at the end */
+    name_list skipped;   /* the frames that could not be read, each in words; set at the end */
+    failure warning;     /* empty, or what the user should know; set at the end */
 
     frame_range range;
     bool is_grey_as_colour;
@@ -28,7 +28,7 @@ typedef struct frame_reader {
     buffer converted;
     buffer unmarked; /* a frame as stored, with NaN for those values; or their marks */
     buffer marks;    /* the marks of a converted frame */
-    buffer held; /* the first frames of a pipe, as stored, which were read to look for colour */
+    buffer held;     /* the first frames of a pipe, as stored, which were read to look for colour */
     int64_t held_count;
 } frame_reader;
 

@@ -25,17 +25,17 @@ typedef struct frame_size {
 typedef struct frame_request {
     frame_range range;
     bool gray;
-    frame_size resize; /* 0x0 keeps the size */
-    bool skips_bad; /* passes over an image that cannot be read, with a warning */
+    frame_size resize;      /* 0x0 keeps the size */
+    bool skips_bad;         /* passes over an image that cannot be read, with a warning */
     const atomic_int *stop; /* as for a pipe_reader */
 } frame_request;
 
 /* Valid until the next call of its source. */
 typedef struct frame {
     frame_shape shape;
-    const void *pixels; /* NULL after the last frame */
-    int64_t number;     /* in the whole input, from 1 */
-    const char *name;   /* unique, for the files made from it; NULL to use the number */
+    const void *pixels;     /* NULL after the last frame */
+    int64_t number;         /* in the whole input, from 1 */
+    const char *name;       /* unique, for the files made from it; NULL to use the number */
     const double *no_data;  /* NULL, or the file's own value for a missing entry */
     const uint8_t *missing; /* from a frame_reader only: NULL, or a mark for each sample */
 } frame;
@@ -57,11 +57,11 @@ struct frame_source {
     int64_t expected_count; /* in the range; only a hint, and 0 if unknown */
     double memory;          /* the bytes that decoding will take, roughly */
     double frame_rate;      /* a second; 0 if there is none */
-    double pixel_aspect; /* a pixel's width over its height; 0 is square too */
-    bool has_no_data; /* whether some frames may */
+    double pixel_aspect;    /* a pixel's width over its height; 0 is square too */
+    bool has_no_data;       /* whether some frames may */
     bool is_signed;         /* whether the file's type can hold negative numbers */
     failure warning;        /* empty, or what the user should know once all is read */
-    name_list skipped; /* the frames that were passed over, each in words */
+    name_list skipped;      /* the frames that were passed over, each in words */
 };
 
 /* How many of an input's first total frames lie in the range. */

@@ -14,9 +14,9 @@
 #include <unistd.h>
 
 static bool is_video_name(const char *path) {
-    static const char *const endings[] = {".mp4", ".m4v", ".mov",  ".mkv", ".webm", ".avi", ".mpg",
-                                          ".mpeg", ".ts",  ".mts", ".m2ts", ".wmv", ".flv", ".ogv",
-                                          ".3gp", ".y4m", ".nut",  ".h264", ".gif", NULL};
+    static const char *const endings[] = {".mp4",  ".m4v", ".mov", ".mkv",  ".webm", ".avi", ".mpg",
+                                          ".mpeg", ".ts",  ".mts", ".m2ts", ".wmv",  ".flv", ".ogv",
+                                          ".3gp",  ".y4m", ".nut", ".h264", ".gif",  NULL};
     return path_has_ending(path, endings);
 }
 

@@ -109,7 +109,8 @@ static uint64_t status_figure(const char *key) {
         close(file);
     const char *found = is_read ? strstr(text, key) : NULL;
     uint64_t kibibytes = 0;
-    for (const char *at = found ? found + strcspn(found, "0123456789") : ""; *at >= '0' && *at <= '9'; at++)
+    for (const char *at = found ? found + strcspn(found, "0123456789") : "";
+         *at >= '0' && *at <= '9'; at++)
         kibibytes = 10 * kibibytes + (uint64_t)(*at - '0');
     return 1024 * kibibytes;
 }
@@ -137,7 +138,8 @@ memory_limit memory_limit_find(uint64_t requested) {
     memory_limit limit = {(uint64_t)1 << 48, "the address space has"};
     lower(&limit, requested, "--memory-limit allows");
     lower(&limit, read_figure("/proc/meminfo", "MemAvailable:", 1024), "the machine can spare");
-    lower(&limit, container_memory("/proc/self/cgroup", "/sys/fs/cgroup"), "the container can spare");
+    lower(&limit, container_memory("/proc/self/cgroup", "/sys/fs/cgroup"),
+          "the container can spare");
     /* A run's need counts what the program has in memory already, so that is given back. */
     const uint64_t spare = spare_address_space();
     if (spare != UINT64_MAX)

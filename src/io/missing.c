@@ -42,7 +42,8 @@ void missing_to_marks(const missing_values *missing, sample_type type, const voi
     memset(marks, 0, count);
     for (int k = 0; k < missing->count; k++) {
         const double value = missing->values[k];
-        const int level = value >= 0 && value <= UINT16_MAX && value == floor(value) ? (int)value : -1;
+        const int level =
+            value >= 0 && value <= UINT16_MAX && value == floor(value) ? (int)value : -1;
         for (size_t i = 0; type == SAMPLE_UINT8 && i < count; i++)
             marks[i] |= ((const uint8_t *)samples)[i] == level ? UINT8_MAX : 0;
         for (size_t i = 0; type == SAMPLE_UINT16 && i < count; i++)

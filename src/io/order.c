@@ -55,7 +55,8 @@ static char *decimal_key(const char *name, size_t digits) {
         to += end - at;
         if (is_whole)
             *to++ = '.';
-        for (size_t k = fraction ? (size_t)(end - fraction) : 0; (fraction || is_whole) && k < digits; k++)
+        for (size_t k = fraction ? (size_t)(end - fraction) : 0;
+             (fraction || is_whole) && k < digits; k++)
             *to++ = '0';
         at = end;
     }

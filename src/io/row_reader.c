@@ -9,8 +9,8 @@ enum {
 static bool next_of_table(row_reader *self, dataset *data, failure *why) {
     const char *path = self->in->files.items[0];
     if (!self->text.file) {
-        self->text =
-            (table_stream){open_file_or_pipe(path, self->in->request.stop), path, &self->in->request, .piece_bytes = PIECE_BYTES};
+        self->text = (table_stream){open_file_or_pipe(path, self->in->request.stop), path,
+                                    &self->in->request, .piece_bytes = PIECE_BYTES};
         if (!self->text.file)
             return FAIL_SYSTEM(why, "open", path);
     }

@@ -19,8 +19,8 @@ static ranksplit_error out_of_memory(ranksplit_message *message) {
 /* Samples of so many entries on a keeper's shelf: one frame, or rows of a table. */
 static ranksplit_piece piece_of(const rs_request *request, ranksplit_shelf shelf, int64_t first,
                                 int64_t count) {
-    const size_t size = rs_type_size(request->given.standardize ? RANKSPLIT_DOUBLE
-                                                                : request->given.type);
+    const size_t size =
+        rs_type_size(request->given.standardize ? RANKSPLIT_DOUBLE : request->given.type);
     const int64_t length =
         shelf == RANKSPLIT_SHELF_WHOLE ? request->length : request->solved_length;
     return request->is_frames
@@ -49,8 +49,10 @@ static ranksplit_error put_samples(const rs_request *request, const rs_view *sam
             rs_region_pack(&request->region, &request->shape, size, copy, solved);
             error = keeper->put(&whole, copy, keeper->context, message);
         }
-        const ranksplit_piece piece = piece_of(request, RANKSPLIT_SHELF_SOLVED, first + at, some.cols);
-        error = error == RANKSPLIT_OK ? keeper->put(&piece, solved, keeper->context, message) : error;
+        const ranksplit_piece piece =
+            piece_of(request, RANKSPLIT_SHELF_SOLVED, first + at, some.cols);
+        error =
+            error == RANKSPLIT_OK ? keeper->put(&piece, solved, keeper->context, message) : error;
     }
     free(copy);
     return error;

@@ -65,8 +65,8 @@ bool rs_totals_add_window(rs_totals *totals, int64_t first, int64_t count,
     total->gap = fmax(before.gap, info->gap);
     total->residual = fmax(before.residual, info->residual);
     total->negativity = fmax(before.negativity, info->negativity);
-    total->sparse_share +=
-        (before.sparse_share - info->sparse_share) * (double)(before.cols - 1) / (double)total->cols;
+    total->sparse_share += (before.sparse_share - info->sparse_share) * (double)(before.cols - 1) /
+                           (double)total->cols;
     total->noise_was_estimated = before.noise_was_estimated;
     return true;
 }

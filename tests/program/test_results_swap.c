@@ -46,7 +46,8 @@ TEST(the_next_run_completes_a_swap_that_was_killed_at_any_step) {
         stage_killed_swap(renames);
         const name_list none = {0};
         results_folder folder;
-        assert_true(results_open(&folder, &(results_request){"out", true, &none, &none, false}, &why));
+        assert_true(
+            results_open(&folder, &(results_request){"out", true, &none, &none, false}, &why));
         results_close(&folder);
 
         name_list files = {0};

@@ -15,8 +15,8 @@ const hall *draw_hall(void) {
             const int at = t * PIXELS + i;
             clip.wall[at] = (float)(paint * (1.2 - 0.4 * t / FRAMES));
             clip.truth[at] = is_square ? 255 : 0;
-            clip.frames[at] = (uint8_t)(lround(is_square ? 240 : clip.wall[at]) +
-                                        random_below(&seed, 5) - 2);
+            clip.frames[at] =
+                (uint8_t)(lround(is_square ? 240 : clip.wall[at]) + random_below(&seed, 5) - 2);
         }
     }
     is_drawn = true;

@@ -90,7 +90,8 @@ TEST(the_least_memory_does_not_grow_with_the_clip) {
 static void assert_refused(const ranksplit_stream_settings *settings, const char *words) {
     ranksplit_stream *stream = NULL;
     ranksplit_message message = {""};
-    assert_int_equal(ranksplit_stream_create(settings, &stream, &message), RANKSPLIT_ERROR_ARGUMENT);
+    assert_int_equal(ranksplit_stream_create(settings, &stream, &message),
+                     RANKSPLIT_ERROR_ARGUMENT);
     assert_null(stream);
     if (strstr(message.text, words) == NULL) {
         fail_msg("'%s' lacks '%s'", message.text, words);

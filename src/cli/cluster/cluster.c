@@ -66,14 +66,16 @@ reply cluster_ask(cluster *self, int process, order next) {
 void cluster_limit_memory(cluster *self, uint64_t bytes, double program_bytes) {
     const size_t mpi_bytes = 16 << 20; /* its libraries and buffers */
     for (int process = 0; process < self->own.at.processes; process++)
-        (void)cluster_ask(self, process,
-                  (order){ORDER_LIMIT, .offset = (size_t)program_bytes + mpi_bytes, .size = bytes});
+        (void)cluster_ask(
+            self, process,
+            (order){ORDER_LIMIT, .offset = (size_t)program_bytes + mpi_bytes, .size = bytes});
 }
 
 void cluster_report(cluster *self, report *out) {
     report_list(out, "ranks");
     for (int process = 0; process < self->own.at.processes; process++) {
-        const share_figures figures = cluster_ask(self, process, (order){.kind = ORDER_REPORT}).figures;
+        const share_figures figures =
+            cluster_ask(self, process, (order){.kind = ORDER_REPORT}).figures;
         report_item(out);
         report_number(out, "rows", (double)figures.rows);
         report_text(out, "device", *figures.device ? figures.device : NULL);

@@ -1,4 +1,5 @@
-/* The processes that mpirun has started. Process 0 reads, writes and gives the orders; all solve. */
+/* The processes that mpirun has started. Process 0 reads, writes and gives the orders; all solve.
+ */
 #ifndef RANKSPLIT_CLI_CLUSTER_CLUSTER_H
 #define RANKSPLIT_CLI_CLUSTER_CLUSTER_H
 
@@ -12,8 +13,8 @@ typedef struct cluster {
     int threads;      /* of each for the solve; 0 is its share of its machine */
 } cluster;
 
-/* Joins the other processes, if there are any and all have these arguments; else each has a job of its
- * own. Where that fails, only process 0 has why set. */
+/* Joins the other processes, if there are any and all have these arguments; else each has a job of
+ * its own. Where that fails, only process 0 has why set. */
 bool cluster_join(cluster *self, char *const *arguments, failure *why);
 
 static inline bool cluster_is_joined(const cluster *self) {

@@ -18,7 +18,8 @@ static double spare_memory(const share *self) {
            (double)(self->sizes[RANKSPLIT_SHELF_SOLVED] + self->sizes[RANKSPLIT_SHELF_WHOLE]);
 }
 
-/* The machine's memory is shared with the other processes on it; a limit that is asked for is not. */
+/* The machine's memory is shared with the other processes on it; a limit that is asked for is not.
+ */
 static void set_limit(share *self, uint64_t requested, size_t reserved) {
     const uint64_t fair = memory_limit_find(0).bytes / (uint64_t)self->at.processes_on_machine;
     self->limit = requested > 0 && requested < fair ? requested : fair;
@@ -70,7 +71,8 @@ static ranksplit_error solve_share(share *self, const order *next, ranksplit_mes
     ranksplit_settings settings = next->settings;
     matrix.data = self->shelves[RANKSPLIT_SHELF_SOLVED].bytes;
     self->team = (ranksplit_team){
-        sizeof self->team, self->at.process, self->at.processes, add_up, self, self->at.process_on_machine};
+        sizeof self->team,          self->at.process, self->at.processes, add_up, self,
+        self->at.process_on_machine};
     settings.team = &self->team;
     settings.start = NULL;
     settings.progress = self->at.process == 0 ? settings.progress : NULL;

@@ -2,8 +2,8 @@
 #ifndef RANKSPLIT_CLI_CLUSTER_SHARE_H
 #define RANKSPLIT_CLI_CLUSTER_SHARE_H
 
-#include "cli/cluster/transport.h"
 #include "base/buffer.h"
+#include "cli/cluster/transport.h"
 
 #include <ranksplit/stream.h>
 
@@ -33,9 +33,9 @@ typedef struct share {
 } share;
 
 typedef enum order_kind {
-    ORDER_LIMIT,   /* size is --memory-limit, or 0; offset is what is reserved of it */
-    ORDER_APPEND,  /* size bytes to the shelf; they follow a good reply */
-    ORDER_READ,    /* size bytes from offset; they follow the reply */
+    ORDER_LIMIT,  /* size is --memory-limit, or 0; offset is what is reserved of it */
+    ORDER_APPEND, /* size bytes to the shelf; they follow a good reply */
+    ORDER_READ,   /* size bytes from offset; they follow the reply */
     ORDER_SOLVE,
     ORDER_REPORT,
     ORDER_QUIT

@@ -30,8 +30,7 @@ double film_memory(frame_shape frames) {
            encoder_bytes_a_pixel * (double)(coded.width * coded.height);
 }
 
-bool film_open(film *self, const char *folder, frame_shape frames, video_pace pace,
-               failure *why) {
+bool film_open(film *self, const char *folder, frame_shape frames, video_pace pace, failure *why) {
     const codec_module *module = load_module(why);
     file_path path;
     if (!module || !path_join(&path, folder, output_entries[OUTPUT_VIDEO], why))
@@ -47,7 +46,8 @@ bool film_append(film *self, const parcel *frames, failure *why) {
     const int64_t view_bytes = frames->form->frame.width * self->shape.channels;
     for (int64_t i = 0; i < frames->batch->count; i++) {
         for (view kind = 0; kind < VIEW_COUNT; kind++)
-            paint_view(frames, i, kind, frames->form->preview, SAMPLE_UINT8, self->pixels + kind * view_bytes,
+            paint_view(frames, i, kind, frames->form->preview, SAMPLE_UINT8,
+                       self->pixels + kind * view_bytes,
                        (size_t)(self->shape.width * self->shape.channels));
         if (!self->sink->put(self->sink, self->pixels, why))
             return false;

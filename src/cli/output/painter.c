@@ -24,7 +24,8 @@ void paint_view(const parcel *frames, int64_t index, view kind, level_range leve
     }
 }
 
-bool picture_path(file_path *path, const char *folder, output kind, const char *name, failure *why) {
+bool picture_path(file_path *path, const char *folder, output kind, const char *name,
+                  failure *why) {
     return path_format(path, why, "%s/%s/%s.png", folder, output_entries[kind], name);
 }
 
@@ -33,7 +34,8 @@ void remove_pictures(const parcel *frames, int outputs, const char *folder) {
     failure ignored;
     for (size_t i = 0; i < frames->names.count; i++)
         for (output kind = 0; kind <= OUTPUT_MASK; kind++)
-            if (has_output(outputs, kind) && picture_path(&path, folder, kind, frames->names.items[i], &ignored))
+            if (has_output(outputs, kind) &&
+                picture_path(&path, folder, kind, frames->names.items[i], &ignored))
                 (void)remove(path.text);
 }
 

@@ -10,10 +10,10 @@
 
 typedef struct feeding {
     frame_request frames;
-    const char *roi;  /* an image of the region to solve, or NULL */
+    const char *roi;         /* an image of the region to solve, or NULL */
     const char *empty_scene; /* an image, or NULL */
-    bool looks_ahead; /* counts the frames first, and looks whether they are all grey */
-    bool in_pieces;   /* reads a matrix some rows at a time, else whole */
+    bool looks_ahead;        /* counts the frames first, and looks whether they are all grey */
+    bool in_pieces;          /* reads a matrix some rows at a time, else whole */
 } feeding;
 
 /* All zero is closed. */
@@ -24,9 +24,9 @@ typedef struct feeder {
     frame_reader frames;
     region roi;
     void *empty_scene; /* NULL, or a frame */
-    row_reader rows; /* its input is NULL unless the matrix comes in pieces */
-    dataset matrix;  /* the whole, or the rows that are next to be fed */
-    name_list names; /* of the slices that are fed; those before first_name have left */
+    row_reader rows;   /* its input is NULL unless the matrix comes in pieces */
+    dataset matrix;    /* the whole, or the rows that are next to be fed */
+    name_list names;   /* of the slices that are fed; those before first_name have left */
     size_t first_name;
     buffer digests;       /* for each of those frames, of all frames up to it */
     uint64_t inputs;      /* the latest of those */
@@ -46,8 +46,7 @@ int64_t feeder_expected(const feeder *self);
 
 /* Feeds the next frame, or the next rows, and ends the stream after the last. *error is the
  * stream's, with its message in why, if it was the stream that failed. */
-bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error,
-                 failure *why);
+bool feeder_feed(feeder *self, ranksplit_stream *stream, ranksplit_error *error, failure *why);
 
 /* As a ranksplit_peek_fn. */
 bool feeder_peek(feeder *self, const int64_t *frames, int64_t count, void *entries);

@@ -25,9 +25,12 @@ static bool salvage_files(job *self, failure *why) {
 }
 
 static void tell_where(const job *self, failure *why) {
-    const file_path *kept = self->results.keeps_fresh ? &self->results.fresh : &self->results.placed;
+    const file_path *kept =
+        self->results.keeps_fresh ? &self->results.fresh : &self->results.placed;
     failure where;
-    failure_set(&where, "the results of the first %" PRId64 " %s are kept in '%s', and --resume goes on from there",
+    failure_set(&where,
+                "the results of the first %" PRId64
+                " %s are kept in '%s', and --resume goes on from there",
                 self->out.done, self->source.form.is_frames ? "frames" : "rows", kept->text);
     if (why->text[0])
         snprintf(why->text + strlen(why->text), sizeof why->text - strlen(why->text), "; %.1100s",
@@ -48,7 +51,8 @@ bool finish_job(job *self, bool has_run_through, failure *why) {
         return false;
     if (is_partial(self) && done < self->resume.earlier.head.done)
         return FAIL(why, "%s; the partial result in '%s' has got further, and is kept",
-                    self->error.text[0] ? self->error.text : "interrupted", results->unfinished.text);
+                    self->error.text[0] ? self->error.text : "interrupted",
+                    results->unfinished.text);
     failure cause;
     results->keeps_fresh = !is_complete && !salvage_files(self, &cause);
     if (!is_partial(self) && remove(self->resume.own.path.text) != 0)

@@ -67,7 +67,10 @@ static void append_and_free(loop *self, parcel *slot) {
     const double started = seconds_now();
     failure cause;
     job *run = self->job;
-    note(self, self->has_failed || (writer_append(&run->out, slot, &cause) && resume_note_done(&run->resume, slot, &cause)), &cause);
+    note(self,
+         self->has_failed || (writer_append(&run->out, slot, &cause) &&
+                              resume_note_done(&run->resume, slot, &cause)),
+         &cause);
     if (run->out.done < slot->batch->first + slot->batch->count && run->source.form.is_frames)
         remove_pictures(slot, run->flags.outputs, run->results.fresh.text);
     ranksplit_batch_free(slot->batch);
@@ -94,11 +97,13 @@ static bool open_writer(job *run, failure *why) {
     form->preview = (level_range){info->preview_black, info->preview_white};
     const double rate = run->flags.frame_rate;
     quit_on_interrupt(NULL);
-    return resume_begin(&run->resume, digest_of_inputs(run), why) && writer_open(&run->out,
+    return resume_begin(&run->resume, digest_of_inputs(run), why) &&
+           writer_open(&run->out,
                        &(writer_settings){form, run->results.fresh.text, run->flags.outputs,
                                           rate > 0 ? rate : run->source.frames.frame_rate,
                                           feeder_expected(&run->source),
-                                          requested_frames(&run->flags).range, run->source.frames.pixel_aspect},
+                                          requested_frames(&run->flags).range,
+                                          run->source.frames.pixel_aspect},
                        why);
 }
 
@@ -114,7 +119,8 @@ static void dispatch(loop *self, parcel *slot, ranksplit_batch *batch) {
     *slot = (parcel){&run->source.form, .batch = batch};
     note(self,
          (self->dispatched++ > 0 || open_writer(run, &cause)) &&
-             feeder_address(&run->source, slot, &cause) && resume_meet(&run->resume, run->stream, slot, &cause),
+             feeder_address(&run->source, slot, &cause) &&
+             resume_meet(&run->resume, run->stream, slot, &cause),
          &cause);
 #pragma omp task depend(inout : slot[0])
     split_and_paint(self, slot);
@@ -137,9 +143,10 @@ static bool check_sequel(job *run, failure *why) {
     const journal_head *earlier = &run->resume.earlier.head;
     const feeder *source = &run->source;
     const int64_t fed = run->info->fed;
-    run->is_refused = source->form.is_frames && earlier->done > 0 &&
-                      (fed == earlier->done ? source->inputs != earlier->inputs
-                                            : fed < earlier->done && source->has_ended && !was_interrupted());
+    run->is_refused =
+        source->form.is_frames && earlier->done > 0 &&
+        (fed == earlier->done ? source->inputs != earlier->inputs
+                              : fed < earlier->done && source->has_ended && !was_interrupted());
     return !run->is_refused || fail_to_resume(&run->resume, "another input", why);
 }
 
@@ -221,7 +228,8 @@ bool run_loop(job *run, failure *why) {
     } while (!self.has_failed && take(&self, &batch) && (batch || !run->info->is_done));
     ranksplit_batch_free(batch);
     free(self.slots);
-    run->was_cut_short = run->reads_pipe || !run->source.has_ended || run->info->taken < run->info->fed;
+    run->was_cut_short =
+        run->reads_pipe || !run->source.has_ended || run->info->taken < run->info->fed;
     return !self.has_failed &&
            (self.dispatched > 0 ||
             FAIL(why, "'%s' holds no data; check how it was made", run->flags.inputs.items[0]));

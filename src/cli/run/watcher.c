@@ -15,8 +15,7 @@ int watch_iteration(const ranksplit_progress *state, void *context) {
     if (watch->page)
         page_add_iteration(watch->page, state);
     if (watch->trace)
-        fprintf(watch->trace,
-                "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f,%" PRId64 "\n",
+        fprintf(watch->trace, "%" PRId64 ",%" PRId64 ",%.17g,%.17g,%.17g,%.17g,%.6f,%" PRId64 "\n",
                 state->iteration, state->rank, state->objective, state->gap, state->residual,
                 state->penalty, state->seconds, watch->window);
     const double left = forecast_update(&watch->remaining, state->gap, state->seconds);
@@ -27,7 +26,8 @@ int watch_iteration(const ranksplit_progress *state, void *context) {
     snprintf(detail, sizeof detail, "iteration %" PRId64 ", gap %.1e, rank %" PRId64,
              state->iteration, state->gap, state->rank);
     progress_show(watch->bar, watch->done, left, detail);
-    return was_interrupted() && !watch->lets_finish && !(watch->awaits_input && *watch->awaits_input);
+    return was_interrupted() && !watch->lets_finish &&
+           !(watch->awaits_input && *watch->awaits_input);
 }
 
 const char *way_out_of(ranksplit_error error, bool is_frames) {

@@ -2,9 +2,9 @@
 #ifndef RANKSPLIT_IO_ARRAY_ARRAY_READER_H
 #define RANKSPLIT_IO_ARRAY_ARRAY_READER_H
 
+#include "base/buffer.h"
 #include "io/array/items.h"
 #include "io/array/npy_header.h"
-#include "base/buffer.h"
 
 typedef struct array_reader {
     FILE *file;

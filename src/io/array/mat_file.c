@@ -114,8 +114,8 @@ static bool describe(array_reader *reader, const matvar_t *array, failure *why) 
                     "the variable '%s' in '%s' is not a real array; save its parts side by side, "
                     "as [real(x), imag(x)]",
                     array->name, reader->path);
-    if (!type || count == 0 || array->rank < 2 ||
-        array->rank > NPY_MAX_DIMENSIONS || strlen(array->name) >= sizeof reader->variable)
+    if (!type || count == 0 || array->rank < 2 || array->rank > NPY_MAX_DIMENSIONS ||
+        strlen(array->name) >= sizeof reader->variable)
         return FAIL(why,
                     "the variable '%s' in '%s' is not a real array of 2 to 4 dimensions with "
                     "entries; save the numbers as a variable of their own",
@@ -190,7 +190,8 @@ static bool consider(choice *self, const matvar_t *array) {
         return false;
     append_to_listing(self->listing, sizeof self->listing, array);
     const bool holds_data = find_type(array->class_type, MAT_T_UNKNOWN) && item_count(array) > 1;
-    if (!(self->wanted ? strcmp(self->wanted, array->name) == 0 : holds_data) || self->matches++ > 0)
+    if (!(self->wanted ? strcmp(self->wanted, array->name) == 0 : holds_data) ||
+        self->matches++ > 0)
         return false;
     self->is_described = describe(self->reader, array, &self->cause);
     return true;
@@ -221,9 +222,8 @@ static void consider_hdf5(choice *self, mat_t *file) {
                                   .rank = found.rank,
                                   .dims = found.sizes};
         /* What starts with # holds the contents of cells and objects. */
-        matvar_t *group = found.is_dataset || found.name[0] == '#'
-                              ? NULL
-                              : Mat_VarReadInfo(file, found.name);
+        matvar_t *group =
+            found.is_dataset || found.name[0] == '#' ? NULL : Mat_VarReadInfo(file, found.name);
         if (group)
             consider(self, group);
         else if (found.is_dataset && consider(self, &dataset))

@@ -12,7 +12,8 @@ static void read_class_name(hid_t dataset, char *name, size_t size) {
     const hid_t attribute = H5Aopen(dataset, "MATLAB_class", H5P_DEFAULT);
     const hid_t stored = H5Aget_type(attribute);
     const hid_t space = H5Aget_space(attribute);
-    const bool is_text = H5Tget_class(stored) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1;
+    const bool is_text =
+        H5Tget_class(stored) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1;
     char *own = NULL;
     memset(name, 0, size);
     if (is_text && H5Tis_variable_str(stored) > 0) {
@@ -59,8 +60,8 @@ static void describe_dataset(hid_t dataset, hdf5_variable *out) {
 
 bool hdf5_variable_at(hid_t file, size_t index, hdf5_variable *out) {
     *out = (hdf5_variable){0};
-    if (H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_INC, index, out->name, sizeof out->name,
-                           H5P_DEFAULT) < 0)
+    if (H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_INC, index, out->name,
+                           sizeof out->name, H5P_DEFAULT) < 0)
         return false;
     const hid_t dataset = H5Dopen2(file, out->name, H5P_DEFAULT);
     out->is_dataset = dataset >= 0;

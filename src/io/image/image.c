@@ -20,7 +20,8 @@ bool starts_as_tiff(const char *path) {
     const bool has_start = file && fread(start, sizeof start, 1, file) == 1;
     if (file)
         fclose(file);
-    static const char marks[][sizeof start] = {{'I', 'I', 42, 0}, {'M', 'M', 0, 42}, {'I', 'I', 43, 0}, {'M', 'M', 0, 43}};
+    static const char marks[][sizeof start] = {
+        {'I', 'I', 42, 0}, {'M', 'M', 0, 42}, {'I', 'I', 43, 0}, {'M', 'M', 0, 43}};
     for (size_t i = 0; has_start && i < sizeof marks / sizeof *marks; i++)
         if (memcmp(start, marks[i], sizeof start) == 0)
             return true;
@@ -60,8 +61,9 @@ bool image_read_page(image_page *page, void **pixels, failure *why) {
     FILE *file = fopen(page->path, "rb");
     if (!file)
         return FAIL_SYSTEM(why, "open", page->path);
-    const bool ok = is_jpeg(file) ? jpeg_read(file, page, pixels, why) : is_pnm(file) ? pnm_read(file, page->path, &page->shape, pixels, why)
-                                 : stb_read(file, page->path, &page->shape, pixels, why);
+    const bool ok = is_jpeg(file)  ? jpeg_read(file, page, pixels, why)
+                    : is_pnm(file) ? pnm_read(file, page->path, &page->shape, pixels, why)
+                                   : stb_read(file, page->path, &page->shape, pixels, why);
     fclose(file);
     return ok;
 }

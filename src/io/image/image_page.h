@@ -12,7 +12,7 @@ typedef struct image_page {
     frame_shape shape; /* upright; all zero until the header is read */
     bool is_signed;
     bool is_unlisted; /* its file's pages could not be listed, and reading it tells why */
-    bool is_damaged; /* it was read, but some of its pixels may be wrong */
+    bool is_damaged;  /* it was read, but some of its pixels may be wrong */
     bool has_no_data;
     double no_data; /* the value that stands for a missing entry */
 

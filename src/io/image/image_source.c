@@ -69,8 +69,8 @@ static bool check_fit(const image_source *self, int64_t index, failure *why) {
         return FAIL(why,
                     "frames differ in size: %s is %" PRId64 "x%" PRId64 " but %s is %" PRId64
                     "x%" PRId64 "; leave it out, or bring all to one size with --resize WxH",
-                    name_page(self, index).text, shape.width, shape.height, name_page(self, self->first_good).text,
-                    first.width, first.height);
+                    name_page(self, index).text, shape.width, shape.height,
+                    name_page(self, self->first_good).text, first.width, first.height);
     return true;
 }
 
@@ -178,9 +178,10 @@ static bool peek_image(frame_source *source, int64_t index, frame_taker take, vo
         image_page page = *page_at(self, index);
         void *pixels = NULL;
         failure cause = {""};
-        const bool is_good = image_read_page(&page, &pixels, &cause) &&
-                             memcmp(&page.shape, &page_at(self, index)->shape, sizeof page.shape) == 0 &&
-                             check_fit(self, index, &cause);
+        const bool is_good =
+            image_read_page(&page, &pixels, &cause) &&
+            memcmp(&page.shape, &page_at(self, index)->shape, sizeof page.shape) == 0 &&
+            check_fit(self, index, &cause);
         const frame found = frame_at(self, index, pixels);
         const bool ok = is_good ? take(&found, context, why)
                                 : strcmp(cause.text, OUT_OF_MEMORY) != 0 || FAIL_MEMORY(why);

@@ -69,12 +69,12 @@ static bool fail_in_decoder(jpeg_job *job, const char *path, failure *why) {
     job->errors.format_message((j_common_ptr)&job->decoder, cause);
     return job->errors.msg_code == JERR_OUT_OF_MEMORY
                ? FAIL_MEMORY(why)
-               : fail_to_decode(path, job->errors.msg_code == JWRN_JPEG_EOF ? "it is cut off" : cause,
-                                why);
+               : fail_to_decode(
+                     path, job->errors.msg_code == JWRN_JPEG_EOF ? "it is cut off" : cause, why);
 }
 
-static bool decode(jpeg_job *job, FILE *file, const char *path, frame_shape *stored, bool has_pixels,
-                   failure *why) {
+static bool decode(jpeg_job *job, FILE *file, const char *path, frame_shape *stored,
+                   bool has_pixels, failure *why) {
     struct jpeg_decompress_struct *decoder = &job->decoder;
     if (setjmp(job->escape))
         return fail_in_decoder(job, path, why);

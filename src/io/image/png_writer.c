@@ -11,7 +11,7 @@ struct png_writer {
     frame_shape shape;
     struct isal_zstream compressor;
     uint8_t tables[ISAL_DEF_LVL1_DEFAULT]; /* its working memory */
-    uint8_t *filtered; /* each row after a byte that names its filter */
+    uint8_t *filtered;                     /* each row after a byte that names its filter */
     size_t filtered_size;
     uint8_t *compressed;
     size_t compressed_capacity;
@@ -63,7 +63,8 @@ static void write_chunk(FILE *file, const char *type, const void *data, size_t s
     uint8_t length[4];
     uint8_t checksum[4];
     store_big_endian(length, (uint32_t)size);
-    store_big_endian(checksum, crc32_gzip_refl(crc32_gzip_refl(0, (const uint8_t *)type, 4), data, size));
+    store_big_endian(checksum,
+                     crc32_gzip_refl(crc32_gzip_refl(0, (const uint8_t *)type, 4), data, size));
     fwrite(length, 1, 4, file);
     fwrite(type, 1, 4, file);
     fwrite(data, 1, size, file);

@@ -17,8 +17,9 @@ uint64_t digest_of(uint64_t before, const void *bytes, size_t size) {
 bool journal_read(journal *self, const char *folder) {
     *self = (journal){0};
     failure ignored;
-    FILE *file =
-        path_join(&self->path, folder, JOURNAL_NAME, &ignored) ? fopen(self->path.text, "rb") : NULL;
+    FILE *file = path_join(&self->path, folder, JOURNAL_NAME, &ignored)
+                     ? fopen(self->path.text, "rb")
+                     : NULL;
     char start[sizeof mark];
     bool ok = file && fread(start, sizeof start, 1, file) == 1 &&
               memcmp(start, mark, sizeof mark) == 0 &&

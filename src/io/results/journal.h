@@ -3,8 +3,8 @@
 #ifndef RANKSPLIT_IO_RESULTS_JOURNAL_H
 #define RANKSPLIT_IO_RESULTS_JOURNAL_H
 
-#include "io/names.h"
 #include "base/buffer.h"
+#include "io/names.h"
 
 #include <stdint.h>
 

@@ -90,7 +90,8 @@ static bool name_aside(const results_folder *folder, const char *kind, int numbe
     char suffix[16] = "";
     if (number > 1)
         snprintf(suffix, sizeof suffix, "-%d", number);
-    return path_format(path, why, "%s%c%s%s", target, path_is_folder(target) ? '/' : '.', kind, suffix);
+    return path_format(path, why, "%s%c%s%s", target, path_is_folder(target) ? '/' : '.', kind,
+                       suffix);
 }
 
 /* The latest is the one to go on from. */
@@ -150,7 +151,8 @@ static bool check_inputs_survive(const char *target, const name_list *inputs,
 
 static bool check_existing_target(const char *target, const results_request *request,
                                   failure *why) {
-    const bool may_replace = request->force || (request->resumes && folder_holds(target, JOURNAL_NAME));
+    const bool may_replace =
+        request->force || (request->resumes && folder_holds(target, JOURNAL_NAME));
     name_list old_files = {0};
     const bool ok = manifest_read(target, &old_files, why) &&
                     check_entries(target, request, may_replace, &old_files, why) &&
@@ -184,17 +186,19 @@ static bool can_move_in(const results_folder *folder, failure *why) {
 static bool move_in(results_folder *folder, failure *why) {
     const char *target = folder->target.text;
     if (!path_exists(target))
-        return rename(folder->fresh.text, target) == 0 || FAIL_SYSTEM(why, "create the folder", target);
+        return rename(folder->fresh.text, target) == 0 ||
+               FAIL_SYSTEM(why, "create the folder", target);
     const bool replaces = folder_holds(target, MANIFEST_NAME);
     return can_move_in(folder, why) && (!replaces || sync_result(folder->fresh.text, why)) &&
-           (mkdir(folder->retired.text, 0777) == 0 || FAIL_SYSTEM(why, "write to the folder", target)) &&
+           (mkdir(folder->retired.text, 0777) == 0 ||
+            FAIL_SYSTEM(why, "write to the folder", target)) &&
            (!replaces || sync_path(folder->work.text, why)) && swap(folder, why);
 }
 
 static bool move_aside(results_folder *folder, const char *kind, failure *why) {
     int number = 1;
-    while (name_aside(folder, kind, number, &folder->placed, why) && path_exists(folder->placed.text) &&
-           number < MOST_ASIDE)
+    while (name_aside(folder, kind, number, &folder->placed, why) &&
+           path_exists(folder->placed.text) && number < MOST_ASIDE)
         number++;
     return rename(folder->fresh.text, folder->placed.text) == 0 ||
            FAIL_SYSTEM(why, "create the folder", folder->placed.text);

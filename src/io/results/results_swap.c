@@ -26,8 +26,7 @@ bool swap_check(const char *target, const char *fresh, failure *why) {
     for (size_t i = 0; ok && i < new_files.count; i++) {
         const char *name = new_files.items[i];
         if (!name_list_contains(&old_files, name) && folder_holds(target, name))
-            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it",
-                      target, name);
+            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it", target, name);
     }
     name_list entries = {0};
     ok = ok && folder_list(fresh, &entries, why);
@@ -76,7 +75,8 @@ bool swap_results(const char *target, const char *fresh, const char *retired, fa
         if (!move_result(fresh, target, why))
             return false;
     }
-    if (folder_holds(retired, MANIFEST_NAME) && !(return_foreign_files(retired, target, why) && sync_path(target, why)))
+    if (folder_holds(retired, MANIFEST_NAME) &&
+        !(return_foreign_files(retired, target, why) && sync_path(target, why)))
         return false;
     return remove_tree(retired, why);
 }
@@ -89,9 +89,9 @@ bool remove_result(const char *folder, failure *why) {
               folder_list(folder, &entries, why);
     for (size_t i = 0; ok && i < files.count; i++)
         /* A list that leads out of its folder is not one of ours. */
-        ok = strstr(files.items[i], "../") || (path_join(&path, folder, files.items[i], why) &&
-                                               (unlink(path.text) == 0 || errno == ENOENT ||
-                                                FAIL_SYSTEM(why, "remove", path.text)));
+        ok = strstr(files.items[i], "../") ||
+             (path_join(&path, folder, files.items[i], why) &&
+              (unlink(path.text) == 0 || errno == ENOENT || FAIL_SYSTEM(why, "remove", path.text)));
     for (size_t i = 0; ok && i < entries.count; i++)
         if (path_join(&path, folder, entries.items[i], why))
             rmdir(path.text);

@@ -31,7 +31,8 @@ static bool read_more(table_stream *self, failure *why) {
     return !ferror(self->file) || FAIL_SYSTEM(why, "read", self->path);
 }
 
-static bool parse(table_stream *self, size_t length, table *out, name_list *warnings, failure *why) {
+static bool parse(table_stream *self, size_t length, table *out, name_list *warnings,
+                  failure *why) {
     table_form form = self->form;
     FILE *piece = fmemopen(self->bytes.bytes, length, "rb");
     if (!piece)
@@ -46,7 +47,8 @@ static bool parse(table_stream *self, size_t length, table *out, name_list *warn
  * if the line looks whole, since its last number may be cut short. */
 static bool parse_end_of_pipe(table_stream *self, table *out, name_list *warnings, failure *why) {
     const unsigned char *text = self->bytes.bytes;
-    const bool is_open = self->held > 0 && text[self->held - 1] != '\n' && text[self->held - 1] != '\r';
+    const bool is_open =
+        self->held > 0 && text[self->held - 1] != '\n' && text[self->held - 1] != '\r';
     const size_t closed = is_open ? whole_rows(text, self->held) : self->held;
     const bool has_rows = closed > 0 || self->has_given;
     const bool was_stopped = self->request->stop && *self->request->stop;

@@ -2,8 +2,8 @@
 #ifndef RANKSPLIT_IO_TABLE_TEXT_H
 #define RANKSPLIT_IO_TABLE_TEXT_H
 
-#include "io/matrix_request.h"
 #include "base/buffer.h"
+#include "io/matrix_request.h"
 
 #include <stdio.h>
 

@@ -110,11 +110,12 @@ bool container_open(video_container *self, const char *path, const atomic_int *s
     av_log_set_callback(note_error);
     int status = open_format(self, stop);
     if (status >= 0 && has_passed_its_frames(self))
-        return FAIL(why,
-                    "'%s' is an MP4 or MOV file whose index comes last, which a pipe cannot go back "
-                    "from; give the file by its name, or send it through ffmpeg -i FILE -c copy "
-                    "-f nut -",
-                    path);
+        return FAIL(
+            why,
+            "'%s' is an MP4 or MOV file whose index comes last, which a pipe cannot go back "
+            "from; give the file by its name, or send it through ffmpeg -i FILE -c copy "
+            "-f nut -",
+            path);
     if (status >= 0)
         status = avformat_find_stream_info(self->format, NULL);
     if (status >= 0)
@@ -154,14 +155,15 @@ static bool riff_is_whole(AVIOContext *bytes) {
 }
 
 int64_t container_broken_promise(const video_container *self) {
-    /* An MP4 file's header also counts the frames that its edit list cuts, but its index does not. */
+    /* An MP4 file's header also counts the frames that its edit list cuts, but its index does not.
+     */
     const int64_t promised =
         is_format(self, "mp4") ? index_length(self->stream) : self->stream->nb_frames;
     /* An AVI file's header also counts the frames that the camera has dropped, as does its time. */
-    const bool is_whole = self->packets >= promised ||
-                          (is_format(self, "avi") &&
-                           (self->last_time >= promised - 1 ||
-                            (!self->pipe_context && riff_is_whole(self->format->pb))));
+    const bool is_whole =
+        self->packets >= promised ||
+        (is_format(self, "avi") && (self->last_time >= promised - 1 ||
+                                    (!self->pipe_context && riff_is_whole(self->format->pb))));
     return is_whole ? 0 : promised;
 }
 

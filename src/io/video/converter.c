@@ -42,8 +42,8 @@ frame_shape natural_shape(int width, int height, int pixel_format, bool gray) {
 
 static bool fail_to_convert(const AVFrame *picture, const char *path, failure *why) {
     const char *name = av_get_pix_fmt_name(picture->format);
-    return FAIL(why, "cannot convert the pixels of '%s' (%s); convert it with ffmpeg -c:v ffv1", path,
-                name ? name : "unknown");
+    return FAIL(why, "cannot convert the pixels of '%s' (%s); convert it with ffmpeg -c:v ffv1",
+                path, name ? name : "unknown");
 }
 
 bool converter_open(picture_converter *self, const AVFrame *first, bool gray, const char *path,
@@ -57,7 +57,8 @@ bool converter_open(picture_converter *self, const AVFrame *first, bool gray, co
     if (!(self->packed = av_malloc(frame_bytes(shape))))
         return FAIL_MEMORY(why);
     if (!sample_is_integer(shape.type))
-        return (self->line = av_calloc((size_t)shape.width, sizeof *self->line)) || FAIL_MEMORY(why);
+        return (self->line = av_calloc((size_t)shape.width, sizeof *self->line)) ||
+               FAIL_MEMORY(why);
     if (!(self->scaled = av_frame_alloc()))
         return FAIL_MEMORY(why);
     const bool deep = shape.type == SAMPLE_UINT16;
@@ -82,9 +83,14 @@ static bool open_scaler(picture_converter *self, const AVFrame *picture,
     const struct {
         const char *name;
         int value;
-    } options[] = {{"srcw", picture->width},   {"srch", picture->height}, {"dstw", to->width},
-                   {"dsth", to->height},       {"src_format", picture->format},
-                   {"dst_format", to->format}, {"src_range", from_full},  {"dst_range", 1},
+    } options[] = {{"srcw", picture->width},
+                   {"srch", picture->height},
+                   {"dstw", to->width},
+                   {"dsth", to->height},
+                   {"src_format", picture->format},
+                   {"dst_format", to->format},
+                   {"src_range", from_full},
+                   {"dst_range", 1},
                    {"sws_flags", SWS_BICUBIC}};
     sws_freeContext(self->scaler);
     bool ok = (self->scaler = sws_alloc_context()) != NULL;
@@ -92,7 +98,8 @@ static bool open_scaler(picture_converter *self, const AVFrame *picture,
         ok = av_opt_set_int(self->scaler, options[i].name, options[i].value, 0) >= 0;
     if (!ok || sws_init_context(self->scaler, NULL, NULL) < 0)
         return false;
-    const int *matrix = sws_getCoefficients(is_yuv(format) ? (int)picture->colorspace : SWS_CS_ITU601);
+    const int *matrix =
+        sws_getCoefficients(is_yuv(format) ? (int)picture->colorspace : SWS_CS_ITU601);
     const int unchanged = 1 << 16; /* of contrast and saturation */
     (void)sws_setColorspaceDetails(self->scaler, matrix, from_full, matrix, 1, 0, unchanged,
                                    unchanged);
@@ -108,8 +115,8 @@ static double share_beyond_limits(const AVFrame *picture, const AVPixFmtDescript
     for (int y = 0; y < picture->height; y += 8)
         for (int x = 0; x < picture->width; x += (int)FF_ARRAY_ELEMS(run)) {
             const int count = FFMIN(picture->width - x, (int)FF_ARRAY_ELEMS(run));
-            av_read_image_line(run, (const uint8_t **)picture->data, picture->linesize, format, x, y,
-                               0, count, 0);
+            av_read_image_line(run, (const uint8_t **)picture->data, picture->linesize, format, x,
+                               y, 0, count, 0);
             for (int i = 0; i < count; i++, seen++)
                 beyond += run[i] >> shift < 8 || run[i] >> shift > 243;
         }
@@ -138,10 +145,11 @@ static void warn_of_first_picture(const AVFrame *picture, const AVPixFmtDescript
                     path);
     const double share = has_full_range(picture, format) ? 0 : share_beyond_limits(picture, format);
     if (share > 0.02)
-        failure_add(warning,
-                    "'%s' counts as of limited range, but %.0f%% of its first frame lies beyond "
-                    "that and is clipped; if it is of full range, tag it with ffmpeg -color_range pc",
-                    path, 100 * share);
+        failure_add(
+            warning,
+            "'%s' counts as of limited range, but %.0f%% of its first frame lies beyond "
+            "that and is clipped; if it is of full range, tag it with ffmpeg -color_range pc",
+            path, 100 * share);
 }
 
 static bool meet_new_kind(picture_converter *self, const AVFrame *picture,
@@ -170,11 +178,13 @@ static void read_directly(const picture_converter *self, const AVFrame *picture,
                                 format, 0, y, c, (int)shape.width, 0, sizeof *self->line);
             for (int64_t x = 0; x < shape.width; x++) {
                 const uint16_t half = (uint16_t)self->line[x];
-                const double value = !is_float               ? self->line[x]
-                                     : depth_of(format) == 16 ? item_to_double('f', 2, &half)
-                                                             : item_to_double('f', 4, self->line + x);
+                const double value = !is_float ? self->line[x]
+                                     : depth_of(format) == 16
+                                         ? item_to_double('f', 2, &half)
+                                         : item_to_double('f', 4, self->line + x);
                 samples_from_double(shape.type, &value, 1,
-                                    self->packed + ((y * shape.width + x) * shape.channels + c) * size);
+                                    self->packed +
+                                        ((y * shape.width + x) * shape.channels + c) * size);
             }
         }
 }

@@ -154,8 +154,8 @@ int64_t count_packets(const name_list *files, int64_t most) {
     for (size_t i = 0; is_known && i < files->count && count < most; i++) {
         video_container file = {0};
         failure ignored; /* the decoder will tell */
-        is_known = path_is_file(files->items[i]) &&
-                   container_open(&file, files->items[i], NULL, &ignored);
+        is_known =
+            path_is_file(files->items[i]) && container_open(&file, files->items[i], NULL, &ignored);
         while (is_known && count < most && container_next(&file, packet) == 0)
             count += !(packet->flags & AV_PKT_FLAG_DISCARD);
         container_close(&file);

@@ -54,7 +54,8 @@ static bool next_picture(frame_source *source, frame *out, failure *why) {
 static void count_pictures(frame_source *source) {
     const video_source *self = (const video_source *)source;
     const frame_range range = self->request.range;
-    source->expected_count = frame_range_count(range, count_packets(self->decoder.files, range.last));
+    source->expected_count =
+        frame_range_count(range, count_packets(self->decoder.files, range.last));
 }
 
 static void close_video(frame_source *source) {
@@ -123,8 +124,8 @@ static bool peek_picture(frame_source *source, int64_t index, frame_taker take, 
         close_video(&self->scout->base);
         self->scout = NULL;
     }
-    if (!self->scout &&
-        !(self->scout = new_source(self->decoder.files, &self->request, omp_get_max_threads(), why)))
+    if (!self->scout && !(self->scout = new_source(self->decoder.files, &self->request,
+                                                   omp_get_max_threads(), why)))
         return false;
     self->scout->frames_given = index;
     frame found;
@@ -143,9 +144,9 @@ static bool check_sequel(const video_source *self, const char *path, failure *wh
         const frame_shape shape =
             natural_shape(codec->width, codec->height, codec->format, self->request.gray);
         const bool has_size = shape.width == wanted.width && shape.height == wanted.height;
-        const char *difference = !has_size && !self->request.resize.width ? "size"
-                                 : shape.type != wanted.type              ? "depth"
-                                 : shape.channels > wanted.channels       ? "colour"
+        const char *difference = !has_size && !self->request.resize.width            ? "size"
+                                 : shape.type != wanted.type                         ? "depth"
+                                 : shape.channels > wanted.channels                  ? "colour"
                                  : container_orientation(&file) != self->orientation ? "rotation"
                                                                                      : NULL;
         ok = !difference ||
@@ -157,7 +158,8 @@ static bool check_sequel(const video_source *self, const char *path, failure *wh
 }
 
 /* Decoding runs beside the splitting, and takes at most half of the threads. */
-static frame_source *open_video(const name_list *files, const frame_request *request, failure *why) {
+static frame_source *open_video(const name_list *files, const frame_request *request,
+                                failure *why) {
     video_source *self = new_source(files, request, (omp_get_max_threads() + 1) / 2, why);
     bool can_peek = self && path_is_file(files->items[0]);
     for (size_t i = 1; self && i < files->count; i++) {

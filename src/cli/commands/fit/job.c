@@ -1,7 +1,7 @@
 #include "cli/commands/fit/job.h"
 
-#include "cli/output/ending.h"
 #include "cli/interrupt.h"
+#include "cli/output/ending.h"
 
 #include <inttypes.h>
 #include <math.h>

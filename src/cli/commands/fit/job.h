@@ -4,9 +4,9 @@
 
 #include "cli/command.h"
 #include "cli/common_options.h"
-#include "cli/run/forecast.h"
 #include "cli/output/report.h"
 #include "cli/progress.h"
+#include "cli/run/forecast.h"
 #include "io/files.h"
 #include "io/matrix_file.h"
 #include "io/results/results_folder.h"

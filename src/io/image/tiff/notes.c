@@ -55,7 +55,8 @@ bool read_no_data(TIFF *handle, double *value) {
 /* The number after the first `key` that starts a word; quotes and blanks may stand between. */
 static int64_t count_after(const char *text, const char *key, int64_t fallback) {
     const char *found = strstr(text, key);
-    while (found && found > text && isalpha((unsigned char)found[-1]) && isalpha((unsigned char)*key))
+    while (found && found > text && isalpha((unsigned char)found[-1]) &&
+           isalpha((unsigned char)*key))
         found = strstr(found + 1, key);
     const char *after = found ? found + strlen(key) : "";
     const int64_t count = strtoll(after + strspn(after, "\"' "), NULL, 10);
@@ -64,7 +65,8 @@ static int64_t count_after(const char *text, const char *key, int64_t fallback) 
 
 /* Writers call the one axis of a plain stack slices or channels as often as they call it time. */
 static void name_axes(axis_lengths axes, stack_notes *notes) {
-    const int long_axes = (axes.positions > 1) + (axes.channels > 1) + (axes.slices > 1) + (axes.times > 1);
+    const int long_axes =
+        (axes.positions > 1) + (axes.channels > 1) + (axes.slices > 1) + (axes.times > 1);
     notes->plain_pages = long_axes > 1 ? 1 : axes.channels > 1 ? axes.channels : INT64_MAX;
     snprintf(notes->axes, sizeof notes->axes,
              "%" PRId64 " position(s), %" PRId64 " channel(s), %" PRId64 " slice(s) and %" PRId64
@@ -113,7 +115,8 @@ static axis_lengths scanimage_axes(const char *text) {
     axis_lengths axes = {1, 1, count_after(text, "actualNumSlices =", 1),
                          count_after(text, "actualNumVolumes =", 1)};
     for (list += strlen("channelSave = "); *list && *list != '\n'; list++)
-        axes.channels += (*list == ';' || *list == ' ' || *list == ',') && isdigit((unsigned char)list[1]);
+        axes.channels +=
+            (*list == ';' || *list == ' ' || *list == ',') && isdigit((unsigned char)list[1]);
     return axes;
 }
 
@@ -136,7 +139,8 @@ stack_notes read_stack_notes(TIFF *handle, const tiff_layout *layout) {
     if (notes.is_imagej) {
         notes.images = count_after(text, "\nimages=", 0);
         name_axes((axis_lengths){1, count_after(text, "\nchannels=", 1),
-                                 count_after(text, "\nslices=", 1), count_after(text, "\nframes=", 1)},
+                                 count_after(text, "\nslices=", 1),
+                                 count_after(text, "\nframes=", 1)},
                   &notes);
     } else if (*text == '{' && shape) {
         read_shape(shape + strlen("\"shape\""), layout, &notes);

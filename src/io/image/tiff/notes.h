@@ -6,7 +6,7 @@
 
 typedef struct stack_notes {
     bool is_imagej;
-    int64_t images; /* that start with this directory; 0 if it does not say */
+    int64_t images;      /* that start with this directory; 0 if it does not say */
     int64_t plain_pages; /* with more, the stack has another axis beside time */
     char axes[160];      /* in words */
 } stack_notes;

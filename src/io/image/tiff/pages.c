@@ -102,7 +102,8 @@ static bool add_directories(listing *self, failure *why) {
     TIFF *handle = self->file.handle;
     for (;;) {
         const bool is_last = TIFFLastDirectory(handle);
-        if ((!is_preview(handle) || (is_last && self->directories == 0)) && !add_directory(self, why))
+        if ((!is_preview(handle) || (is_last && self->directories == 0)) &&
+            !add_directory(self, why))
             return false;
         if (is_last || self->is_cut_off || (self->is_cut_off = !TIFFReadDirectory(handle)))
             return true;
@@ -133,8 +134,8 @@ bool tiff_list_pages(const char *path, page_list *pages, failure *warning, failu
                     path);
     const bool has_banded_pages = self.bands > 1 && self.directories > 1;
     if (has_banded_pages)
-        snprintf(self.first.axes, sizeof self.first.axes, "%d channels in each of %" PRId64 " pages",
-                 self.bands, self.directories);
+        snprintf(self.first.axes, sizeof self.first.axes,
+                 "%d channels in each of %" PRId64 " pages", self.bands, self.directories);
     if (has_banded_pages || count > self.first.plain_pages)
         failure_add(warning,
                     "'%s' mixes %s, and its pages are taken as one sequence; pick one series with "

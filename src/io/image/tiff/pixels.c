@@ -51,7 +51,8 @@ static void place_block(const tiff_layout *layout, const block *from, unsigned c
                     unpack_sample(row, x * stored + skipped + c, layout->bits,
                                   target + (x * channels + c) * size);
                 else
-                    memcpy(target + (x * channels + c) * size, row + (x * stored + skipped + c) * size, size);
+                    memcpy(target + (x * channels + c) * size,
+                           row + (x * stored + skipped + c) * size, size);
     }
 }
 
