@@ -100,22 +100,22 @@ typedef struct ranksplit_stream_settings {
     int64_t width;
     int64_t height;
     int64_t columns;
-    int channels;        /* 1 or 3 [1] */
-    ranksplit_type type; /* of all samples [uint8] */
-    int is_signed;       /* whether frames may be negative; else L >= 0 is the default [0] */
-    int64_t expected;    /* samples in all; a hint, but exact for a keeper's table [0: unknown] */
+    int64_t expected; /* samples in all; a hint, but exact for a keeper's table [0: unknown] */
     const char *const *column_names; /* [NULL] */
+    int channels;                    /* 1 or 3 [1] */
+    ranksplit_type type;             /* of all samples [uint8] */
+    int is_signed; /* whether frames may be negative; else L >= 0 is the default [0] */
 
     /* What to make of it. */
     unsigned outputs;                 /* RANKSPLIT_WANT_ bits [background and mask] */
     ranksplit_solve solve;            /* [auto, as told at ranksplit_stream_resolve] */
+    ranksplit_align align;            /* [auto] */
     const ranksplit_settings *solver; /* from ranksplit_unstated_settings [NULL: none is stated] */
     const ranksplit_model *model;     /* splits with this, and solves nothing [NULL] */
     const uint8_t *region;            /* a byte a pixel, nonzero where to solve [NULL: all] */
     const void *empty_scene; /* a frame without objects, packed, in the samples' type [NULL] */
     double sensitivity;      /* as in ranksplit_split_settings [1] */
     int64_t min_area;        /* objects of fewer pixels are cleared from the masks [0] */
-    ranksplit_align align;   /* [auto] */
     int refine;              /* as in ranksplit_model_settings [1] */
     int standardize;         /* solves a table with its columns on one scale [0] */
     int double_parts;        /* gives doubles even after a solve in single precision [0] */
@@ -126,8 +126,8 @@ typedef struct ranksplit_stream_settings {
     /* Its use of the machine. The threads are the solver's. */
     uint64_t memory_limit; /* bytes for the stream and the batches that are held [0: any] */
     int64_t batch_length;  /* the most samples in a batch [0: the stream's choice] */
-    int held_batches;      /* how many batches the caller works on at a time [1] */
     const ranksplit_keeper *keeper; /* [NULL: this process holds the samples] */
+    int held_batches;               /* how many batches the caller works on at a time [1] */
 
     /* The words of errors and advice. */
     int names_flags;        /* writes --sparse-weight for sparse_weight, and so on [0] */

@@ -151,8 +151,9 @@ ranksplit_error ranksplit_result_masks(const ranksplit_result *result, ranksplit
     const bool has_region = model->region.inside != NULL;
     const int64_t most = model->info.refined && !has_region ? count : CHUNK_FRAMES;
     for (int64_t done = 0; done < count; done += most) {
-        const rs_split_task task = {rs_columns(&frames, first + done, rs_min(most, count - done)),
-                                    .parts.mask = masks + done * model->scene.shape.pixels};
+        rs_split_task task = {.samples =
+                                  rs_columns(&frames, first + done, rs_min(most, count - done))};
+        task.parts.mask = masks + done * model->scene.shape.pixels;
         RS_TRY(has_region ? mask_unpacked(splitter, task, message)
                : model->info.refined
                    ? run_task(splitter, task, message)

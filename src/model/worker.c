@@ -169,10 +169,8 @@ bool rs_workers_split(rs_worker *workers, int count, const ranksplit_model *mode
     const int64_t all = task->samples.cols;
     const int64_t group = rs_max(
         1, rs_min(rs_is_of_frames(model) ? RS_GROUP_FRAMES : GROUP_ROWS, rs_divide_up(all, count)));
-    const int64_t groups = rs_divide_up(all, group);
     bool done = true;
-#pragma omp parallel for num_threads((int)rs_max(1, rs_min(count, groups))) schedule(dynamic)       \
-    reduction(&& : done)
+#pragma omp parallel for schedule(dynamic) reduction(&& : done) num_threads((int)rs_max(1, rs_min(count, rs_divide_up(all, group))))
     for (int64_t first = 0; first < all; first += group) {
         const rs_split_task part = part_of(model, task, first, rs_min(group, all - first));
         done = rs_worker_split(&workers[omp_get_thread_num()], model, &part) && done;

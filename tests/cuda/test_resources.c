@@ -60,7 +60,7 @@ TEST(plans_hold_for_any_shape) {
         const int64_t rows = 1 + (int64_t)exp2(random_below(&seed, 3300) / 100.0);
         const double room = exp2(20 + random_below(&seed, 1700) / 100.0);
         const rs_problem problem = {
-            .matrix = {NULL, trial % 4, rows, cols, 1, rows},
+            .matrix = {NULL, trial % 4, rows, cols, 1, rows, NULL},
             .objective = {.grouped = trial % 3 == 0, .nonneg = trial % 5 == 0},
             .single = trial % 7 < 4};
         const rs_plan plan = rs_plan_batches(&problem, cols, room);
@@ -82,7 +82,7 @@ TEST(plans_hold_for_any_shape) {
 }
 
 TEST(the_sketch_narrows_only_where_memory_is_short) {
-    rs_problem problem = {.matrix = {NULL, RANKSPLIT_UINT8, 4000000, 1000, 1, 4000000},
+    rs_problem problem = {.matrix = {NULL, RANKSPLIT_UINT8, 4000000, 1000, 1, 4000000, NULL},
                           .objective.grouped = true,
                           .single = true,
                           .memory_limit = INFINITY};

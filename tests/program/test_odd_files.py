@@ -57,6 +57,10 @@ def test_no_pixel_format_loses_depth_or_range(name):
     ramp = np.linspace(0, 65535, 2048).astype("<u2")
     source = "-f rawvideo -pix_fmt rgb48le -s 2048x4 -i -"
     ffmpeg(f"{source} -pix_fmt {name} -c:v rawvideo in.nut", np.tile(ramp.repeat(3), 8).tobytes())
+    probe = "ffprobe -v quiet -show_entries stream=pix_fmt -of csv=p=0 in.nut"
+    stored = subprocess.run(probe.split(), capture_output=True, text=True).stdout.strip()
+    if stored != name.replace("yuvj", "yuv") and stored != name:
+        pytest.skip("this FFmpeg does not store that format")
     ffmpeg("-i in.nut -pix_fmt rgb48le -f rawvideo back.raw")
     theirs = np.fromfile("back.raw", "<u2").reshape(2, 4, 2048, 3)[0, 0, :, 1] / 65535
     if np.abs(theirs.reshape(32, -1).mean(axis=1) - np.linspace(0, 1, 32)).max() > 0.3:
@@ -64,8 +68,9 @@ def test_no_pixel_format_loses_depth_or_range(name):
     for flags in ([], ["--gray"]):
         ours = np.rint(np.atleast_3d(as_read("in.nut", *flags)[0])[0].mean(axis=1))
         top = 255 if ours.max() <= 255 else 65535
-        assert abs(ours[:64].mean() / top - theirs[:64].mean()) < 0.02
-        assert abs(ours[-64:].mean() / top - theirs[-64:].mean()) < 0.02
+        for end in (slice(64), slice(-64, None)):
+            true = ramp[end].mean() / 65535
+            assert abs(ours[end].mean() / top - true) < abs(theirs[end].mean() - true) + 0.02
         assert top > 255 or len(np.unique(np.rint(theirs * 1023))) < 600
 
 

@@ -16,7 +16,7 @@ const hall *draw_hall(void) {
             clip.wall[at] = (float)(paint * (1.2 - 0.4 * t / FRAMES));
             clip.truth[at] = is_square ? 255 : 0;
             clip.frames[at] =
-                (uint8_t)(lround(is_square ? 240 : clip.wall[at]) + random_below(&seed, 5) - 2);
+                (uint8_t)(lroundf(is_square ? 240 : clip.wall[at]) + random_below(&seed, 5) - 2);
         }
     }
     is_drawn = true;

@@ -84,7 +84,7 @@ TEST(the_least_memory_does_not_grow_with_the_clip) {
         assert_int_equal(ranksplit_stream_resolve(&settings, NULL, NULL, &needs[i], NULL),
                          RANKSPLIT_OK);
     }
-    assert_true(needs[0] > 16 * PIXELS && needs[1] == needs[0]);
+    assert_true(needs[0] > UINT64_C(16) * PIXELS && needs[1] == needs[0]);
 }
 
 static void assert_refused(const ranksplit_stream_settings *settings, const char *words) {
