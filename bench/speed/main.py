@@ -78,9 +78,8 @@ def square(bench: Bench) -> None:
         if pyrpca.error is not None and pyrpca.error <= 1e-5:
             break
     bench.compare("planted 2000x2000, rank 100, 5% corrupted, to an error of 1e-5", [ours, pyrpca])
-    print(
-        f"\n`{flags}`; pyrpca with tol={tol:g}; with no flags {run_ranksplit(path).seconds:.2f} s"
-    )
+    default = run_ranksplit(path, "--solve all --write none")
+    print(f"\n`{flags}`; pyrpca with tol={tol:g}; with default weights {default.seconds:.2f} s")
 
 
 @dataclass
