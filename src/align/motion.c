@@ -29,6 +29,7 @@ typedef struct poll {
     double stayed; /* the unmoved ones that the common motion would have taken elsewhere */
     double moved;  /* with the common motion, by at least the least shift */
     double specks; /* among those */
+    rs_point least, greatest; /* the corners of the box around the moved ones' centres */
 } poll;
 
 static poll take_poll(const rs_pyramid *earlier, const rs_matches *matches,
@@ -36,7 +37,7 @@ static poll take_poll(const rs_pyramid *earlier, const rs_matches *matches,
     const double tremor = 0.4;    /* pixels; noise moves a match that far */
     const double clear_shift = 3; /* a change of light moves a smooth shape, but less far */
     const rs_homography rest = rs_identity();
-    poll p = {0};
+    poll p = {.least = {INFINITY, INFINITY}};
     for (const rs_match *m = matches->found; m < matches->found + matches->count; m++) {
         if (!m->is_fine) {
             continue;
@@ -49,9 +50,20 @@ static poll take_poll(const rs_pyramid *earlier, const rs_matches *matches,
             const double vote = fmin(shift / clear_shift, 1);
             p.moved += vote;
             p.specks += shows_specks(earlier, m) ? vote : 0;
+            p.least = (rs_point){fmin(p.least.x, m->from.x), fmin(p.least.y, m->from.y)};
+            p.greatest = (rs_point){fmax(p.greatest.x, m->from.x), fmax(p.greatest.y, m->from.y)};
         }
     }
     return p;
+}
+
+/* One object on a plain floor moves all patches that show anything, but it is compact. A patch
+ * moves as soon as it touches the object, so the box is larger by a patch's side. */
+static bool is_widespread(const poll *p, const rs_matches *matches) {
+    const double share = 2.0 / 3; /* of the room that the centres have, along either axis */
+    const double side = RS_PATCH_SIDE;
+    return p->greatest.x - p->least.x - side >= share * (matches->width - 2 * side) ||
+           p->greatest.y - p->least.y - side >= share * (matches->height - 2 * side);
 }
 
 typedef struct testimony {
@@ -74,7 +86,7 @@ static testimony hear_pair(const rs_pyramid *earlier, const rs_pyramid *later, b
     const poll p = take_poll(earlier, &matches, &common.map, is_long ? 0 : RS_PATCH_SIDE);
     const double least = least_share * matches.fine_patches;
     /* Particles that drift together over a plain ground are objects, not a scene. */
-    const bool is_scene = p.specks < majority * (p.moved - p.specks);
+    const bool is_scene = p.specks < majority * (p.moved - p.specks) && is_widespread(&p, &matches);
     if (common.is_sound && is_scene && p.moved >= least && p.moved >= majority * p.stayed) {
         const bool is_strong = p.moved >= 2 * least;
         const double shift = rs_largest_shift(&common.map, matches.width, matches.height);

@@ -125,7 +125,7 @@ def test_a_slow_walker_in_a_short_clip_is_painted_out():
     floor = 170 + 3 * texture(6, 4)
     truth = np.stack([box(30 + t // 4, 20 + t // 4, 12, 16) for t in range(24)])
     coat = np.stack([np.roll(70 + 25 * texture(7, 0.8), t // 4, axis=(0, 1)) for t in range(24)])
-    masks, backgrounds = split(np.where(truth, coat, floor), "--align=off")
+    masks, backgrounds = split(np.where(truth, coat, floor))
     assert f_measure(masks, truth) > 0.95
     assert np.abs(backgrounds - floor)[truth].mean() < 5
 
