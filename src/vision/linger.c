@@ -115,8 +115,9 @@ static bool is_like_surroundings(const float *tally, const void *context) {
 
 bool rs_paint_out_lingerers(rs_study *study) {
     const rs_lesson *lesson = study->lesson;
-    if (lesson->span < SHORTEST_SPAN || lesson->span > LONGEST_SPAN || lesson->previous != NULL ||
-        lesson->picture.data != NULL || lesson->is_aligned) {
+    const bool is_short = lesson->span >= SHORTEST_SPAN && lesson->span <= LONGEST_SPAN;
+    const bool knows_more = lesson->previous != NULL || lesson->picture.data != NULL;
+    if (!is_short || knows_more || lesson->is_aligned) {
         return false;
     }
     rs_scene *scene = study->scene;
