@@ -17,5 +17,5 @@ add_test(NAME stream.allocation COMMAND test_stream_allocation)
 add_executable(example_stream ${PROJECT_SOURCE_DIR}/examples/stream.c)
 target_link_libraries(example_stream PRIVATE ranksplit)
 add_test(NAME stream.example COMMAND example_stream)
-set_tests_properties(stream.example PROPERTIES
+set_tests_properties(stream.example PROPERTIES LABELS long
   PASS_REGULAR_EXPRESSION "solved keyframes; the square was found in 200 of 200 frames")
