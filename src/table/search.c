@@ -169,6 +169,11 @@ static ranksplit_error choose_factors(const search *s, rs_choice *best) {
                : RANKSPLIT_OK;
 }
 
+/* More rows than these add nothing that shows in L, but for the totals of rare counts. */
+static int64_t final_rows(const search *s) {
+    return s->table->holds_counts ? s->table->rows : rs_min(s->table->rows, 8 * s->held->rows);
+}
+
 static ranksplit_error fit_all_cells(const search *s, rs_loadings *loadings) {
     pick_states(s, s->held->rows, s->states);
     rs_course course = plan_course(s, loadings->factors, FINAL_STEPS);
@@ -176,9 +181,7 @@ static ranksplit_error fit_all_cells(const search *s, rs_loadings *loadings) {
     if (course.count == s->table->rows) {
         return RANKSPLIT_OK;
     }
-    /* More rows than these add nothing that shows in L, but for the totals of rare counts. */
-    course.count =
-        s->table->holds_counts ? s->table->rows : rs_min(s->table->rows, 8 * course.count);
+    course.count = final_rows(s);
     course.states = s->start->states;
     pick_states(s, course.count, course.states);
     course.most_steps = 1;
@@ -189,7 +192,7 @@ static ranksplit_error fit_all_cells(const search *s, rs_loadings *loadings) {
  * r gets an L of rank r. That error has a square of about (cols - factors) / rows. */
 static ranksplit_error settle_rank(const search *s, rs_choice *choice) {
     rs_loadings *loadings = &choice->loadings;
-    const double chance = (double)(s->table->cols - loadings->factors + 4) / (double)s->table->rows;
+    const double chance = (double)(s->table->cols - loadings->factors + 4) / (double)final_rows(s);
     bool is_tied = s->ties_offsets;
     if (!is_tied && !s->table->holds_counts) { /* It would move their total. */
         RS_TRY(rs_tie_offsets(loadings, 3 * chance, &is_tied));

@@ -37,6 +37,12 @@ def test_a_result_lists_and_mends_the_faults():
     assert result.model.apply(given[10]).row_scores == result.row_scores[10]
 
 
+def test_a_table_taller_than_the_rows_that_are_learnt_from_keeps_its_rank():
+    rng = np.random.default_rng(2)
+    truth = rng.normal(size=(250_000, 2)) @ rng.normal(size=(2, 16))
+    assert ranksplit.decompose(truth + rng.normal(0, 0.1, truth.shape)).rank == 2
+
+
 @pytest.mark.parametrize("standardize", [False, True])
 def test_the_factors_are_the_svd_of_l(standardize):
     result = ranksplit.decompose(table()[0], standardize=standardize)
