@@ -2,9 +2,10 @@ if(NOT RANKSPLIT_INSTALL OR RANKSPLIT_SANITIZE)
   return()
 endif()
 
-foreach(topic tree deb)
-  add_pytest(install.${topic} test_${topic}.py PROPERTIES RESOURCE_LOCK install_manifest)
-endforeach()
+add_pytest(install.tree test_tree.py PROPERTIES RESOURCE_LOCK install_manifest)
+if(NOT CMAKE_PREFIX_PATH) # Libraries from another prefix belong to no Debian package.
+  add_pytest(install.deb test_deb.py PROPERTIES RESOURCE_LOCK install_manifest)
+endif()
 # These build the project anew, and the wheel's needs PyPI. `ctest -C Full` runs them.
 foreach(topic fresh_subproject fresh_wheel)
   add_pytest(install.${topic} test_${topic}.py CONFIGURATIONS Full)

@@ -89,7 +89,9 @@ def test_find_package(prefix):
 
 def test_pkg_config(prefix, library):
     def ask(*flags):
-        return call("pkg-config", *flags, "ranksplit", PKG_CONFIG_PATH=library.parent / "pkgconfig")
+        # Unlike pkgconf, the older pkg-config does not escape the space in this prefix.
+        tool = shutil.which("pkgconf") or "pkg-config"
+        return call(tool, *flags, "ranksplit", PKG_CONFIG_PATH=library.parent / "pkgconfig")
 
     assert call(PROGRAM, "--version") == "ranksplit " + ask("--modversion")
     (source,) = prefix.rglob("decompose.c")

@@ -102,7 +102,8 @@ def test_an_unwritable_folder_is_found_before_the_solve():
 @pytest.mark.parametrize("outputs", ["background", "low_rank", "none"])
 def test_a_failed_write_leaves_the_earlier_result(outputs):
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
+        # Clang's OpenMP needs a file of this size to start.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
 
     decompose("in.npy")
     arguments = ["in.npy", "--force", "--write", outputs]

@@ -139,11 +139,31 @@ static bool read_member(npz_reader *self) {
     return ok;
 }
 
+/* minizip-ng would salvage some members of a file that is cut off, and not say so. An archive ends
+ * with a record of 22 bytes, and a comment of up to 64 KiB. */
+static bool has_its_end(const char *path) {
+    enum {
+        RECORD = 22,
+        TAIL = RECORD + UINT16_MAX
+    };
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        return false;
+    unsigned char tail[TAIL];
+    const bool is_placed = fseek(file, -TAIL, SEEK_END) == 0 || fseek(file, 0, SEEK_SET) == 0;
+    const size_t size = is_placed ? fread(tail, 1, sizeof tail, file) : 0;
+    fclose(file);
+    for (size_t at = 0; at + RECORD <= size; at++)
+        if (memcmp(tail + at, "PK\5\6", 4) == 0)
+            return true;
+    return false;
+}
+
 bool npz_read(const char *path, memory_limit limit, npz_contents *contents, failure *why) {
     *contents = (npz_contents){0};
     if (access(path, R_OK) != 0)
         return FAIL_SYSTEM(why, "open", path);
-    npz_reader self = {unzOpen64(path), path, limit, 0, contents, why};
+    npz_reader self = {has_its_end(path) ? unzOpen64(path) : NULL, path, limit, 0, contents, why};
     if (!self.archive)
         return FAIL(why, "'%s' is damaged, cut off or no .npz file; copy or make it again", path);
     int status = unzGoToFirstFile(self.archive);
