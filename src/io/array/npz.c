@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 #include <unzip.h>
 #include <zip.h>
 
@@ -141,18 +140,14 @@ static bool read_member(npz_reader *self) {
 
 /* minizip-ng would salvage some members of a file that is cut off, and not say so. An archive ends
  * with a record of 22 bytes, and a comment of up to 64 KiB. */
-static bool has_its_end(const char *path) {
+static bool has_its_end(FILE *file) {
     enum {
         RECORD = 22,
         TAIL = RECORD + UINT16_MAX
     };
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return false;
     unsigned char tail[TAIL];
     const bool is_placed = fseek(file, -TAIL, SEEK_END) == 0 || fseek(file, 0, SEEK_SET) == 0;
     const size_t size = is_placed ? fread(tail, 1, sizeof tail, file) : 0;
-    fclose(file);
     for (size_t at = 0; at + RECORD <= size; at++)
         if (memcmp(tail + at, "PK\5\6", 4) == 0)
             return true;
@@ -161,9 +156,12 @@ static bool has_its_end(const char *path) {
 
 bool npz_read(const char *path, memory_limit limit, npz_contents *contents, failure *why) {
     *contents = (npz_contents){0};
-    if (access(path, R_OK) != 0)
+    FILE *file = fopen(path, "rb");
+    if (!file)
         return FAIL_SYSTEM(why, "open", path);
-    npz_reader self = {has_its_end(path) ? unzOpen64(path) : NULL, path, limit, 0, contents, why};
+    const bool is_whole = has_its_end(file);
+    fclose(file);
+    npz_reader self = {is_whole ? unzOpen64(path) : NULL, path, limit, 0, contents, why};
     if (!self.archive)
         return FAIL(why, "'%s' is damaged, cut off or no .npz file; copy or make it again", path);
     int status = unzGoToFirstFile(self.archive);
