@@ -172,13 +172,6 @@ bool npz_read(const char *path, memory_limit limit, npz_contents *contents, fail
     return ok && (status == UNZ_END_OF_LIST_OF_FILE || fail_damaged(&self));
 }
 
-const named_array *npz_find(const npz_contents *contents, const char *name) {
-    for (int i = 0; i < contents->count; i++)
-        if (strcmp(contents->arrays[i].name, name) == 0)
-            return &contents->arrays[i];
-    return NULL;
-}
-
 void npz_free(npz_contents *contents) {
     while (contents->count > 0)
         free(contents->storage[--contents->count]);

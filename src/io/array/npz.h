@@ -34,9 +34,6 @@ bool npz_write(const char *folder, const char *name, const named_array *arrays, 
  * members, and matrices in Fortran order. Free the contents even if this fails. */
 bool npz_read(const char *path, memory_limit limit, npz_contents *contents, failure *why);
 
-/* NULL if there is none. */
-const named_array *npz_find(const npz_contents *contents, const char *name);
-
 void npz_free(npz_contents *contents);
 
 #endif
