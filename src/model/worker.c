@@ -164,11 +164,15 @@ bool rs_worker_split(rs_worker *worker, const ranksplit_model *model, const rs_s
     return true;
 }
 
+int64_t rs_group_length(bool is_frames, int64_t samples, int threads) {
+    const int64_t most = is_frames ? RS_GROUP_FRAMES : GROUP_ROWS;
+    return rs_max(1, rs_min(most, rs_divide_up(samples, threads)));
+}
+
 bool rs_workers_split(rs_worker *workers, int count, const ranksplit_model *model,
                       const rs_split_task *task) {
     const int64_t all = task->samples.cols;
-    const int64_t group = rs_max(
-        1, rs_min(rs_is_of_frames(model) ? RS_GROUP_FRAMES : GROUP_ROWS, rs_divide_up(all, count)));
+    const int64_t group = rs_group_length(rs_is_of_frames(model), all, count);
     bool done = true;
 #pragma omp parallel for schedule(dynamic) reduction(&& : done) num_threads((int)rs_max(1, rs_min(count, rs_divide_up(all, group))))
     for (int64_t first = 0; first < all; first += group) {

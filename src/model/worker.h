@@ -42,4 +42,7 @@ void rs_store_misfit(const rs_view *samples, int64_t index, const rs_view *fit, 
 ranksplit_error rs_refuse_infinity(const rs_view *samples, int64_t first, const rs_region *region,
                                    int channels, ranksplit_message *message);
 
+/* How many of the samples a thread takes at a time. */
+int64_t rs_group_length(bool is_frames, int64_t samples, int threads);
+
 #endif

@@ -8,14 +8,14 @@
 #include "src/base/memory.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
+#include "src/model/worker.h"
 #include "src/solver/misfit.h"
 #include "src/stream/aligned.h"
 #include "src/stream/findings.h"
 #include "src/stream/scales.h"
 
 enum {
-    RUN = 512,      /* entries that are converted at a time */
-    GROUP_ROWS = 16 /* of a table, that a thread takes at a time */
+    RUN = 512 /* entries that are converted at a time */
 };
 
 rs_batch *rs_batch_new(const rs_request *request, int64_t first, int64_t room) {
@@ -241,8 +241,7 @@ static bool open_arrays(rs_batch *batch) {
 
 static bool split_groups(rs_batch *batch, int threads) {
     const int64_t all = batch->shown.count;
-    const int64_t group =
-        rs_min(batch->is_frames ? RS_GROUP_FRAMES : GROUP_ROWS, rs_divide_up(all, threads));
+    const int64_t group = rs_group_length(batch->is_frames, all, threads);
     bool done = true;
     double seconds = 0;
 #pragma omp parallel for num_threads((int)rs_min(threads, rs_divide_up(all, group)))               \
