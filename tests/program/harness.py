@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import resource
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -37,6 +38,13 @@ def has_module(library):
 
 def needs_module(library):
     return pytest.mark.skipif(not has_module(library), reason=f"needs a build with {library}")
+
+
+def needs_ffmpeg():
+    return pytest.mark.skipif(
+        not shutil.which("ffmpeg") or not has_module("FFmpeg"),
+        reason="needs the ffmpeg command and a build with video",
+    )
 
 
 def read_report():

@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from harness import (
     decompose,
     has_module,
     is_sanitized,
+    needs_ffmpeg,
     needs_module,
     random_frames,
     read_report,
@@ -25,10 +25,6 @@ from harness import (
 )
 from PIL import Image
 
-needs_ffmpeg = pytest.mark.skipif(
-    not shutil.which("ffmpeg") or not has_module("FFmpeg"),
-    reason="needs the ffmpeg command and a build with video",
-)
 CLIP = "-f lavfi -i testsrc=s=64x48:r=10:d=2"
 
 
@@ -50,7 +46,7 @@ def pixel_formats():
     return [row[1] for row in rows if row[0].startswith("IO") and "f32" not in row[1]]
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 @pytest.mark.parametrize("name", pixel_formats())
 def test_no_pixel_format_loses_depth_or_range(name):
     """A ramp keeps its ends, and as many levels as FFmpeg's own conversion to 16 bits finds."""
@@ -74,7 +70,7 @@ def test_no_pixel_format_loses_depth_or_range(name):
         assert top > 255 or len(np.unique(np.rint(theirs * 1023))) < 600
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 @pytest.mark.parametrize("flags", [[], ["--gray"]])
 def test_ten_bits_of_full_range_keep_their_ends(flags):
     luma = np.linspace(0, 1023, 128).round().astype("<u2")
@@ -88,7 +84,7 @@ def test_ten_bits_of_full_range_keep_their_ends(flags):
     assert "is clipped" in warnings_for("untagged.mkv", *flags)
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 def test_floats_and_16_bit_bayer_are_kept():
     values = np.linspace(-3, 900, 96, dtype="<f4").reshape(8, 12)
     Path("in.pfm").write_bytes(b"Pf\n12 8\n-1.0\n" + values.tobytes())
@@ -98,7 +94,7 @@ def test_floats_and_16_bit_bayer_are_kept():
     assert_same(as_read("in.nut"), levels, 0.01)
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 @pytest.mark.parametrize(
     "options, words",
     [
@@ -112,7 +108,7 @@ def test_what_is_unusual_in_a_video_gets_a_word(options, words):
     assert words in warnings_for("in.mkv")
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 def test_whole_videos_are_not_called_cut_off():
     ffmpeg(f"{CLIP} -vf select='lt(n,5)+gt(n,14)' -c:v mpeg4 gaps.avi")
     ffmpeg(f"{CLIP} -pix_fmt yuv420p -g 5 trimmed.mp4")
@@ -123,7 +119,7 @@ def test_whole_videos_are_not_called_cut_off():
     assert "cut off" not in warnings_for("gaps.avi") + warnings_for("trimmed.mp4")
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 def test_an_mp4_in_a_pipe_is_read_or_gets_the_real_cause():
     source = "-f lavfi -i testsrc2=s=320x240:r=25:d=4 -c:v mpeg4 -q:v 2"
     ffmpeg(f"{source} last.mp4 -c:v mpeg4 -q:v 2 -movflags faststart first.mp4")
@@ -134,7 +130,7 @@ def test_an_mp4_in_a_pipe_is_read_or_gets_the_real_cause():
         run(*arguments, stdin=source.stdout)
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 def test_several_videos_are_joined_in_order():
     frames = random_frames((12, 8, 10))
     Path("takes").mkdir()
@@ -149,7 +145,7 @@ def test_several_videos_are_joined_in_order():
     assert "'takes/12.avi' differ in size" in refusal("takes")
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 @pytest.mark.parametrize("flags, aspect", [([], "2:1"), (["--resize=128x48"], "1:1")])
 def test_the_video_keeps_the_shape_of_the_pixels(flags, aspect):
     ffmpeg(f"{CLIP} -vf setsar=2 -c:v ffv1 in.mkv")
@@ -158,7 +154,7 @@ def test_the_video_keeps_the_shape_of_the_pixels(flags, aspect):
     assert subprocess.check_output(probe.split(), text=True).strip() == aspect
 
 
-@needs_ffmpeg
+@needs_ffmpeg()
 @pytest.mark.skipif(is_sanitized() or not Path("/usr/bin/time").exists(), reason="cannot measure")
 def test_the_memory_limit_counts_the_decoders_pictures():
     coding = "-c:v libx264 -preset ultrafast -refs 16 -pix_fmt yuv444p"

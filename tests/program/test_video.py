@@ -15,17 +15,14 @@ from harness import (
     assert_same,
     decompose,
     file_names,
-    has_module,
+    needs_ffmpeg,
     random_frames,
     read_report,
     refusal,
     run,
 )
 
-pytestmark = pytest.mark.skipif(
-    not shutil.which("ffmpeg") or not has_module("FFmpeg"),
-    reason="needs the ffmpeg command and a build with video",
-)
+pytestmark = needs_ffmpeg()
 
 
 def encode(frames, name, options):
