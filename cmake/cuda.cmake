@@ -71,10 +71,9 @@ endfunction()
 # An archive, from which a module takes only what it uses of the library's insides.
 add_library(ranksplit_core_archive STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:ranksplit_core>)
 
-add_library(ranksplit_cuda_host OBJECT
-  src/backend/cuda/batches.c src/backend/cuda/cuda.c src/backend/cuda/dense.c
-  src/backend/cuda/device.c src/backend/cuda/pass.c src/backend/cuda/plan.c
-  src/backend/cuda/status.c src/backend/cuda/upload.c)
+file(GLOB cuda_host_sources CONFIGURE_DEPENDS src/backend/cuda/*.c)
+list(FILTER cuda_host_sources EXCLUDE REGEX "/load[^/]*$")
+add_library(ranksplit_cuda_host OBJECT ${cuda_host_sources})
 target_include_directories(ranksplit_cuda_host SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 target_compile_definitions(ranksplit_cuda_host PRIVATE RS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ranksplit_cuda_host PUBLIC ranksplit_core_archive ranksplit_internal)

@@ -5,9 +5,7 @@
 #include "src/admm/decompose_backend.h"
 #include "src/backend/cuda/load.h"
 #include "src/base/message.h"
-
-/* Single precision can prove a gap down to about this. */
-static const double finest_single_tol = 1e-5;
+#include "src/solver/precision.h"
 
 /* A core solves about this many entries in the second or so that a GPU takes to start. Beyond a
  * few cores, memory sets the CPU's pace. */
@@ -37,13 +35,6 @@ ranksplit_error ranksplit_backend_check(ranksplit_backend backend, ranksplit_mes
     }
 }
 
-static bool wants_single(const ranksplit_settings *settings, ranksplit_type type) {
-    if (settings->precision == RANKSPLIT_PRECISION_AUTO) {
-        return type == RANKSPLIT_UINT8 && settings->tol >= finest_single_tol;
-    }
-    return settings->precision == RANKSPLIT_PRECISION_SINGLE;
-}
-
 static double bytes_or_any(uint64_t limit) {
     return limit > 0 ? (double)limit : INFINITY;
 }
@@ -63,7 +54,7 @@ rs_problem rs_outline_problem(rs_view tall, const ranksplit_settings *settings) 
         .objective = {.nonneg = settings->nonneg != 0,
                       .grouped = settings->scheme == RANKSPLIT_SCHEME_GROUPED},
         .tol = settings->tol,
-        .single = rs_plain_backend(settings) == NULL && wants_single(settings, tall.type),
+        .single = rs_plain_backend(settings) == NULL && rs_wants_single(settings, tall.type),
         .full_spectrum = settings->full_spectrum != 0,
         .threads = settings->threads > 0 ? settings->threads : ranksplit_default_threads(),
         .instruction_set = settings->instruction_set ? settings->instruction_set
