@@ -45,11 +45,14 @@ typedef struct run {
 
 /* From the sums of an update, which are those of the L before it. */
 static ranksplit_error steer(run *r) {
+    const double last_gap = r->bounds.gap;
     r->bounds = rs_forecast_bounds(&r->forecast, r->problem, &r->sums);
     if (!isfinite(r->bounds.objective + r->bounds.residual)) {
         return RANKSPLIT_ERROR_NUMERIC;
     }
-    if (r->step.measure_all) {
+    if (r->polish == POLISH_UNDER_WAY) {
+        r->bounds.gap = last_gap; /* polishing spoils the dual point, but keeps the proven bound */
+    } else if (r->step.measure_all) {
         rs_apply_lower_bound(&r->bounds, r->best_lower_bound);
     }
     if (r->settings->penalty == 0 && r->step.steering && r->polish != POLISH_UNDER_WAY) {
@@ -67,8 +70,9 @@ static ranksplit_error advance(run *r) {
     r->step.next_penalty = r->polish == POLISH_UNDER_WAY
                                ? rs_polishing_penalty(r->problem, r->step.penalty)
                                : r->penalty.value;
-    /* Near the end, the error of a sample would put the certificate off. */
-    r->step.measure_all = r->bounds.gap < 5 * r->problem->tol;
+    /* Near the end, the error of a sample would put the certificate off. Polishing needs none. */
+    r->step.measure_all =
+        r->polish != POLISH_UNDER_WAY && r->bounds.gap * r->forecast.pace < 2 * r->problem->tol;
     RS_TRY(r->backend->update(r->state, &r->step, &r->sums));
     if (!r->step.first) {
         RS_TRY(steer(r));
