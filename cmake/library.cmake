@@ -38,6 +38,16 @@ target_link_libraries(ranksplit_core PRIVATE ranksplit_internal)
 target_compile_definitions(ranksplit_core PRIVATE RS_VERSION="${PROJECT_VERSION}")
 set(ranksplit_objects $<TARGET_OBJECTS:ranksplit_core>)
 
+# Further arguments are compiler flags.
+macro(add_kernels name source)
+  add_library(${name} OBJECT kernels/cpu/${source})
+  target_link_libraries(${name} PRIVATE ranksplit_internal)
+  target_compile_options(${name} PRIVATE ${ARGN} -ffp-contract=fast)
+  # Less optimised, their accumulators live in memory, where a sanitizer checks every access.
+  target_compile_options(${name} PRIVATE $<$<BOOL:${RANKSPLIT_SANITIZE}>:-O2>)
+  list(APPEND ranksplit_objects $<TARGET_OBJECTS:${name}>)
+endmacro()
+
 set(instruction_sets portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   list(APPEND instruction_sets avx2 avx512)
@@ -48,15 +58,18 @@ endif()
 foreach(set IN LISTS instruction_sets)
   foreach(precision single double)
     set(kernels rs_tiles_${set}_${precision})
-    add_library(${kernels} OBJECT kernels/cpu/tile.c)
-    target_link_libraries(${kernels} PRIVATE ranksplit_internal)
-    target_compile_options(${kernels} PRIVATE ${${set}_flags} -ffp-contract=fast)
-    # Less optimised, their accumulators live in memory, where a sanitizer checks every access.
-    target_compile_options(${kernels} PRIVATE $<$<BOOL:${RANKSPLIT_SANITIZE}>:-O2>)
+    add_kernels(${kernels} tile.c ${${set}_flags})
     target_compile_definitions(${kernels} PRIVATE
       RS_TILE_KERNELS=${kernels} $<$<STREQUAL:${precision},single>:RS_SINGLE>)
-    list(APPEND ranksplit_objects $<TARGET_OBJECTS:${kernels}>)
   endforeach()
+endforeach()
+
+# Products in 16-bit integers, where they are faster than in floats.
+list(REMOVE_ITEM instruction_sets portable)
+list(APPEND avx512_flags -mavx512vnni)
+foreach(set IN LISTS instruction_sets)
+  add_kernels(rs_shorts_${set} short_tile.c ${${set}_flags} -fno-math-errno)
+  target_compile_definitions(rs_shorts_${set} PRIVATE RS_SHORT_KERNELS=rs_shorts_${set} RS_SINGLE)
 endforeach()
 
 add_library(ranksplit SHARED ${ranksplit_objects})

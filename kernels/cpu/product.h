@@ -43,6 +43,15 @@ typedef struct lookahead {
     const char *end;
 } lookahead;
 
+RS_ENTRYWISE void look_ahead(lookahead *ahead) {
+    UNROLLED for (int line = 0; line < 6; line++) {
+        if (ahead->next < ahead->end) {
+            __builtin_prefetch(ahead->next, 0, 2);
+            ahead->next += 64;
+        }
+    }
+}
+
 typedef struct product {
     const real *a; /* a tile of `depth` columns */
     const real *b; /* depth x cols, column major */
@@ -60,12 +69,7 @@ RS_ENTRYWISE void multiply_patch(const product *p, int64_t first_vector, int vec
             sum[j][i] = (vector){0};
         }
     }
-    UNROLLED for (int line = 0; line < 6; line++) {
-        if (ahead->next < ahead->end) {
-            __builtin_prefetch(ahead->next, 0, 2);
-            ahead->next += 64;
-        }
-    }
+    look_ahead(ahead);
     const vector *a = (const vector *)p->a + first_vector;
     const real *b = p->b + first_col * p->b_stride;
     for (int64_t l = 0; l < p->depth; l++, a += TILE_VECTORS) {

@@ -8,7 +8,8 @@
 
 enum {
     RS_TILE_BYTES = 256,
-    RS_PANEL_COLS = 16 /* the sketch is kept in panels this wide, so that it can grow in place */
+    RS_BLOCK_COLS = 96, /* of a tile, that go from L to X to the sketch within the L1 cache */
+    RS_PANEL_COLS = 16  /* the sketch is kept in panels this wide, so that it can grow in place */
 };
 
 /* One pass over the rows. void pointers are to the working precision. */
@@ -26,6 +27,7 @@ typedef struct rs_tile_job {
     const void *mixing; /* L = P mixing; sketch_cols x cols, column major */
     const void *basis;  /* the next V; cols x basis_cols, column major */
     int64_t basis_cols;
+    const struct rs_short_operands *shorts; /* mixing and basis again, for kernels/cpu/shorts.h */
 } rs_tile_job;
 
 /* One worker's memory. For `count` columns F after `before` others E, products are F' [E F],
@@ -35,6 +37,7 @@ typedef struct rs_tile_work {
     void *partial;    /* products of the last few tiles */
     double *products; /* laid out like partial */
     rs_sums sums;
+    double rounding; /* the squared errors that shorts are expected to have left in L */
 } rs_tile_work;
 
 typedef struct rs_tile_kernels {

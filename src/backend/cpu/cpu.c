@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/backend/cpu/dispatch.h"
+#include "src/backend/cpu/shorts.h"
 #include "src/backend/subspace.h"
 #include "src/base/memory.h"
 #include "src/base/message.h"
@@ -21,6 +22,7 @@ typedef struct cpu {
     const rs_problem *problem;
     ranksplit_message *message;
     const rs_tile_kernels *kernels;
+    const rs_short_kernels *shorts; /* NULL once updates need floats */
     size_t real_size;
     int64_t tiles;
     void *state;
@@ -32,6 +34,8 @@ typedef struct cpu {
     double *subspace_memory;
     void *mixing; /* the subspace's, in the working precision */
     void *basis;
+    void *short_memory;
+    rs_short_operands short_operands;
 
     int64_t workers;
     rs_tile_work *work;
@@ -49,6 +53,14 @@ static int64_t count_certifiers(const rs_view *matrix, int64_t workers) {
     return rs_min(workers, rs_max(4, matrix->rows / (16 * matrix->cols)));
 }
 
+static int64_t scratch_cols(const rs_problem *problem, int64_t width) {
+    const int64_t cols = problem->matrix.cols;
+    const rs_short_kernels *shorts = rs_short_kernels_for(problem);
+    return rs_max(
+        rs_tile_kernels_for(problem->instruction_set, problem->single)->scratch_cols(cols, width),
+        shorts != NULL ? shorts->scratch_cols(cols, width) : 0);
+}
+
 static double footprint_at_width(const rs_problem *problem, int64_t width) {
     const rs_tile_kernels *kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
     const int64_t cols = problem->matrix.cols;
@@ -56,7 +68,7 @@ static double footprint_at_width(const rs_problem *problem, int64_t width) {
     const int64_t workers = count_workers(problem, tiles);
     const double columns = (double)tiles * (double)(cols * rs_state_planes(&problem->objective) +
                                                     rs_round_up(width, RS_PANEL_COLS)) +
-                           (double)workers * (double)kernels->scratch_cols(cols, width);
+                           (double)workers * (double)scratch_cols(problem, width);
     const double gram = (double)rs_round_up(cols, kernels->tile_rows) * (double)cols;
     const double products =
         (double)workers * (double)rs_round_up(width, kernels->tile_rows) * (double)(cols + width) +
@@ -78,6 +90,7 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     c->problem = problem;
     c->message = message;
     c->kernels = rs_tile_kernels_for(problem->instruction_set, problem->single);
+    c->shorts = rs_short_kernels_for(problem);
     c->real_size = rs_real_size(problem);
     c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
     c->subspace = rs_subspace_start(problem, &rs_host_dense, &c->workers);
@@ -122,10 +135,11 @@ static ranksplit_error reserve_width(cpu *c) {
     c->capacity = width;
 
     bool complete =
-        renew(&c->mixing, width, cols, c->real_size) && renew(&c->basis, cols, width, c->real_size);
+        renew(&c->mixing, width, cols, c->real_size) &&
+        renew(&c->basis, cols, width, c->real_size) &&
+        renew(&c->short_memory, rs_short_operands_size(cols, width), 1, sizeof(int32_t));
     for (int64_t w = 0; complete && w < c->workers; w++) {
-        complete =
-            renew(&c->work[w].scratch, c->kernels->scratch_cols(cols, width), 1, RS_TILE_BYTES);
+        complete = renew(&c->work[w].scratch, scratch_cols(c->problem, width), 1, RS_TILE_BYTES);
     }
     for (int64_t p = 0; complete && p * RS_PANEL_COLS < width; p++) {
         if (c->sketch[p] == NULL) {
@@ -188,7 +202,8 @@ static rs_tile_job make_job(cpu *c, const rs_step *step, const double *mixing, i
                          .sketch_cols = s->rank > 0 ? s->used_width : 0,
                          .mixing = c->mixing,
                          .basis = c->basis,
-                         .basis_cols = s->width};
+                         .basis_cols = s->width,
+                         .shorts = &c->short_operands};
 }
 
 typedef struct pass {
@@ -242,15 +257,37 @@ static ranksplit_error run_pass(cpu *c, const rs_step *step, const pass *p, rs_s
     return rs_share_pass(c->problem, sums, p->cross, p->gram, p->count);
 }
 
+/* A team's members may differ in this: each compares its own rounding with its share of the sums.
+ */
+static void review_shorts(cpu *c, const rs_sums *sums) {
+    double rounding = 0;
+    for (int64_t w = 0; w < c->workers; w++) {
+        rounding += c->work[w].rounding;
+    }
+    const double share = (double)c->problem->matrix.rows / (double)c->problem->all_rows;
+    if (!rs_shorts_suffice(rounding, share * sums->of[RS_SUM_VIOLATION])) {
+        c->shorts = NULL;
+    }
+}
+
 static ranksplit_error update(void *state, const rs_step *step, rs_sums *sums) {
     cpu *c = state;
     rs_subspace *s = &c->subspace;
     const int64_t cols = c->problem->matrix.cols;
     RS_TRY(reserve_width(c));
     RS_TRY(rs_subspace_fill(s));
-    to_working_precision(c, s->basis, cols * s->width, c->basis);
-    return run_pass(
-        c, step, &(pass){c->kernels->update, c->workers, cols, s->width, s->cross, s->gram}, sums);
+    pass p = {c->kernels->update, c->workers, cols, s->width, s->cross, s->gram};
+    if (c->shorts != NULL) {
+        p.kernel = c->shorts->update;
+        c->short_operands = rs_round_operands(s, c->short_memory);
+    } else {
+        to_working_precision(c, s->basis, cols * s->width, c->basis);
+    }
+    RS_TRY(run_pass(c, step, &p, sums));
+    if (c->shorts != NULL && !step->first) {
+        review_shorts(c, sums);
+    }
+    return RANKSPLIT_OK;
 }
 
 static ranksplit_error shrink(void *state, double level, rs_spectrum *spectrum) {
@@ -315,6 +352,7 @@ static void destroy(void *state) {
     free(c->subspace_memory);
     free(c->mixing);
     free(c->basis);
+    free(c->short_memory);
     free(c->work);
     free(c->product_room);
     free(c);

@@ -24,3 +24,16 @@ const rs_tile_kernels *rs_tile_kernels_for(ranksplit_instruction_set set, bool s
         return single ? &rs_tiles_portable_single : &rs_tiles_portable_double;
     }
 }
+
+const rs_short_kernels *rs_short_kernels_of(ranksplit_instruction_set set) {
+    switch (set) {
+#ifdef RS_X86_KERNELS
+    case RANKSPLIT_ISA_AVX512:
+        return __builtin_cpu_supports("avx512vnni") ? &rs_shorts_avx512 : NULL;
+    case RANKSPLIT_ISA_AVX2:
+        return &rs_shorts_avx2;
+#endif
+    default:
+        return NULL;
+    }
+}
