@@ -1,3 +1,7 @@
+/* One Newton step for the weights w of a basis B. With the loss's slopes f and curvatures c at the
+ * entries, and the prior's stiffness s and mean m, it solves
+ *
+ *   (B' diag(c) B + diag(s)) step = B' f - diag(s) (w - m). */
 #include "src/fit/ridge.h"
 
 #include <math.h>

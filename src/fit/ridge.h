@@ -1,4 +1,5 @@
-/* A step of weighted ridge regression on a small basis: what both robust fits iterate. */
+/* A step of weighted ridge regression on a small basis. The robust fits of a frame's lighting and
+ * of a table's row both repeat it, each with its own loss. */
 #ifndef RANKSPLIT_FIT_RIDGE_H
 #define RANKSPLIT_FIT_RIDGE_H
 
@@ -20,7 +21,7 @@ typedef struct rs_ridge {
     double *normal;      /* rank x rank */
 } rs_ridge;
 
-/* False if memory is short. The basis stays the caller's. */
+/* False if memory is short; close it either way. The basis stays the caller's. */
 bool rs_ridge_open(rs_ridge *ridge, int64_t rank, int64_t length, const double *basis);
 void rs_ridge_close(rs_ridge *ridge);
 

@@ -1,4 +1,7 @@
-/* Newton's method with an exact line search, while the loss's quadratic zone narrows. */
+/* The objective is in row_fit.h. It is minimised by Newton's method with an exact line search. The
+ * Huber loss's quadratic zone starts 1 wide on each side, and is halved at each step until it
+ * reaches the bound, since a narrow zone would hold too few entries at first to give a
+ * direction. */
 #include "src/fit/row_fit.h"
 
 #include <math.h>
@@ -12,7 +15,8 @@ enum {
 };
 
 static const double least_bound = 1e-8; /* stands in for exact PCP's 0 */
-/* Outliers add no curvature. This share of reweighted least squares' keeps steps in scale. */
+/* The loss has no curvature at an outlier, so a step could be far too long. Each outlier gets this
+ * share of the curvature that reweighted least squares would give it. */
 static const double outlier_damping = 0.01;
 
 typedef struct loss {

@@ -1,3 +1,4 @@
+/* Splits a new row of a table by the factors of a convex solve. */
 #ifndef RANKSPLIT_FIT_ROW_FIT_H
 #define RANKSPLIT_FIT_ROW_FIT_H
 

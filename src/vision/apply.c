@@ -1,3 +1,7 @@
+/* A frame's background is the scene's basis with the weights that lighting.c fits, and its levels
+ * say how far each pixel is from that (examine.c). A plain scene marks every pixel whose level
+ * reaches the threshold. A refined one joins pixels into objects, and then takes off what flutter,
+ * hard shadows, blur and ghosts account for, in that order. */
 #include "src/vision/apply.h"
 
 #include "src/base/minmax.h"
@@ -13,14 +17,15 @@ static void cut_at_threshold(const uint8_t *levels, int64_t pixels, uint8_t *mas
     }
 }
 
-/* Of the frame in focus. */
+/* Writes the mask of the frame that the canvas has in focus. */
 static void make_mask(rs_canvas *canvas, uint8_t *mask) {
     const int64_t pixels = canvas->shape.pixels;
     if (!canvas->scene->refined) {
         cut_at_threshold(canvas->levels, pixels, mask);
         return;
     }
-    const double clear_ghost = 2; /* stricter than in learning: a lost object costs more */
+    /* This is stricter than RS_GHOST_RATIO, since a lost object costs more here than a ghost. */
+    const double clear_ghost = 2;
     rs_find_objects(canvas, mask);
     rs_drop_flutter(canvas, mask);
     rs_drop_shadows(canvas, mask);

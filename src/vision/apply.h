@@ -5,14 +5,14 @@
 #include "src/vision/canvas.h"
 #include "src/vision/region.h"
 
-/* What to make of some frames, packed frame after frame. Any of the outputs may be NULL. */
+/* Some frames, and where their results go, packed frame after frame. Any output may be NULL. */
 typedef struct rs_scene_task {
-    rs_view frames; /* whole, in any layout */
+    rs_view frames; /* whole frames as columns, in any layout */
     const rs_region *region;
     double sensitivity;
     uint8_t *masks;                 /* 255 for foreground; 0 elsewhere, and outside the region */
     void *backgrounds;              /* in the data's units; outside the region, the frame itself */
-    ranksplit_type background_type; /* any; integers are rounded and clipped */
+    ranksplit_type background_type; /* integers are rounded and clipped */
     bool nonneg;                    /* clips the backgrounds at 0 */
     /* For each frame, the share of its entries that lie over 4 deviations of the measured noise
      * from the background, whatever the floors and the sensitivity. It is estimated on RS_PROBES.
@@ -20,7 +20,8 @@ typedef struct rs_scene_task {
     float *strays;
 } rs_scene_task;
 
-/* On the calling thread alone. A frame's results do not depend on the other frames of the call. */
+/* This runs on the calling thread alone. A frame's results do not depend on the other frames of the
+ * call. */
 void rs_scene_apply(const rs_scene *scene, rs_canvas *canvas, const rs_scene_task *task);
 
 /* For a scene that is not refined: masks a frame by a threshold on its distance from a given

@@ -1,7 +1,12 @@
-/* L's right singular vectors say how the background changes from keyframe to keyframe. Each entry
- * of the basis is the regression of that entry on them, over the keyframes in which no object
- * covers it. So it is free of the nuclear norm's shrinking. A weak prior holds it to the scene as
- * it was, which decides only where an entry is hardly ever seen. */
+/* L's right singular vectors say how the background changes from keyframe to keyframe. They make
+ * the design v, which has a row for each keyframe k. For each entry x of the frame, the basis gets
+ * the c that minimises
+ *
+ *   sum over k of (x_k - sum_j v_kj c_j)^2  +  sum over j of stiffness_j (c_j - p_j)^2,
+ *
+ * over the keyframes in which no object covers that entry. This regression is free of the nuclear
+ * norm's shrinking. The prior p is the scene as it was. It is weak, so it decides only where an
+ * entry is hardly ever seen. */
 #include "src/vision/basis.h"
 
 #include <math.h>
@@ -14,7 +19,7 @@
 #include "src/vision/spread.h"
 
 enum {
-    FRAMES_A_COMPONENT = 4
+    FRAMES_PER_COMPONENT = 4
 };
 
 typedef struct regression {
@@ -24,11 +29,12 @@ typedef struct regression {
 } regression;
 
 int rs_most_rank(int64_t keyframes) {
-    return (int)rs_max(RS_TONE_RANK, rs_min(keyframes / FRAMES_A_COMPONENT, RS_MOST_TERMS));
+    return (int)rs_max(RS_TONE_RANK, rs_min(keyframes / FRAMES_PER_COMPONENT, RS_MOST_TERMS));
 }
 
-/* The first column is L's first right vector, the exposure, with a mean of 1. It is all ones if
- * that vector changes its sign. Returns how many of L's vectors it has used up. */
+/* Sets the design's first column, the exposure, to L's first right vector with a mean of 1. `seen`
+ * weighs the keyframes. If that vector's mean is small beside its size, as when it changes its
+ * sign, the column is all ones instead. Returns how many of L's vectors it has used: 1 or 0. */
 static int set_exposure(const rs_solved *solved, const double *seen, rs_design *design) {
     double total = 0;
     double sum = 0;
@@ -58,7 +64,8 @@ static void set_design(const rs_study *study, const rs_solved *solved, const dou
     const double least =
         given > 0 ? 0 : fmax(0.1 * study->scene->noise_floor, 0.35 * noise) * sqrt(entries);
     const int most = given > 0 ? given : (int)rs_min(rs_most_rank(frames), frames / 2);
-    /* The priors count in observations. The more of an entry is hidden, the less may it vary. */
+    /* A prior's stiffness is measured in keyframes. It grows with each keyframe that hides the
+     * entry, so that an entry which is seldom seen may vary little. */
     const float stiffness = 0.5F;
     *design = (rs_design){
         .observations = frames, .terms = 1, .stiffness = {0.02F}, .gap_stiffness = 0.2F};
@@ -123,7 +130,8 @@ typedef struct tile_fit {
     float *misfits; /* of each keyframe; before a fit, the targets that it is to use */
 } tile_fit;
 
-/* Leaves the misfits of `all` from a fit to `used`. Either may be the fit's misfits. */
+/* Fits the tile's vectors to the targets `used`, and sets the misfits to `all` less that fit.
+ * Either array may be the misfits themselves. */
 static void regress(const regression *r, const rs_tile *tile, const float *used, const float *all,
                     const tile_fit *fit) {
     memcpy(fit->vectors, fit->priors, sizeof(float) * RS_TILE_STRIDE * r->design.terms);
@@ -141,8 +149,8 @@ static void regress(const regression *r, const rs_tile *tile, const float *used,
     }
 }
 
-/* Replaces the misfits with the targets, less those in light whose misfit is over `reach` times the
- * median of its entry, and over the floor. */
+/* Prepares the next fit: the misfits are replaced with the targets. Within a light, a target
+ * becomes NaN if its misfit exceeded `reach` times its entry's median misfit, plus a floor. */
 static void trim_light(const rs_study *study, const rs_tile *tile, float reach,
                        const tile_fit *fit) {
     const int channels = study->footage.channels;

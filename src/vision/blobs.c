@@ -1,3 +1,6 @@
+/* Connected components by union-find on runs: each run of a row is joined to the runs of the row
+ * above that share an edge with it. A run's root is always an earlier run, so one last pass in
+ * order leaves each run pointing at the first run of its blob. */
 #include "src/vision/blobs.h"
 
 #include <string.h>

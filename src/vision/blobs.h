@@ -4,8 +4,9 @@
 
 #include "src/vision/examine.h"
 
-/* Lists the runs of one mark, in marks of only background and object, in the canvas. Runs that
- * share an edge get one root, and all get a tally of 0. Returns how many there are. */
+/* Lists in the canvas the runs of pixels that have this mark, and returns their number. `marks`
+ * must hold only RS_BACKGROUND and RS_OBJECT. Runs that share an edge get the same root, and all
+ * tallies start at 0. */
 int32_t rs_find_runs(rs_canvas *canvas, const uint8_t *marks, int mark);
 
 /* Background that objects cut off from the frame's border becomes object. */

@@ -5,10 +5,10 @@
 #include "src/vision/lighting.h"
 
 enum {
-    RS_GROUP_FRAMES = 4, /* a call should have this many, to share a pass over the scene */
+    RS_GROUP_FRAMES = 4, /* frames that share one pass over the scene */
     RS_ROW_MARGIN = 16,  /* items on each side of a row of column sums: a whole vector */
     RS_TALLIES = 5,
-    RS_PATCH_PIXELS = 16 /* consecutive ones, which rs_look_at renders together */
+    RS_PATCH_PIXELS = 16 /* consecutive pixels that rs_look_at renders together */
 };
 
 /* What a pixel is, while a mask is being made. */
@@ -42,11 +42,13 @@ typedef struct rs_canvas {
     uint8_t *levels;
     float *frame;
     float *background;
-    uint8_t *is_rendered; /* for each patch */
+    uint8_t *is_rendered; /* a flag for each patch */
 
+    /* Working memory. The beliefs are two planes of a byte a pixel, which segment.c works in and
+     * other steps borrow. */
     int8_t *beliefs[2];
-    int16_t *columns; /* a row, with margins */
-    int16_t *sums;    /* a row */
+    int16_t *columns; /* one row of sums down the window, with margins */
+    int16_t *sums;    /* one row of sums over the whole window */
     rs_run *runs;
     rs_ridge ridge;
 } rs_canvas;

@@ -1,3 +1,9 @@
+/* For a pixel with the misfit r = frame - background, and the scene's whitening W there,
+ *
+ *   level = RS_THRESHOLD_LEVEL x sensitivity x |W r| / (tolerance x rs_threshold_distance),
+ *
+ * rounded down to a byte. |W r| is the Mahalanobis distance, and the tolerance is that of the
+ * frame's lighting. Outside the region the level is 0. */
 #include "src/vision/examine.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/* Holds a group of frames against a scene, in one pass over its basis and whitening. */
+/* Compares a group of frames with a scene, in one pass over its basis and whitening. */
 #ifndef RANKSPLIT_VISION_EXAMINE_H
 #define RANKSPLIT_VISION_EXAMINE_H
 
@@ -29,13 +29,13 @@ void rs_examine_group(rs_canvas *canvas, double sensitivity, const rs_background
 void rs_examine_pair(const rs_scene *scene, const rs_footage *frame, const rs_footage *background,
                      double sensitivity, uint8_t *levels);
 
-/* Turns to one frame of the group. */
+/* Puts one frame of the group in focus, for rs_look_at and the decisions on blobs. */
 void rs_focus_on(rs_canvas *canvas, int frame);
 
 void rs_render_patch(rs_canvas *canvas, int64_t patch);
 
-/* Returns the place of a pixel's entries in the canvas's frame and background, and has them made.
- */
+/* Returns the index of a pixel's first entry in the canvas's frame and background. It renders the
+ * pixel's patch first if that has not been done. */
 static inline int64_t rs_look_at(rs_canvas *canvas, int64_t pixel) {
     if (!canvas->is_rendered[pixel / RS_PATCH_PIXELS]) {
         rs_render_patch(canvas, pixel / RS_PATCH_PIXELS);

@@ -1,5 +1,8 @@
 /* The best threshold lies at a fixed share of the objects' own contrast: lower, it takes in their
- * shade and blur, and higher, it loses their weaker parts. So the floors are shares of that. */
+ * shade and blur, and higher, it loses their weaker parts. So the floors follow m, the typical
+ * misfit of the pixels that surely belong to objects. Every channel is allowed a deviation of 0.035
+ * m. Shade is allowed one that grows with the brightness, and is 0.085 m in the middle of the
+ * scene's range. */
 #include "src/vision/floors.h"
 
 #include <math.h>
@@ -10,8 +13,8 @@
 #include "src/vision/segment.h"
 
 enum {
-    BINS_AN_OCTAVE = 8,
-    BINS = 16 * BINS_AN_OCTAVE
+    BINS_PER_OCTAVE = 8,
+    BINS = 16 * BINS_PER_OCTAVE
 };
 
 /* Counts of the misfits of sure objects, in equal steps of the logarithm from `least` on. */
@@ -33,13 +36,14 @@ static void set_floors(rs_study *study, double misfit) {
     const double floor_share = 0.035; /* of the misfit, in each channel */
     const double shade_share = 0.085; /* and in all at once, at a pixel of middling brightness */
     rs_scene *scene = study->scene;
-    const bool is_too_short = study->frames < RS_MOST_KEYFRAMES / 4; /* to tell a pixel's noise */
+    /* to measure each pixel's own noise */
+    const bool is_too_short = study->frames < RS_MOST_KEYFRAMES / 4;
     const double least = fmax(rs_is_whole(study->lesson->keyframes.type) ? 0.5 / scene->unit : 0,
                               is_too_short ? study->noise : 0);
     study->object_misfit = misfit;
     scene->noise_floor = fmax(fmax(floor_share * misfit, least), RS_LEAST_MISFIT);
-    /* Shade grows with the brightness. Where black lies is not known, but the darkest level of a
-     * flat scene is far above it. */
+    /* Shade grows with the height above black. Where black lies is not known, and the darkest level
+     * of a flat scene is far above it, so black is put one misfit below that level. */
     const double middle = misfit + study->contrast / 2;
     scene->dark_level = study->dark_level - misfit;
     scene->shade_share = middle > 0 ? shade_share * misfit / middle : 0;
@@ -67,7 +71,7 @@ static void count_misfits(rs_study *study, int frame, rs_canvas *canvas, void *c
             const float ratio =
                 canvas->levels[i] >= sure ? rs_misfit_at(canvas, i) / found->least : 0;
             if (ratio >= 1) {
-                found->counts[frame][(int)fminf(BINS_AN_OCTAVE * log2f(ratio), BINS - 1)]++;
+                found->counts[frame][(int)fminf(BINS_PER_OCTAVE * log2f(ratio), BINS - 1)]++;
             }
         }
     }
@@ -81,7 +85,7 @@ static double typical_misfit(const census *found) {
     double total = 0;
     int64_t count = 0;
     for (int bin = 0; bin < BINS; bin++) {
-        misfits[bin] = found->least * exp2((bin + 0.5) / BINS_AN_OCTAVE);
+        misfits[bin] = found->least * exp2((bin + 0.5) / BINS_PER_OCTAVE);
         for (int k = 0; k < RS_MOST_KEYFRAMES; k++) {
             weights[bin] += found->counts[k][bin] * misfits[bin];
             count += found->counts[k][bin];
@@ -103,7 +107,8 @@ void rs_fit_floors(rs_study *study) {
     census found = {.least = (float)least_misfit(study)};
     rs_study_frames(study, 1, count_misfits, &found);
     const double usual = usual_share * study->contrast;
-    const double most = fmax(4 * usual, found.least); /* lest glaring objects hide all others */
+    /* A few glaring objects must not raise the floors until they hide all others. */
+    const double most = fmax(4 * usual, found.least);
     const double misfit = typical_misfit(&found);
     set_floors(study, isnan(misfit) ? usual : fmin(misfit, most));
     rs_scene_prepare(study->scene, study->workers);

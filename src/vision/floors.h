@@ -11,8 +11,8 @@ void rs_set_usual_floors(rs_study *study);
 /* Sets the floors for the faintest objects that can be told from rounding and compression. */
 void rs_set_least_floors(rs_study *study);
 
-/* With the least floors and a covariance, this measures how much the keyframes' objects stand out,
- * sets the floors for that, and prepares the scene. It overwrites the marks. */
+/* Measures how much the keyframes' objects stand out, sets the floors for that, and prepares the
+ * scene. The scene must have the least floors and a covariance. This overwrites the marks. */
 void rs_fit_floors(rs_study *study);
 
 #endif

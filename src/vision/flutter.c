@@ -1,6 +1,11 @@
-/* A pixel's covariance does not hold what moves in place: a gust bends a twig over pixels that it
+/* A pixel's covariance does not cover what moves in place: a gust bends a twig over pixels that it
  * seldom reaches, and over many of them at once, so that neighbours confirm each other. But the
- * misfit is then only a few times the flutter nearby, and the patch is small. */
+ * misfit is then only a few times the flutter nearby, and the blob is small. So a blob is dropped
+ * if, both in brightness and in hue,
+ *
+ *   mean misfit  <  mean flutter x 8 / (1 + area / 300),
+ *
+ * where the means are over a sample of its pixels, and the area is in squares of the radius. */
 #include "src/vision/flutter.h"
 
 #include <math.h>
@@ -39,7 +44,8 @@ static void hear_flutter(rs_canvas *canvas, const uint8_t *marks, const rs_run *
     const int64_t y = run->start / shape->width;
     const int64_t length = run->end - run->start;
     tally[AREA] += (float)length / (float)(shape->radius * shape->radius);
-    /* Every blob is heard in its first run, and a tall one in some of the others. */
+    /* Only every radius-th row is sampled, but a blob's first run always is, so that none is
+     * missed. */
     if (y % shape->radius != 0 && run != canvas->runs + run->root) {
         return;
     }

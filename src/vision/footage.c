@@ -11,7 +11,7 @@ enum {
     RUN = 256 /* entries that pass through doubles at a time */
 };
 
-/* In the unit. The square of a misfit this large still fits a float. */
+/* Entries are clipped to this size, in the unit, so that a misfit's square still fits a float. */
 static const double largest = 1e9;
 
 /* Whether every byte, over this unit, is a float of moderate size. */
@@ -21,7 +21,8 @@ static bool suits_bytes(double unit) {
 
 RS_CLONED static void read_bytes(const uint8_t *bytes, const uint8_t *missing, int64_t count,
                                  float scale, float *restrict out) {
-    /* Passes take turns among too many frames for the processor to foresee each one's next run. */
+    /* A pass alternates among too many frames for the processor to foresee each one's next run, so
+     * that run is fetched here. */
     for (int64_t i = 0; count >= RUN && i < count; i += CACHE_LINE) {
         __builtin_prefetch((const void *)((uintptr_t)bytes + count + i), 0, 2); /* NOLINT */
     }

@@ -11,7 +11,8 @@ typedef struct rs_footage {
     const uint8_t *inside; /* NULL, or a byte a pixel; a pixel with 0 reads as missing */
 } rs_footage;
 
-/* Reads count entries down a column, over unit. Huge ones are clipped, so that squares fit. */
+/* Reads count entries down a column and divides them by the unit. Huge ones are clipped, so that
+ * their squares fit a float. */
 void rs_read_entries(const rs_view *view, int64_t first_row, int64_t col, int64_t count,
                      double unit, float *out);
 

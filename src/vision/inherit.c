@@ -1,3 +1,7 @@
+/* The first picture is masked like a frame, against an older scene. A blob that is neither light
+ * nor a ghost has arrived since then, and around it the older background and covariance are put
+ * back. An arrival that lies still counts the frames of each stretch in `rest`, and stays in the
+ * picture once that reaches SETTLING_FRAMES. Arrivals on the user's picture never settle. */
 #include "src/vision/inherit.h"
 
 #include <math.h>
@@ -13,8 +17,8 @@ enum {
     SETTLING_FRAMES = 500 /* what lies perfectly still for so long has become part of the scene */
 };
 
-/* Holds the first picture against an older scene, and marks what has clearly arrived since. Returns
- * false if over this share of it differs, as after a cut or a move of the camera. */
+/* Compares the first picture with an older scene, and marks what has clearly arrived since. Returns
+ * false if more than the share `most` of it differs, as after a cut or a move of the camera. */
 static bool find_arrivals(rs_study *study, const rs_scene *older, double most, uint8_t *marks) {
     const rs_scene *scene = study->scene;
     rs_canvas *canvas = &study->canvases[0];
@@ -81,7 +85,8 @@ static float restlessness(const rs_study *study, const rs_run *run) {
     return sum;
 }
 
-/* Sets the scene's `rest` on the arrivals that lie still. */
+/* On the arrivals that lie still, the scene's `rest` becomes the previous scene's plus the frames
+ * of this stretch. */
 static void time_rests(rs_study *study, const rs_scene *previous, uint8_t *arrivals) {
     rs_study_frames(study, 1, mark_changes, NULL);
     rs_canvas *canvas = &study->canvases[0];
@@ -124,7 +129,7 @@ static bool inherit_from_previous(rs_study *study, uint8_t *arrivals) {
         return false;
     }
     time_rests(study, previous, arrivals);
-    /* That took the canvas, which must hold the older scene's background again. */
+    /* time_rests used the canvas, which must hold the older scene's background again. */
     find_arrivals(study, previous, most, arrivals);
     rs_judge_blobs(&study->canvases[0], arrivals, &(rs_trial){hear_settling, NULL, scene->rest},
                    RS_BACKGROUND);

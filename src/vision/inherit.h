@@ -8,7 +8,7 @@
 /* The scene must have its floors. This overwrites the marks. False if memory is short. */
 bool rs_inherit(rs_study *study);
 
-/* The most that it takes, beside the scene's `rest`. */
+/* The most bytes that rs_inherit takes, beside the scene's `rest`. */
 uint64_t rs_inheriting_bytes(const rs_lesson *lesson);
 
 #endif

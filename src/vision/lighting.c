@@ -1,3 +1,10 @@
+/* With r_i the misfit at probe i, and v_i that probe's variance plus the squared noise floor, the
+ * weights w of the basis minimise
+ *
+ *   sum over i of r_i^2 / (v_i + r_i^2 / width)  +  sum over j of ((w_j - mean_j) / spread_j)^2.
+ *
+ * The first sum is the loss of Geman and McClure. No probe adds more than `width` to it, so objects
+ * hardly pull the fit. It is minimised by reweighted least squares, as the width falls to 4. */
 #include "src/vision/lighting.h"
 
 #include <math.h>
@@ -5,7 +12,7 @@
 
 #include "src/base/clones.h"
 
-/* The Geman-McClure loss, which lets go of what lies beyond `width` variances. */
+/* Sets each probe's force and curvature for one reweighted step. A missing probe gets none. */
 RS_CLONED static void weigh_probes(rs_ridge *ridge, const double *measured, double floor,
                                    double width) {
     const double *target = ridge->target;
@@ -24,9 +31,9 @@ RS_CLONED static void weigh_probes(rs_ridge *ridge, const double *measured, doub
     }
 }
 
-/* The share of the observed probes that lie within so many deviations of the fit, when this
- * variance is added to the measured one. Each is held against the fit at the probe `shift` further
- * on. */
+/* The share of the observed probes that lie within so many deviations of the fit, when `added` is
+ * added to the measured variance. With a shift, each probe is compared with the fit that many
+ * probes further on, which tells how much agrees by chance. */
 static double share_within(const rs_scene *scene, const rs_ridge *ridge, double deviations,
                            double added, int64_t shift) {
     int64_t observed = 0;
@@ -64,9 +71,10 @@ static double merit(const rs_scene *scene, const rs_ridge *ridge) {
     return explained(scene, ridge, 0) - explained(scene, ridge, scene->probes * 3 / 8);
 }
 
-/* The loss is not convex. Narrowing it by steps finds a light that is far from the typical one, but
- * follows the objects if they fill the frame. So a fit that leaves much unexplained must have more
- * merit than one that was narrow from the start, and either more than the typical light has. */
+/* The loss is not convex. Narrowing it step by step finds a light that is far from the typical one,
+ * but follows the objects if they fill the frame. So where that fit leaves much unexplained, two
+ * more are tried: one that is narrow from the start, and the typical weights. The most merit wins,
+ * and a near tie goes to the later try. */
 static void fit_weights(const rs_scene *scene, rs_ridge *ridge) {
     static const double tries[][6] = {{1024, 64, 16, 4, 4}, {4, 4, 4}, {0}};
     const double enough = 0.75;
@@ -102,8 +110,8 @@ static double variance_of(const rs_scene *scene, const double *levels) {
     return count > 0 ? fmax(squares - sum * sum / count, 0) / count : 0;
 }
 
-/* The variance that the floors give every pixel in every direction. In colour, shade has only one.
- */
+/* The variance that the floors give every pixel in every direction of colour. Shade counts only in
+ * grey frames, since in colour it has just one direction. */
 static double common_floor(const rs_scene *scene) {
     double darkest = INFINITY;
     for (int64_t i = 0; scene->shape.channels == 1 && i < scene->probes; i++) {
@@ -114,7 +122,8 @@ static double common_floor(const rs_scene *scene) {
     return scene->noise_floor * scene->noise_floor + pow(scene->shade_share * above, 2);
 }
 
-/* The floors are shares of a contrast, so they follow the light, while the noise stays. */
+/* In dim light objects stand out less, so the floors shrink with the background's contrast while
+ * the noise stays. This returns the factor by which a typical pixel's deviation then changes. */
 static double tolerance_of(const rs_scene *scene, const rs_ridge *ridge) {
     const double floor = common_floor(scene);
     if (!scene->refined || !isfinite(floor)) {

@@ -12,7 +12,7 @@ typedef struct rs_lighting {
     float strays;    /* the share of entries that lie far beyond the measured noise */
 } rs_lighting;
 
-/* The ridge is a canvas's. */
+/* The ridge is working memory, opened as rs_canvas_open does it. */
 rs_lighting rs_fit_lighting(const rs_scene *scene, const rs_footage *footage, int64_t frame,
                             rs_ridge *ridge);
 

@@ -1,6 +1,8 @@
-/* Such an object is in the first picture, and its motion makes the covariance there an island in a
- * quiet sea, within which it would never be found. So a small island gets the covariance of its
- * shore. It gets the shore's picture too, unless it is like that already. */
+/* Such an object is in the first picture, and its motion gives its place a high variance, within
+ * which it would never be found. So a small patch of high variance among quiet pixels gets the
+ * covariance of the pixels around it. It gets their picture too, unless it is like that already.
+ * Both are the mean of the nearest quiet pixel in each of the four directions, weighted by 1 /
+ * distance. */
 #include "src/vision/linger.h"
 
 #include <math.h>
@@ -15,7 +17,8 @@ enum {
 static void mark_restless(const rs_study *study, rs_canvas *canvas, uint8_t *marks) {
     const rs_scene *scene = study->scene;
     const rs_shape *shape = &scene->shape;
-    /* An island lies above both a tenth of the objects' misfit and twice the typical deviation. */
+    /* A restless pixel deviates by over a tenth of the objects' misfit, and over twice as much as
+     * the typical pixel. */
     const double restless = fmax(0.1 * study->object_misfit, 2 * sqrt(scene->typical_variance));
     rs_focus_on(canvas, 0);
     for (int64_t i = 0; i < shape->pixels; i++) {
@@ -58,7 +61,8 @@ static guess guess_entry(const rs_study *study, const uint8_t *marks, int64_t pi
     for (int d = 0; d < 4; d++) {
         int64_t distance = 1;
         while (distance <= room[d] && marks[pixel + distance * steps[d]] != RS_BACKGROUND) {
-            distance += 1 + distance / 4; /* far from the shore, a pixel near it is as good */
+            /* The further the search goes, the less it matters which quiet pixel it finds. */
+            distance += 1 + distance / 4;
         }
         const int64_t found = pixel + distance * steps[d];
         if (distance <= room[d] && study->witnesses[found] != 0) {

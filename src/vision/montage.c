@@ -138,7 +138,8 @@ static void measure_brightness(by_frame *samples, int count, float least, float 
     }
 }
 
-/* Turns the cell's distances, which stand in its seams, into costs. */
+/* The cell's seams come in holding the distances between its keyframes. This sets its costs, `near`
+ * and `joining` from them, and then turns them into the costs of seams. */
 static void set_costs(const rs_study *study, const float *brightness, float blur, cell *c) {
     const int frames = study->frames;
     const float seam_weight = 1;
@@ -179,7 +180,8 @@ static void set_costs(const rs_study *study, const float *brightness, float blur
     }
 }
 
-/* What one cell tells its neighbour, which receives it from this direction. */
+/* Sets the message that `to` receives from this direction: for each of its keyframes, the least
+ * that `from` and the seam between them would cost. */
 RS_CLONED static void pass_message(const cell *from, cell *to, int direction, int frames) {
     const int64_t stride = row_length(frames);
     by_frame message;
@@ -202,7 +204,7 @@ RS_CLONED static void pass_message(const cell *from, cell *to, int direction, in
     }
 }
 
-/* Along a line of cells that are `step` apart, and back. */
+/* Passes messages along a line of cells that are `step` apart, and then back. */
 static void sweep(cell *first, int64_t count, int64_t step, int direction, int frames) {
     for (int64_t i = 1; i < count; i++) {
         pass_message(first + (i - 1) * step, first + i * step, direction, frames);
@@ -236,7 +238,8 @@ static void choose_frames(const cell *cells, int frames, rs_montage *montage) {
         }
     }
     rs_sort(distances, count);
-    montage->noise = distances[count / 2]; /* for Gaussian noise, the two are about equal */
+    /* For Gaussian noise, the mean absolute difference of two frames is about one deviation. */
+    montage->noise = distances[count / 2];
 }
 
 bool rs_make_montage(const rs_study *study, rs_montage *montage) {

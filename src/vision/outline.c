@@ -1,3 +1,11 @@
+/* With F the frame, B its background, and r = F - B, a blob is
+ *
+ *   a ghost  if, across its outline,  sum |step of B|  >  ratio x sum |step of F|;
+ *   a glow   if, across its outline,  sum |r inside|  >  2.5 x sum |step of r|;
+ *   lit      if, within it, the steps of F mostly go the same way as those of B.
+ *
+ * So a ghost has its edge in the background, a glow has no edge at all, and light leaves the
+ * scene's texture visible. A blob counts as light if it is lit, or if it is a large glow. */
 #include "src/vision/outline.h"
 
 #include <math.h>
@@ -13,10 +21,11 @@ typedef struct crossing {
     int64_t behind;
 } crossing;
 
-typedef float crossing_fn(rs_canvas *canvas, const uint8_t *marks, crossing at, float parameter);
+typedef float crossing_fn(rs_canvas *canvas, const uint8_t *marks, crossing at,
+                          const void *context);
 
 static inline float sum_over_outline(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
-                                     crossing_fn *visit, float parameter) {
+                                     crossing_fn *visit, const void *context) {
     const int64_t width = canvas->shape.width;
     const int64_t x = run->start % width;
     const int64_t y = run->start / width;
@@ -24,74 +33,74 @@ static inline float sum_over_outline(rs_canvas *canvas, const uint8_t *marks, co
     const int64_t below = canvas->shape.height - 1 - y;
     float sum = 0;
     if (x > 0) {
-        sum += visit(canvas, marks, (crossing){run->start, -1, x, width - 1 - x}, parameter);
+        sum += visit(canvas, marks, (crossing){run->start, -1, x, width - 1 - x}, context);
     }
     if (last_x < width - 1) {
         const crossing right = {run->end - 1, 1, width - 1 - last_x, last_x};
-        sum += visit(canvas, marks, right, parameter);
+        sum += visit(canvas, marks, right, context);
     }
     for (int64_t pixel = run->start; pixel < run->end; pixel++) {
         if (y > 0 && marks[pixel - width] == RS_BACKGROUND) {
-            sum += visit(canvas, marks, (crossing){pixel, -width, y, below}, parameter);
+            sum += visit(canvas, marks, (crossing){pixel, -width, y, below}, context);
         }
         if (below > 0 && marks[pixel + width] == RS_BACKGROUND) {
-            sum += visit(canvas, marks, (crossing){pixel, width, below, y}, parameter);
+            sum += visit(canvas, marks, (crossing){pixel, width, below, y}, context);
         }
     }
     return sum;
 }
 
-/* Places in the canvas's frame and background. */
-typedef struct sides {
-    int64_t inside;
-    int64_t outside;
-} sides;
+/* One channel on one side of an outline. */
+typedef struct side {
+    float frame;
+    float background;
+} side;
 
-/* The true edge is blurred, so its two sides are read some way from the outline. */
-static sides sides_of(rs_canvas *canvas, const uint8_t *marks, crossing at) {
+/* A test of an outline. Its evidence is above 0 where a channel speaks for the test. */
+typedef struct edge_test {
+    float (*evidence)(side inside, side outside, float ratio);
+    float ratio;
+} edge_test;
+
+static float ghost_evidence(side inside, side outside, float ratio) {
+    return fabsf(inside.background - outside.background) -
+           ratio * fabsf(inside.frame - outside.frame);
+}
+
+static float glow_evidence(side inside, side outside, float ratio) {
+    const float misfit = inside.frame - inside.background;
+    return fabsf(misfit) - ratio * fabsf(misfit - (outside.frame - outside.background));
+}
+
+/* Sums an edge_test's evidence over the channels; it is 0 if one is missing. The true edge is
+ * blurred, so its two sides are read some way from the outline. */
+static inline float test_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at,
+                                  const void *context) {
+    const edge_test *test = context;
     const int64_t reach = canvas->shape.radius + 1;
-    int64_t inside = at.pixel;
-    for (int64_t i = rs_min(reach, at.behind); i > 0 && marks[inside - at.step] == RS_OBJECT; i--) {
-        inside -= at.step;
+    int64_t pixel = at.pixel;
+    for (int64_t i = rs_min(reach, at.behind); i > 0 && marks[pixel - at.step] == RS_OBJECT; i--) {
+        pixel -= at.step;
     }
-    return (sides){rs_look_at(canvas, inside),
-                   rs_look_at(canvas, at.pixel + at.step * rs_min(reach, at.ahead))};
-}
-
-static float ghost_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
-    const int channels = canvas->shape.channels;
-    const sides edge = sides_of(canvas, marks, at);
+    const int64_t in = rs_look_at(canvas, pixel);
+    const int64_t out = rs_look_at(canvas, at.pixel + at.step * rs_min(reach, at.ahead));
     float sum = 0;
-    for (int c = 0; c < channels; c++) {
-        const int64_t a = edge.inside + c;
-        const int64_t b = edge.outside + c;
-        sum += fabsf(canvas->background[a] - canvas->background[b]) -
-               ratio * fabsf(canvas->frame[a] - canvas->frame[b]);
+    for (int c = 0; c < canvas->shape.channels; c++) {
+        const side inside = {canvas->frame[in + c], canvas->background[in + c]};
+        const side outside = {canvas->frame[out + c], canvas->background[out + c]};
+        sum += test->evidence(inside, outside, test->ratio);
     }
     return isnan(sum) ? 0 : sum;
 }
 
-static float glow_evidence(rs_canvas *canvas, const uint8_t *marks, crossing at, float ratio) {
-    const int channels = canvas->shape.channels;
-    const sides edge = sides_of(canvas, marks, at);
-    float sum = 0;
-    for (int c = 0; c < channels; c++) {
-        const int64_t a = edge.inside + c;
-        const int64_t b = edge.outside + c;
-        const float inside = canvas->frame[a] - canvas->background[a];
-        const float outside = canvas->frame[b] - canvas->background[b];
-        sum += fabsf(inside) - ratio * fabsf(inside - outside);
-    }
-    return isnan(sum) ? 0 : sum;
-}
-
-static void hear_ghost(rs_canvas *canvas, const uint8_t *marks, const rs_run *run,
-                       const void *ratio, float *tally) {
-    tally[0] += sum_over_outline(canvas, marks, run, ghost_evidence, *(const float *)ratio);
+static void hear_edge(rs_canvas *canvas, const uint8_t *marks, const rs_run *run, const void *test,
+                      float *tally) {
+    tally[0] += sum_over_outline(canvas, marks, run, test_crossing, test);
 }
 
 void rs_mark_ghosts(rs_canvas *canvas, double ratio, uint8_t *marks) {
-    rs_judge_blobs(canvas, marks, &(rs_trial){hear_ghost, NULL, &(float){(float)ratio}}, RS_GHOST);
+    const edge_test test = {ghost_evidence, (float)ratio};
+    rs_judge_blobs(canvas, marks, &(rs_trial){hear_edge, NULL, &test}, RS_GHOST);
 }
 
 /* The tallies of the trial for light. */
@@ -124,7 +133,7 @@ static void hear_light(rs_canvas *canvas, const uint8_t *marks, const rs_run *ru
     (void)context;
     const rs_shape *shape = &canvas->shape;
     const float ratio = 2.5F; /* of a glow's misfit to its step at the outline; an object has 1 */
-    tally[GLOW] += sum_over_outline(canvas, marks, run, glow_evidence, ratio);
+    hear_edge(canvas, marks, run, &(edge_test){glow_evidence, ratio}, &tally[GLOW]);
     tally[AREA] += (float)(run->end - run->start) / (float)shape->pixels;
     const int64_t step = shape->radius + 1;
     if (run->start / shape->width % shape->radius != 0) {
@@ -157,10 +166,14 @@ void rs_mark_light(rs_canvas *canvas, int mark, uint8_t *marks) {
     rs_judge_blobs(canvas, marks, &(rs_trial){hear_light, is_light, NULL}, mark);
 }
 
-/* Clears pixels in beliefs[0], from the outline inwards, up to `share` of the edge's height. */
-static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at, float share) {
+/* Clears pixels in beliefs[0], from the outline inwards, while they differ from the background by
+ * less than `share` of what the strongest pixel just behind them does. */
+static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at,
+                           const void *context) {
     (void)marks;
-    const int64_t blur = 2; /* pixels, from the lens and from subsampled colour */
+    (void)context;
+    const float share = 0.4F; /* a little below half, where a blurred step has its true edge */
+    const int64_t blur = 2;   /* pixels, from the lens and from subsampled colour */
     const int64_t reach = rs_min(blur, at.behind);
     const uint8_t *levels = canvas->levels + at.pixel;
     int64_t peak = 0;
@@ -179,11 +192,10 @@ static float trim_crossing(rs_canvas *canvas, const uint8_t *marks, crossing at,
 }
 
 void rs_trim_halos(rs_canvas *canvas, uint8_t *marks) {
-    const float share = 0.4F; /* a little below half, where a blurred step has its true edge */
     const int32_t count = rs_find_runs(canvas, marks, RS_OBJECT);
     memcpy(canvas->beliefs[0], marks, canvas->shape.pixels);
     for (const rs_run *run = canvas->runs; run < canvas->runs + count; run++) {
-        sum_over_outline(canvas, marks, run, trim_crossing, share);
+        sum_over_outline(canvas, marks, run, trim_crossing, NULL);
     }
     memcpy(marks, canvas->beliefs[0], canvas->shape.pixels);
 }

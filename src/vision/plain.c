@@ -1,3 +1,6 @@
+/* With L = U diag(s) V' over n frames, vector j of the basis is u_j s_j / sqrt(n), and its weight
+ * in a frame is sqrt(n) times that frame's entry of v_j. A pixel is foreground where the root mean
+ * square of its misfit passes 4 noise levels and a tenth of the contrast. */
 #include "src/vision/plain.h"
 
 #include <math.h>

@@ -16,7 +16,8 @@ bool rs_region_open(rs_region *region, const rs_shape *shape, const uint8_t *ins
 /* How many of a frame's entries are inside; all, without a region. */
 int64_t rs_region_length(const rs_region *region, const rs_shape *shape);
 
-/* The mean brightness inside the first of these whole frames, which keeps their contrast. */
+/* The level to put outside: the mean brightness inside the first of these whole frames. Such a
+ * level adds nothing to their contrast. */
 double rs_region_choose_fill(const rs_region *region, const rs_shape *shape, const rs_view *frames);
 
 /* Copies a frame's entries inside, of `size` bytes each, next to one another. */

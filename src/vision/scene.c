@@ -1,3 +1,11 @@
+/* A frame's background is the sum of w_j b_j over the basis b. About that, a pixel is allowed the
+ * covariance
+ *
+ *   A = C + noise_floor^2 I + h h',    h = shade_share x max(typical background - dark_level, 0),
+ *
+ * where C is the measured covariance, and h is the change that shade would make to its channels.
+ * The whitening W is the inverse of A's Cholesky factor, so a misfit r lies |W r| deviations
+ * away. */
 #include "src/vision/scene.h"
 
 #include <float.h>
@@ -33,7 +41,8 @@ bool rs_scene_open(rs_scene *scene, rs_shape shape, int rank) {
     }
     /* The other vectors take no memory until they are written. */
     memset(scene->basis, 0, shape.length * sizeof(float));
-    /* One at a scattered place in each equal stretch, lest they line up with the columns. */
+    /* Each equal part of the frame gets one probe, at a scattered place, so that the probes do not
+     * line up with the frame's columns. */
     for (int64_t i = 0; i < probes; i++) {
         const int64_t start = i * shape.length / probes;
         const int64_t stretch = (i + 1) * shape.length / probes - start;
@@ -143,6 +152,12 @@ void rs_scene_set_threshold(rs_scene *scene, double threshold) {
     scene->shade_share = 0;
 }
 
+double rs_contrast_of(double *levels, int64_t count, double *dark_level) {
+    rs_sort(levels, count);
+    *dark_level = count > 0 ? levels[count / 100] : 0;
+    return count > 0 ? levels[count - 1 - count / 100] - *dark_level : 0;
+}
+
 double rs_scene_measure(rs_scene *scene) {
     double levels[RS_PROBES] = {0};
     int64_t count = 0;
@@ -152,9 +167,7 @@ double rs_scene_measure(rs_scene *scene) {
             levels[count++] = level;
         }
     }
-    rs_sort(levels, count);
-    scene->dark_level = levels[count / 100];
-    return levels[rs_max(count - 1 - count / 100, 0)] - scene->dark_level;
+    return rs_contrast_of(levels, count, &scene->dark_level);
 }
 
 void rs_scene_add_tones(rs_scene *scene, double dark_level, double contrast) {

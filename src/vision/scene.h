@@ -6,7 +6,8 @@
 
 enum {
     RS_MOST_SCENE_RANK = 32,
-    RS_PROBES = 2048 /* entries of a frame that its weights are fitted on */
+    RS_TONE_RANK = 3, /* of a picture with a tone curve */
+    RS_PROBES = 2048  /* entries of a frame that its weights are fitted on */
 };
 
 /* The variance of each channel of a pixel that no keyframe showed. Nothing can be told from its
@@ -70,14 +71,15 @@ double rs_threshold_distance(const rs_shape *shape);
 /* With no covariance, this makes the test a plain threshold on the root mean square misfit. */
 void rs_scene_set_threshold(rs_scene *scene, double threshold);
 
+/* Sorts the levels, and returns their range from the 1st to the 99th percentile. dark_level
+ * receives the lower end. Both are 0 if there are no levels. */
+double rs_contrast_of(double *levels, int64_t count, double *dark_level);
+
 /* Returns the contrast of the typical background, and sets dark_level. */
 double rs_scene_measure(rs_scene *scene);
 
 /* Gives a scene of one picture a tone curve: a constant and a square join its basis, since exposure
  * is a mere factor only without gamma and clipping. It needs room for RS_TONE_RANK vectors. */
-enum {
-    RS_TONE_RANK = 3
-};
 void rs_scene_add_tones(rs_scene *scene, double dark_level, double contrast);
 
 /* Some consecutive pixels of the background with these weights. */

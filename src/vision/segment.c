@@ -1,4 +1,11 @@
-/* All in bytes and 16-bit sums, of which a vector holds many. */
+/* Each pixel holds a belief between -SURE and SURE, which starts as its level less the threshold.
+ * Two mean-field steps of an Ising model then set
+ *
+ *   belief = level - threshold + 3 x the mean belief in the window around the pixel,
+ *
+ * clipped to that range. A pixel whose belief ends at 0 or more is an object's. A closing and the
+ * filling of holes join the parts. All is done in bytes and 16-bit sums, of which a vector holds
+ * many. */
 #include "src/vision/segment.h"
 
 #include <string.h>
@@ -86,8 +93,8 @@ static inline int8_t belief_from(int16_t support) {
     return (int8_t)(capped > -SURE ? capped : -SURE);
 }
 
-/* A mean-field step of an Ising model: a pixel's own evidence, plus `coupling` times the mean
- * belief around it. So no neighbourhood outvotes a distance of 1 + coupling thresholds. */
+/* One mean-field step. Since beliefs are clipped, no neighbourhood outvotes a pixel that lies 1 +
+ * coupling thresholds from the background. */
 RS_CLONED static void consult_neighbours(rs_canvas *canvas, const int8_t *before,
                                          int8_t *restrict after) {
     const int coupling = 3;
@@ -120,8 +127,8 @@ RS_CLONED static void decide(rs_canvas *canvas) {
     }
 }
 
-/* Of the ones in beliefs[0]. A closing bridges the parts of an object that happen to match the
- * background. */
+/* Turns the ones in beliefs[0] into marks. A closing bridges the parts of an object that happen to
+ * match the background. */
 static void join_parts(rs_canvas *canvas, uint8_t *marks) {
     const int16_t all = (int16_t)window_area(canvas->shape.radius);
     keep_where(canvas, canvas->beliefs[0], 1, canvas->beliefs[1]);

@@ -1,3 +1,8 @@
+/* A pixel's darkening is log2 of its background's brightness over its own, and counts only if it
+ * keeps its hue. The keyframes give a histogram of the darkenings within their objects. Its fullest
+ * window of three quarters of an octave is a shadow's if it holds 18% to 60% of the steps that were
+ * sampled, and the ground's texture shows through there. In a mask, the pixels that are darkened by
+ * about that much are then dropped, unless they lie among an object's other pixels. */
 #include "src/vision/shadow.h"
 
 #include <math.h>
@@ -6,7 +11,7 @@
 #include "src/vision/segment.h"
 
 enum {
-    BINS_AN_OCTAVE = 4,
+    BINS_PER_OCTAVE = 4,
     WINDOW = 3 /* bins that a shadow spreads over, with its noise and its half-shade */
 };
 
@@ -18,8 +23,8 @@ typedef struct darkening {
 } darkening;
 
 static darkening darkening_at(rs_canvas *canvas, int64_t pixel) {
-    const float tint =
-        1.18F; /* the light of the sky, which is left in a shadow, is a little blue */
+    /* A hue may change by this factor, since the sky that still lights a shadow is blue. */
+    const float tint = 1.18F;
     const int64_t place = rs_look_at(canvas, pixel);
     const float *frame = canvas->frame + place;
     const float *background = canvas->background + place;
@@ -44,10 +49,11 @@ static void count_step(rs_canvas *canvas, int64_t pixel, int64_t other, rs_shado
     }
     const float first = log2f(a.known / a.seen);
     const float second = log2f(b.known / b.seen);
-    const float bin = BINS_AN_OCTAVE * (first + second) / 2;
+    const float bin = BINS_PER_OCTAVE * (first + second) / 2;
     if (fabsf(first - second) < evenness && bin >= 0 && bin < RS_SHADOW_BINS) {
         census->even[(int)bin]++;
-        /* Evenness itself would make the larger steps agree. */
+        /* Only faint steps test the texture: a large one that is darkened evenly agrees with the
+         * background in any case. */
         if (fabsf(a.known - b.known) < faint * a.known) {
             rs_add_step(&census->texture[(int)bin], a.seen - b.seen, a.known - b.known);
         }
@@ -79,7 +85,7 @@ double rs_shadow_ratio(const rs_shadow_census *censuses, int frames) {
     float most = 0;
     double ratio = 0;
     /* A darkening of under half an octave is left to the floors. */
-    for (int first = BINS_AN_OCTAVE / 2; first + WINDOW <= RS_SHADOW_BINS; first++) {
+    for (int first = BINS_PER_OCTAVE / 2; first + WINDOW <= RS_SHADOW_BINS; first++) {
         float steps = 0;
         float even = 0;
         float octaves = 0;
@@ -88,7 +94,7 @@ double rs_shadow_ratio(const rs_shadow_census *censuses, int frames) {
             steps += census->steps;
             for (int bin = first; bin < first + WINDOW; bin++) {
                 even += census->even[bin];
-                octaves += census->even[bin] * ((float)bin + 0.5F) / BINS_AN_OCTAVE;
+                octaves += census->even[bin] * ((float)bin + 0.5F) / BINS_PER_OCTAVE;
                 texture.agreement += census->texture[bin].agreement;
                 texture.weight += census->texture[bin].weight;
                 texture.squares += census->texture[bin].squares;

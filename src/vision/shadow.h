@@ -9,7 +9,7 @@ enum {
     RS_SHADOW_BINS = 12 /* quarters of an octave of darkening */
 };
 
-/* Of the steps between pixels of objects. All zero is empty. */
+/* Counts of the steps between nearby pixels of objects, by their darkening. All zero is empty. */
 typedef struct rs_shadow_census {
     float steps;
     float even[RS_SHADOW_BINS];         /* those that are darkened evenly, with no change of hue */

@@ -7,8 +7,8 @@
 
 enum {
     MOST_PIXELS = 1 << 30, /* places within a frame fit 32 bits */
-    RADII_A_BLOCK = 4,
-    SIDE_A_RADIUS = 160 /* so 5x5 windows at 320x240 */
+    RADII_PER_BLOCK = 4,
+    SIDE_PER_RADIUS = 160 /* so 5x5 windows at 320x240 */
 };
 
 ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t channels,
@@ -23,9 +23,9 @@ ranksplit_error rs_check_frame_shape(int64_t width, int64_t height, int64_t chan
 
 rs_shape rs_frame_shape(int64_t width, int64_t height, int channels) {
     const int64_t pixels = width * height;
-    const int64_t scale = lround(sqrt((double)pixels) / SIDE_A_RADIUS);
+    const int64_t scale = lround(sqrt((double)pixels) / SIDE_PER_RADIUS);
     const int radius = (int)rs_max(1, rs_min(scale, RS_MOST_RADIUS));
-    const int block = RADII_A_BLOCK * radius;
+    const int block = RADII_PER_BLOCK * radius;
     return (rs_shape){.width = width,
                       .height = height,
                       .pixels = pixels,

@@ -1,3 +1,11 @@
+/* With r a pixel's misfit in a keyframe where no object covers it, its covariance becomes
+ *
+ *   C = (sum of r r' + 4 C_before) / (n + 4),
+ *
+ * summed over those keyframes and over 3x3 pixels. A pixel with m such keyframes and p fitted
+ * coefficients adds m (m - p) / (m + p) to n, since a fit lies closer to its own frames than to new
+ * ones. Flutter is the root of the mean product of r with the next pixel's r, over 3x3 blocks.
+ * Noise leaves that product at 0. */
 #include "src/vision/spread.h"
 
 #include <math.h>
@@ -63,8 +71,7 @@ void rs_gather_moments(rs_study *study, const rs_tile *tile, const float *misfit
             add_colour(misfit, tile->pixels, sums);
         }
     }
-    /* A fit lies closer to the frames that it was made from than to others, so they count for less.
-     * With few frames, the prior lets it use only some of its coefficients. */
+    /* With few frames, the prior lets a fit use only some of its coefficients. */
     float *counts = sums[shape->moments];
     for (int64_t i = 0; i < tile->pixels; i++) {
         const float used = 2 * (float)terms < counts[i] ? (float)terms : counts[i] / 2;
@@ -154,8 +161,10 @@ RS_CLONED static void drop_far(const float *squares, const float *limits, int64_
     }
 }
 
-/* The moments of the frames within `reach` times the distance of a pixel's nearest fifth, or of a
- * third of its witnesses if those are fewer. So the pixel may be covered in all the others. */
+/* Gathers the moments of the keyframes that lie near the picture. At each pixel it sorts them by
+ * distance, takes the one a fifth of the way up, or that at a third of the pixel's witnesses if
+ * this comes first, and counts all within `reach` times its distance. So objects may cover the
+ * pixel in all other keyframes. */
 static void gather_near(rs_study *study, const rs_tile *tile, const void *context) {
     (void)context;
     /* 3 deviations of grey noise, and 4 of colour noise. The rounds widen a spread that is too

@@ -1,3 +1,8 @@
+/* Each keyframe is divided by its exposure, which is its median ratio to L's first left singular
+ * vector. A pixel of the picture is the median of the keyframes that the montage chose for its
+ * cell. All keyframes are then masked against that picture. Where a tenth of them, and two at
+ * least, see a ghost, the picture holds an object that stood still, and their median replaces
+ * it. */
 #include "src/vision/start.h"
 
 #include <math.h>
@@ -83,8 +88,8 @@ static double rough_contrast(const rs_study *study, const rs_solved *solved) {
             levels[count++] = entry / solved->unit;
         }
     }
-    rs_sort(levels, count);
-    return levels[rs_max(count - 1 - count / 100, 0)] - levels[count / 100];
+    double dark_level = 0;
+    return rs_contrast_of(levels, count, &dark_level);
 }
 
 /* Copies a frame's entries at equal exposure, with NaN at those that lack this bit, and counts the
@@ -98,8 +103,9 @@ RS_CLONED static void keep_chosen(const float *entries, const uint32_t *bits, ui
     }
 }
 
-/* Sets the picture, at each pixel that has any frames chosen, to their median. If they all lack an
- * entry, the other frames stand in. */
+/* `chosen` has a bit for each keyframe, at each of the tile's pixels. Where any is set, the picture
+ * becomes the median of those keyframes. If they all lack an entry, the other keyframes stand
+ * in. */
 static void take_medians(rs_study *study, const rs_tile *tile, const uint64_t *chosen) {
     const int channels = study->footage.channels;
     uint32_t bits[2][RS_TILE_STRIDE];
@@ -188,8 +194,9 @@ bool rs_start_scene(rs_study *study, const rs_solved *first_solve) {
     rs_study_tiles(study, paint_montage, &montage);
     study->contrast = rs_scene_measure(scene);
     scene->rank = 1;
-    /* One threshold for all pixels: their own spreads would be swollen by the very ghosts. The fit
-     * of the exposure needs a narrower floor than that, which the sensitivity makes up for. */
+    /* All pixels get one threshold, since their own spreads would be swollen by the very ghosts
+     * that are sought. The fit of the lighting needs a narrower floor than that threshold gives. So
+     * the floor is cut to a third and the sensitivity too, which leaves the threshold as it was. */
     rs_scene_set_threshold(scene, rs_plain_threshold(study->noise, study->contrast));
     const double sensitivity = 1.0 / 3;
     scene->noise_floor *= sensitivity;

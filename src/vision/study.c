@@ -10,7 +10,7 @@
 
 enum {
     TILE_SIZE = RS_MOST_KEYFRAMES * RS_TILE_STRIDE,
-    STRIP = 64 /* of all frames, this many places fit the first cache */
+    STRIP = 64 /* places that are sorted at a time; in all frames they fit the first cache */
 };
 
 static int count_workers(const rs_lesson *lesson) {

@@ -6,7 +6,8 @@
 #include "src/vision/learn.h"
 
 enum {
-    RS_STUDY_WORKERS = 8, /* each has a canvas, so more would cost more memory than the scene */
+    /* Each worker has a canvas, so more of them would take more memory than the scene. */
+    RS_STUDY_WORKERS = 8,
     RS_TILE_PIXELS = 256,
     RS_TILE_STRIDE = 3 * RS_TILE_PIXELS + 16 /* off a power of two, for the cache's sake */
 };
@@ -24,7 +25,7 @@ typedef struct rs_study {
     float exposures[RS_MOST_KEYFRAMES];                   /* about 1, and above 0 */
     float weights[RS_MOST_KEYFRAMES][RS_MOST_SCENE_RANK]; /* of each frame's background */
     uint8_t *marks;     /* frames x pixels: what each frame shows */
-    uint8_t *witnesses; /* for each pixel, the frames that the first picture was taken from */
+    uint8_t *witnesses; /* for each pixel, how many keyframes the first picture came from */
     float *moments;     /* planes of sums over the frames: each moment, their count, and flutter */
     float *tiles;
     rs_canvas canvases[RS_STUDY_WORKERS];
@@ -42,7 +43,8 @@ typedef struct rs_tile {
 
 typedef void rs_tile_fn(rs_study *study, const rs_tile *tile, const void *context);
 
-/* The canvas has the frame in focus. Visits run side by side, with one context. */
+/* A visit to one keyframe, which the canvas has in focus. Visits run in parallel and share the
+ * context. */
 typedef void rs_frame_fn(rs_study *study, int frame, rs_canvas *canvas, void *context);
 
 static inline uint8_t *rs_marks_of(const rs_study *study, int64_t frame) {
