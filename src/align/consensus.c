@@ -1,6 +1,10 @@
 /* Single matches propose a shift, and pairs a turn and zoom too, as in RANSAC. The best proposals
- * and the guess are each refined to a homography by reweighted least squares, and the best of those
- * is kept. */
+ * and the guess are each refined to a homography by reweighted least squares, and the one with the
+ * most support is kept. A match at the point p that misses a map by d has the weight
+ *
+ *   w = its vote x (1 - d^2 / reach^2)^2,   or 0 beyond the reach,
+ *
+ * and the map's support is the sum of w |p - the weighted mean of p|^2. */
 #include "src/align/consensus.h"
 
 #include <math.h>
@@ -124,8 +128,8 @@ static rs_homography centring_of(const rs_matches *m) {
     return rs_zoom_and_shift(scale, -scale * m->width / 2, -scale * m->height / 2);
 }
 
-/* Where the matches say little, an unknown stays near the guess's, and fades towards 0. Both pulls
- * count in matches at the picture's edge. */
+/* Where the matches say little, an unknown stays near the guess's, and fades towards 0. A pull of 1
+ * is as strong as one match at the picture's edge. */
 static void add_priors(equations e, const rs_homography *centred_guess) {
     static const double to_guess[UNKNOWNS] = {1e-6, 1e-6, 0.1, 0.1, 0.3, 0.3, 0.3, 0.3};
     static const double to_zero[UNKNOWNS] = {0, 0, 0, 0, 0.03, 0.03, 0.03, 0.03};
@@ -176,7 +180,7 @@ static rs_homography refine(const rs_matches *m, const rs_homography *guess, rs_
 }
 
 /* A homography can bend to half suit both the scene and an object. So maps are judged by a closer
- * fit than agreement, and only one of them gets to gather matches from afar. */
+ * fit than agreement, and only the guess is refined from a wide reach. */
 static rs_homography best_map(const rs_matches *m, const rs_homography *guess) {
     const double clear_majority = 0.85;
     rs_homography best = refine(m, guess, *guess, 3);

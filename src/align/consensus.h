@@ -9,10 +9,9 @@
 
 typedef struct rs_consensus {
     rs_homography map;
-    double share; /* of the grid's patches, those that agree */
-    double
-        support; /* for comparing maps: it grows with their number and their spread; 0 if unsound */
-    bool is_sound; /* too many agree for chance, and a camera can move so */
+    double share;   /* of the grid's patches, those that agree */
+    double support; /* grows with their number and their spread; 0 if the map is not sound */
+    bool is_sound;  /* too many agree for chance, and a camera can move so */
 } rs_consensus;
 
 /* Shear and perspective appear in the map only as far as the matches show them. The same matches

@@ -1,3 +1,8 @@
+/* A frame's pose is the product of the strides back to the first frame that waits. A leg grows
+ * until its frames no longer fit one plate: in the plane of the middle frame, their box may have
+ * RS_LARGEST_PLATE times a frame's area, and no frame may change its area by more than a factor of
+ * 1.5. While the shot may go on, a leg takes at most two thirds of the frames that wait, so that
+ * the others can serve it as keyframes. */
 #include "src/align/journey.h"
 
 #include <stdlib.h>
@@ -44,7 +49,7 @@ void rs_journey_extend(rs_journey *journey, int64_t time, const rs_view *frame) 
     journey->waiting++;
 }
 
-/* The frames that wait and belong to the first one's shot. Sets their poses. */
+/* Counts the frames that wait and belong to the first one's shot, and sets their poses. */
 static int64_t trace_shot(rs_journey *journey) {
     rs_waypoint *points = rs_waiting_point(journey, 0);
     points[0].pose = rs_identity();

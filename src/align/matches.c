@@ -1,10 +1,14 @@
+/* The layers are matched from the coarsest to the finest. A patch is tried where the guess puts it,
+ * and where its neighbours and the coarser patches around it suggest. The best of those places is
+ * settled to a fraction of a pixel, and is a match if the correlation there reaches
+ * least_likeness. */
 #include "src/align/matches.h"
 
 #include <math.h>
 
 #include "src/base/minmax.h"
 
-/* Noise, settled to its best place, stays below this correlation. */
+/* A patch of pure noise stays below this correlation, even at its best place. */
 static const double least_likeness = 0.7;
 
 typedef struct grid {
@@ -37,7 +41,7 @@ typedef struct hunt {
     rs_homography guess;
     bool is_bent;        /* it turns or zooms so much that the patches must too */
     double reach;        /* of a search around a patch's own place, in pixels; 0 for none */
-    int searchers;       /* one patch in so many */
+    int searchers;       /* one patch in so many makes that search */
     const grid *coarser; /* NULL at the top */
     grid *own;
 } hunt;

@@ -13,7 +13,7 @@ enum {
     WITNESSES = 2  /* pairs that must show motion */
 };
 
-/* Of the patches, that must stay or move together to say anything of the camera. */
+/* The share of the fine patches that must stay or move together to say anything of the camera. */
 static const double least_share = 0.12;
 
 static bool shows_specks(const rs_pyramid *pyramid, const rs_match *match) {
@@ -80,7 +80,9 @@ static rs_consensus match_pair(const rs_pyramid *from, const rs_pyramid *to, rs_
 }
 
 static testimony hear_pair(const rs_pyramid *earlier, const rs_pyramid *later, bool is_long) {
-    const double majority = 4; /* not all: a caption may stay, and a scene may have specks */
+    /* The moved patches need only this majority, since a caption may stay in place, and a scene may
+     * have some specks. */
+    const double majority = 4;
     rs_matches matches;
     const rs_consensus common = match_pair(earlier, later, &matches);
     const poll p = take_poll(earlier, &matches, &common.map, is_long ? 0 : RS_PATCH_SIDE);

@@ -1,3 +1,6 @@
+/* A plate is kept as a tile unless an earlier tile covers nine tenths of it. All tiles are warped
+ * into the plane of the one in which they take the least room. A pixel is their weighted mean,
+ * where a tile's weight is the sixth power of the number of its keyframes that saw that pixel. */
 #include "src/align/panorama.h"
 
 #include <stdlib.h>

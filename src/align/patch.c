@@ -1,3 +1,10 @@
+/* The likeness of a patch p to a square q of another picture is <p, q> / (|p| |q|). No mean is
+ * taken off, since a layer holds only detail. With G the patch's slopes in x and y, a step of Lucas
+ * and Kanade moves the square by
+ *
+ *   -(G'G + damping I)^-1 G' (q |p| / |q| - p),
+ *
+ * so that neither picture's contrast matters. */
 #include "src/align/patch.h"
 
 #include <math.h>
@@ -53,7 +60,7 @@ bool rs_patch_cut(rs_patch *patch, const rs_layer *layer, int64_t left, int64_t 
     return patch->energy > rounding && patch->slopes.xx + patch->slopes.yy > rounding;
 }
 
-/* Between pixel centres. The place must keep half a pixel from the layer's border. */
+/* Interpolates between pixel centres. The place must keep half a pixel from the layer's border. */
 static inline float sample(const rs_layer *layer, float x, float y) {
     const int32_t left = (int32_t)(x - 0.5F);
     const int32_t top = (int32_t)(y - 0.5F);

@@ -1,3 +1,5 @@
+/* A frame is warped onto the plate by its pose, and its results are warped back by the inverse. A
+ * mask is interpolated like a grey picture, and then cut at half its height. */
 #include "src/align/plate.h"
 
 #include <stdlib.h>

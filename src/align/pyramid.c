@@ -1,3 +1,5 @@
+/* A layer's detail is its grey picture blurred over 3x3 pixels, less the same picture blurred over
+ * 9x9. The next layer's grey picture is the first of these blurs, averaged over 2x2 pixels. */
 #include "src/align/pyramid.h"
 
 #include <math.h>
@@ -36,7 +38,8 @@ static int64_t layer_size(const rs_layer *layer) {
     return layer->width * layer->height;
 }
 
-/* Scratch for two layers and a row of the frame, and then the layers. */
+/* The memory starts with this much scratch, for two first layers and a row of the frame. The layers
+ * follow it. */
 static int64_t scratch_size(const rs_pyramid *p) {
     return 2 * layer_size(&p->layers[0]) + p->shape.width * p->shape.channels +
            2 * (int64_t)SURROUND;

@@ -20,7 +20,7 @@ typedef struct rs_layer {
 /* All zero is closed. */
 typedef struct rs_pyramid {
     rs_shape shape;
-    int64_t cell; /* a pixel of the first layer is the mean of cell x cell of the frame's */
+    int64_t cell; /* a pixel of the first layer sums cell x cell of the frame's */
     int count;    /* of layers; 0 for a frame that is too small to match */
     rs_layer layers[RS_MOST_LAYERS];
     float *memory;

@@ -1,3 +1,7 @@
+/* Each frame is matched to the anchor, first where the camera's last speed would take it, and then
+ * anywhere. If that match is poor, the previous frame is asked too. The previous frame becomes the
+ * anchor when it overlaps the old one by less than 70% or is bent against it by over 10%, after a
+ * cut, and after PATIENCE poor matches in a row. */
 #include "src/align/tracker.h"
 
 #include <limits.h>
@@ -51,7 +55,7 @@ static bool is_good(const rs_camera_tracker *t, const fix *found) {
            found->motion.share >= fmin(ample_share, kept_share * t->anchor_share);
 }
 
-/* A pan goes on as it went, and a shake does not. */
+/* A pan goes on as it went, so that is tried first. A shake does not, and needs a wide search. */
 static fix locate(rs_camera_tracker *t, const rs_pyramid *from, rs_homography pose) {
     const fix onward =
         match(t, from, rs_chain(pose, rs_zoom_and_shift(1, t->speed.x, t->speed.y)), false);
@@ -90,7 +94,9 @@ static bool are_alike(const rs_camera_tracker *t, const rs_homography *a, const 
     return hypot(p.x - q.x, p.y - q.y) < 2 * RS_AGREEMENT;
 }
 
-/* A caption, or an object that happens to be in both shots, matches a little across a cut. */
+/* Whether a new shot began with the previous frame: that frame matches this one far better than
+ * anything matched across the cut, and so did the frames before the cut. The test is a ratio
+ * because a caption, or an object that is in both shots, matches a little across a cut. */
 static bool follows_cut(const rs_camera_tracker *t, double to_anchor, double to_previous) {
     const double ratio = 8;
     const double across = ratio * fmax(t->previous_support, to_anchor);

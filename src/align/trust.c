@@ -1,3 +1,5 @@
+/* A vote from a cell of the frame weighs 1 if a fine patch there agreed with the camera's motion,
+ * 0.1 if the cell was in view but none agreed, and 0.5 if the cell has only just come into view. */
 #include "src/align/trust.h"
 
 #include "src/align/consensus.h"

@@ -22,7 +22,8 @@ typedef struct span {
     int64_t count;
 } span;
 
-/* Among the source's pixel centres, times ONE. */
+/* A place in fixed point: its distance from the first pixel's centre times ONE, held within the
+ * source. */
 static inline uint32_t fixed_place(double place, double side) {
     const double centred = place > 0.5 ? place - 0.5 : 0;
     return (uint32_t)((centred < side - 1 ? centred : side - 1) * ONE + 0.5);
@@ -60,7 +61,8 @@ RS_ENTRYWISE bool are_all(bool wanted, const uint8_t *flags, int64_t step, const
         ((type *)out)[index] = (type)(sum / ((wide)WHOLE / (wide)early));                          \
     }
 
-/* Reals take the weights as fractions, lest the largest doubles overflow. */
+/* Mixes one entry from its four corners. Whole types divide by WHOLE at the end. Real types divide
+ * each weight early instead, so that the largest doubles do not overflow. */
 RS_ENTRYWISE void mix(const rs_view *v, int64_t offset, int64_t step, const corners *c, void *out,
                       int64_t index) {
     const int early = rs_is_whole(v->type) ? 1 : WHOLE;
@@ -98,7 +100,7 @@ static inline bool is_plain(const rs_view *v) {
     return v->type == RANKSPLIT_UINT8 && v->row_step == 1 && v->missing == NULL;
 }
 
-/* Any span, a pixel at a time. */
+/* Fills any span, a pixel at a time. */
 RS_ENTRYWISE void fill_span(const rs_picture *source, const rs_view v, int channels, span s,
                             void *restrict entries, uint8_t *restrict marks) {
     const double width = (double)source->shape.width;
@@ -156,7 +158,8 @@ static inline bool find_track(double first, double drift, int64_t last, track *t
     return true;
 }
 
-/* False if the span is not a whole one of plain bytes that is only shifted, and all inside. */
+/* Fills a span of plain bytes the fast way. False, with nothing written, unless the span has its
+ * full length, is little more than shifted, and lies wholly inside the source and its region. */
 RS_ENTRYWISE bool fill_shifted_span(const rs_picture *source, int channels, span s,
                                     uint8_t *restrict entries) {
     static const int16_t pixels[2][3 * SPAN] = {

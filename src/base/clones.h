@@ -1,3 +1,4 @@
+/* The mark for a function that is compiled once for each instruction set. */
 #ifndef RANKSPLIT_BASE_CLONES_H
 #define RANKSPLIT_BASE_CLONES_H
 

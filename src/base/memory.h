@@ -1,3 +1,4 @@
+/* The library's allocations, whose sizes are checked for overflow. */
 #ifndef RANKSPLIT_BASE_MEMORY_H
 #define RANKSPLIT_BASE_MEMORY_H
 

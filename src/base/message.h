@@ -1,3 +1,4 @@
+/* How the library fails: an error is returned, and its cause goes into the caller's message. */
 #ifndef RANKSPLIT_BASE_MESSAGE_H
 #define RANKSPLIT_BASE_MESSAGE_H
 

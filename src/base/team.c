@@ -14,8 +14,10 @@ static ranksplit_error exchange(rs_team *team, double *values, int64_t count) {
     return RS_FAIL(team->message, RANKSPLIT_ERROR_TEAM, "the team's sum function failed");
 }
 
-/* A sum of fixed size ahead of each other one, so that a member that has failed can take part in
- * it. The tokens are all equal if and only if their variance is 0; small integers keep it exact. */
+/* Every sum is preceded by this one of fixed size, in which a member that has failed can take part
+ * too. Each member also sends a token made from its fingerprint and the next sum's length. The
+ * tokens are all equal if and only if their variance is 0, and small integers keep that test
+ * exact. */
 static ranksplit_error roll_call(rs_team *team, bool failed, int64_t count) {
     int exponent = 0;
     const double digits =

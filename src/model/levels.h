@@ -20,7 +20,7 @@ void rs_levels_widen(rs_levels *levels, const rs_view *frames);
 /* For looking at frames in 8 bits: the widened levels, or 0 to 0 if all was missing. */
 rs_levels rs_preview_levels(rs_levels widened);
 
-/* For files: the same, but all of an integer type. */
+/* For files: the same, except that an integer type always spans its whole range. */
 rs_levels rs_picture_levels(rs_levels widened, ranksplit_type type);
 
 /* 8 or 16; 0 for the levels of other types. */

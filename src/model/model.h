@@ -32,13 +32,13 @@ struct ranksplit_model {
     double *column_scales; /* NULL, or what the table's columns were divided by */
     char *column_names;    /* NULL, or one for each column, each closed by a zero byte */
     int64_t names_size;
-    rs_loadings
-        loadings; /* of a refitted table, which they split instead of the basis; else closed */
+    /* Open only for a refitted table, whose rows they split instead of the basis. */
+    rs_loadings loadings;
 
     rs_scene scene; /* of frames, as are the next three */
     rs_region region;
     rs_levels levels;
-    bool has_levels; /* a file need not */
+    bool has_levels; /* a model file need not have them */
 
     ranksplit_array arrays[RS_MOST_ARRAYS]; /* views of the above; a NULL name ends them */
 };

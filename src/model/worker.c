@@ -1,3 +1,6 @@
+/* A sample gets its L from a robust fit to the model: a frame from src/vision, a refitted table's
+ * row from src/table/split.c, and any other row from src/fit/row_fit.c. A refit divides the misfit
+ * itself. For the others, Z is the misfit clipped at the solve's noise bound, and S is the rest. */
 #include "src/model/worker.h"
 
 #include <omp.h>

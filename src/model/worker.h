@@ -1,4 +1,5 @@
-/* One thread's work of splitting samples with a model. Threads never change a bit of it. */
+/* One thread's work of splitting samples with a model. No bit of a result depends on the number of
+ * threads. */
 #ifndef RANKSPLIT_MODEL_WORKER_H
 #define RANKSPLIT_MODEL_WORKER_H
 
@@ -38,7 +39,8 @@ uint64_t rs_worker_bytes(rs_shape shape);
 void rs_store_misfit(const rs_view *samples, int64_t index, const rs_view *fit, double noise_bound,
                      const ranksplit_parts *parts);
 
-/* RANKSPLIT_ERROR_INFINITE if an entry inside the region is. first numbers the first sample. */
+/* Gives RANKSPLIT_ERROR_INFINITE if an entry inside the region is infinite. The message numbers the
+ * samples from `first`. */
 ranksplit_error rs_refuse_infinity(const rs_view *samples, int64_t first, const rs_region *region,
                                    int channels, ranksplit_message *message);
 

@@ -1,3 +1,5 @@
+/* The grid has about as many cells as there are objects. A counting sort enters each object in all
+ * cells that its box reaches, so a search reads only the cells that its extent reaches. */
 #include "src/objects/cells.h"
 
 #include <math.h>
@@ -19,7 +21,8 @@ static block block_of(const rs_cells *cells, rs_extent e) {
                    cell_at(cells, e.right, cells->cols), cell_at(cells, e.bottom, cells->rows)};
 }
 
-/* Moves the ends of the objects' cells on, and enters the objects there unless members is NULL. */
+/* Advances the end of every cell that an object reaches, and enters the object there unless members
+ * is NULL. A first call with NULL thus counts each cell's objects. */
 static void enter_objects(const rs_cells *cells, int64_t count, int64_t *members) {
     int64_t *ends = cells->ends.items;
     for (int64_t k = 0; k < count; k++) {

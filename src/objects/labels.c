@@ -1,3 +1,5 @@
+/* Connected components by union-find on streaks, which are the runs of foreground in a row. Each
+ * streak is joined to those of the row above that touch it at a side or a corner. */
 #include "src/objects/labels.h"
 
 #include <string.h>
@@ -84,7 +86,7 @@ static bool find_streaks(rs_list *list, const uint8_t *mask, int64_t width, int6
     return true;
 }
 
-/* x and y gather sums. */
+/* Widens the object's box, and adds the streak's columns and rows to the sums in x and y. */
 static void add_streak(ranksplit_object *object, const streak *s) {
     const int64_t right = rs_max(object->left + object->width, s->end);
     const double length = s->end - s->start;

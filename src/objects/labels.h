@@ -8,8 +8,7 @@
 /* All zero is empty. */
 typedef struct rs_labels {
     rs_list streaks; /* the runs */
-    rs_list
-        objects; /* of ranksplit_object, in the order of their first pixels; frame and id are 0 */
+    rs_list objects; /* of ranksplit_object, ordered by first pixel; frame and id are 0 */
 } rs_labels;
 
 /* The sizes must be those of a frame. False if memory is short. */

@@ -26,7 +26,7 @@ void ranksplit_default_tracker_settings(ranksplit_tracker_settings *settings, si
 
 static ranksplit_error take_settings(const ranksplit_tracker_settings *given,
                                      ranksplit_tracker_settings *s, ranksplit_message *message) {
-    const double steps_a_diagonal = 12;
+    const double steps_per_diagonal = 12;
     *s = defaults;
     RS_TRY(rs_take_struct("ranksplit_tracker_settings", given,
                           RS_SIZE_THROUGH(ranksplit_tracker_settings, max_step), s, sizeof *s,
@@ -38,7 +38,7 @@ static ranksplit_error take_settings(const ranksplit_tracker_settings *given,
                (long long)s->event_gap);
     RS_REQUIRE(s->max_step >= 0, "max_step is %g; it must be positive", s->max_step);
     if (s->max_step == 0) {
-        s->max_step = hypot((double)s->width, (double)s->height) / steps_a_diagonal;
+        s->max_step = hypot((double)s->width, (double)s->height) / steps_per_diagonal;
     }
     return RANKSPLIT_OK;
 }

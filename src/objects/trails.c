@@ -1,7 +1,11 @@
-/* Each trail makes offers for the objects near where it is expected, at a cost that grows with the
- * distance and the change of size, and the cheapest offers are taken first. A trail that gets no
- * object coasts on. While it is inside another object it counts as hidden there, not as absent, so
- * that it gets its object back when the two part. */
+/* Each trail is expected where its smoothed speed takes it, and makes offers for the objects near
+ * there. With an object's size the root of its area, an offer costs
+ *
+ *   the distance from the expected centre  +  2 x the change of size,
+ *
+ * and 1 + size / 4 more if the trail was not seen in the last frame. The cheapest offers are taken
+ * first. A trail that gets no object coasts on. While it is inside another object it counts as
+ * hidden there, not as absent, so that it gets its object back when the two part. */
 #include "src/objects/trails.h"
 
 #include <math.h>
@@ -67,7 +71,7 @@ static void bid(int64_t object, void *context) {
     const ranksplit_object *o = &b->objects[object];
     const double dx = o->x - t->last.x - t->shift_x;
     const double dy = o->y - t->last.y - t->shift_y;
-    /* All in pixels. Between two trails that fit alike, the one that was just seen wins. */
+    /* The last term decides between two trails that fit alike, for the one that was just seen. */
     const double cost = sqrt(dx * dx + dy * dy) + 2 * fabs(size_of(o) - size_of(&t->last)) +
                         (t->absent + t->hidden > 0 ? 1 + size_of(o) / 4 : 0);
     int at = b->count;

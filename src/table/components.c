@@ -1,4 +1,6 @@
-/* Subspace iteration, V <- X'X V, from the convex solve's V and some random vectors. */
+/* The leading eigenvectors V of X'X / rows, for the centred rows X, by two rounds of subspace
+ * iteration from the convex solve's V and some random vectors. The first loadings are V times the
+ * roots of the eigenvalues, and a column's first noise is what they leave of its variance. */
 #include "src/table/components.h"
 
 #include <cblas.h>
@@ -89,7 +91,9 @@ static double variance_beyond(const rs_start *start, int64_t cols, int64_t facto
     return fmax(left, 1e-10 * all); /* Less than that is the error of the solve. */
 }
 
-/* The last component that is well past the edge of Marchenko and Pastur for what it leaves. */
+/* For each count, what the components leave is taken as white noise, whose largest variance is the
+ * edge of the law of Marchenko and Pastur. This returns the largest count whose last component is
+ * 1.5 times above that edge. */
 int64_t rs_count_standing(const rs_start *start, int64_t rows, int64_t cols) {
     int64_t count = rs_min(start->width, rs_min(rows, cols) / 3);
     for (; count > 0; count--) {

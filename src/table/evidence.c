@@ -1,3 +1,6 @@
+/* Each thread fits a share of the rows and keeps its own sums, which are added in a fixed order. A
+ * row with k kept cells at the squared distance D counts u = (nu + k) / (nu + D) times. That is the
+ * expected 1 / c under Student's t, so a row that is noisy throughout counts for little. */
 #include "src/table/evidence.h"
 
 #include <cblas.h>
@@ -93,7 +96,8 @@ RS_CLONED static void add_full_covariance(rs_share *share) {
     }
 }
 
-/* C b_j is taken off every column at the end, so here it is added for those that are not kept. */
+/* For a row that was not factored, C is taken to be diagonal. gather_share takes C b_j off every
+ * column at the end, so here it is added for the columns that the row does not keep. */
 static void add_diagonal_covariance(rs_share *share) {
     const rs_row *row = &share->row;
     const rs_loadings *loadings = row->loadings;
@@ -166,7 +170,8 @@ static void add_row(rs_share *share, const rs_table *table, double *misfits, dou
     }
 }
 
-/* A row that has lost most of its cells would take many steps to win them back. */
+/* A row that has lost most of its cells would take many steps to win them back, so it is judged
+ * afresh. */
 static void fit_row(rs_row *row, rs_scrutiny scrutiny) {
     if (scrutiny != RS_TRUST &&
         (rs_row_majority(row) < 0 ||

@@ -1,3 +1,6 @@
+/* A hash of its place gives each cell a number in [0, 1), and fold f holds the observed cells whose
+ * number lies from f to f + 1 times the share. The share is a tenth, or less if that would be over
+ * MOST_CELLS. Two fits are compared by their losses on the same cells. */
 #include "src/table/held_out.h"
 
 #include <math.h>
@@ -7,7 +10,8 @@
 #include "src/base/random.h"
 
 enum {
-    LEAST_ROWS = 4096,   /* they fix the loadings far better than a row fixes its weights */
+    /* With so many rows, the loadings are known far better than any row's weights are. */
+    LEAST_ROWS = 4096,
     ENOUGH_CELLS = 4000, /* over all folds */
     MOST_CELLS = 40000
 };

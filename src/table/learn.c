@@ -35,7 +35,8 @@ static const double plausible_fault_share = 0.06; /* of one column, if the other
 static const double least_degrees = 3;            /* from which a row has a variance */
 static const double most_degrees = 1000;
 
-/* The spread of the rows' log scales, beyond chance, is about 2 / (nu - 1). */
+/* Estimates nu. The variance of the rows' log scales, beyond what chance gives, is about 2 / (nu -
+ * 1). */
 static double estimate_degrees(const double *scales) {
     const double rows = fmax(scales[0], 1);
     const double mean = scales[1] / rows;
@@ -59,8 +60,10 @@ static void find_own_tails(const rs_tally *sums, int64_t cols, double *work) {
     }
 }
 
-/* A column's own coefficients take up some of its noise. A new cell also meets their error, and
- * that of the noise level, which is the first term of Student's quantile. */
+/* Sets each column's noise and caution, and nu. A column's fitted coefficients take up some of its
+ * noise, so its variance is raised for the degrees of freedom that they spend. A new cell also
+ * meets the error of those coefficients and that of the noise level, and the caution allows for
+ * both: the latter by the first term of the series for Student's quantile. */
 static void update_noise(const rs_table *table, const rs_tally *sums, rs_loadings *loadings) {
     const double spent = loadings->freedom + 1;
     const double student = (RANKSPLIT_FLAGGED_SCORE * RANKSPLIT_FLAGGED_SCORE + 1) / 2;
@@ -146,7 +149,8 @@ static ranksplit_error maximise(const rs_course *course, const rs_evidence *evid
     free(work);
     free(listed);
     RS_TRY(is_allocated ? RANKSPLIT_OK : RANKSPLIT_ERROR_MEMORY);
-    find_own_tails(&evidence->sums, cols, loadings->leverage); /* which is about to be renewed */
+    /* The leverages serve as working memory, since they are about to be renewed. */
+    find_own_tails(&evidence->sums, cols, loadings->leverage);
     update_noise(course->table, &evidence->sums, loadings);
     bool is_tied = false;
     if (course->ties_offsets) {
@@ -155,7 +159,8 @@ static ranksplit_error maximise(const rs_course *course, const rs_evidence *evid
     return rs_loadings_prepare(loadings);
 }
 
-/* The mean logarithm of the columns' squared misfits. It ends four digits under the least noise. */
+/* The mean logarithm of the columns' squared misfits, by which progress is measured. It stops
+ * falling once the misfits are 1e-4 of the least noise. */
 static double misfit_level(const rs_table *table, const rs_tally *sums,
                            const rs_loadings *loadings) {
     double level = 0;

@@ -1,5 +1,6 @@
-/* The public calls: centre and scale, hold cells out, solve, choose loadings, and judge each row.
- */
+/* The public calls. A refit centres and scales the table (table.c), holds cells out (held_out.c),
+ * solves the convex problem (start.c), chooses and fits the loadings (search.c), and then splits
+ * every row by them (split.c). */
 #include "src/table/refit.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* What a refit keeps, for the model and the stream that are made from it. */
 #ifndef RANKSPLIT_TABLE_REFIT_H
 #define RANKSPLIT_TABLE_REFIT_H
 

@@ -108,7 +108,8 @@ RS_CLONED static void factor_normal(const rs_row *row) {
     }
 }
 
-/* Sets the weights, and leaves the leverages in the spreads. */
+/* Solves with the Cholesky factor of N: it sets the weights and `solved`, and leaves the leverages
+ * in the spreads. */
 RS_CLONED static void substitute(const rs_row *row) {
     const rs_loadings *loadings = row->loadings;
     const int64_t cols = loadings->cols;
@@ -194,7 +195,8 @@ static void solve(rs_row *row) {
     }
     rs_inner_products(basis, row->fit, row->weights);
     row->kept = cols - dropped;
-    /* Where a factor has many cells, it hardly matters to their leverages which others are lost. */
+    /* Factoring N gives exact leverages, but is costly in a long row. There each factor has many
+     * cells, and it hardly matters to their leverages which others are lost. */
     row->is_factored =
         dropped > 0 && (cols * factors * factors <= CHEAP_FACTORING || row->kept < 2 * factors);
     if (row->is_factored) {

@@ -43,12 +43,13 @@ void rs_row_close(rs_row *row);
  * missing are kept. */
 void rs_row_read(rs_row *row, const rs_view *rows, int64_t index, const uint8_t *states);
 
-/* With so few cells, a fault can make any other look nearly as bad as itself. */
+/* Whether a row has so few cells that one fault can make any other cell look nearly as bad as
+ * itself. */
 static inline bool rs_is_short(const rs_loadings *loadings, int64_t cells) {
     return cells <= 32 + 2 * loadings->factors;
 }
 
-/* The kept cells less the rejected ones. */
+/* The number of kept cells less the number of rejected ones. */
 int64_t rs_row_majority(const rs_row *row);
 
 /* Fits the kept cells. Then, up to `reviews` times, rejects and readmits cells and fits again. */

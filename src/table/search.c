@@ -132,7 +132,8 @@ static ranksplit_error challenge(const search *s, int64_t factors, bool is_refit
     return error;
 }
 
-/* direction is 1 or -1. */
+/* Tries ever more factors if direction is 1, or ever fewer if it is -1, until a trial loses.
+ * Upwards, where trials are cheap, it takes two losses in a row. */
 static ranksplit_error walk(const search *s, int direction, int64_t most, rs_choice *best) {
     int64_t factors = best->loadings.factors;
     const int patience = direction > 0 && step_work(s, s->held->rows, factors) < ample_work ? 2 : 1;
@@ -169,7 +170,8 @@ static ranksplit_error choose_factors(const search *s, rs_choice *best) {
                : RANKSPLIT_OK;
 }
 
-/* More rows than these add nothing that shows in L, but for the totals of rare counts. */
+/* How many rows the last fit takes. More would add nothing that shows in L, except to the totals of
+ * rare counts. */
 static int64_t final_rows(const search *s) {
     return s->table->holds_counts ? s->table->rows : rs_min(s->table->rows, 8 * s->held->rows);
 }
@@ -194,7 +196,7 @@ static ranksplit_error settle_rank(const search *s, rs_choice *choice) {
     rs_loadings *loadings = &choice->loadings;
     const double chance = (double)(s->table->cols - loadings->factors + 4) / (double)final_rows(s);
     bool is_tied = s->ties_offsets;
-    if (!is_tied && !s->table->holds_counts) { /* It would move their total. */
+    if (!is_tied && !s->table->holds_counts) { /* A tie would change the total of the counts. */
         RS_TRY(rs_tie_offsets(loadings, 3 * chance, &is_tied));
     }
     choice->rank = loadings->factors + !is_tied;

@@ -1,3 +1,6 @@
+/* Each row is fitted on its own (row.c), and its L is offsets + noise x B t, for its weights t.
+ * What L leaves of a cell goes whole to S if the cell is rejected, and to Z if it is kept. A
+ * missing cell has 0 in both. */
 #include "src/table/split.h"
 
 #include <math.h>

@@ -1,3 +1,6 @@
+/* The convex problem is solved with the first fold hidden. A cell starts as rejected if it lies
+ * further from that L than twice the robust spread of its column's misfits. The components are
+ * those of the table in which L stands in for the rejected, the missing and the hidden cells. */
 #include "src/table/start.h"
 
 #include <math.h>
@@ -11,12 +14,13 @@
 #include "src/table/components.h"
 #include "src/table/row.h"
 
-/* In spreads. The solve's gap is relative, so such cells would end it before it has seen the rest.
- */
+/* A cell that is so many spreads from its median is hidden from the solve. The solve's gap is
+ * relative, so such a cell would end it before it has fitted the rest. */
 static const double absurd_value = 1e4;
 
-/* In spreads of what the solve leaves. It is strict, since a sound cell soon comes back, while
- * faults that are kept would raise the noise and so hide themselves. */
+/* A cell starts as kept within so many spreads of what the solve leaves. This is strict, since a
+ * sound cell soon comes back, while faults that are kept would raise the noise and so hide
+ * themselves. */
 static const double trusted_misfit = 2;
 
 /* The solve is given `values`, which then receive its L. */

@@ -1,3 +1,6 @@
+/* A column's centre is its median, and its scale is its robust spread (ranksplit/spreads.h). A
+ * column that mostly holds one value also has a step, which is the least deviation that its cells
+ * are judged by: 0.3 of its usual departure from that value, or 1 in a table of counts. */
 #include "src/table/table.h"
 
 #include <float.h>
