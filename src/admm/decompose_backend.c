@@ -1,4 +1,7 @@
-/* The engine's sweep cannot be cut in two, so shrink runs all of it, and update only measures. */
+/* The engine gets a block for each of L, S and Z, with the constraint L + S + Z = M, and for nonneg
+ * a block C >= 0 with L - C = 0. The driver expects a back end to shrink L and to update the rest
+ * in two calls. The engine's sweep cannot be cut in two, so shrink runs all of it, and update only
+ * measures. */
 #include "src/admm/decompose_backend.h"
 
 #include <limits.h>
@@ -118,7 +121,8 @@ static double entry_of(const double *array, int64_t i) {
     return array != NULL ? array[i] : 0;
 }
 
-/* If steering, sums the moves since it last was. Writes Y + W to dual_point, unless it is NULL. */
+/* Fills the sums that the driver reads. Moves are measured from the last call that was steering.
+ * Writes Y + W to dual_point, unless that is NULL. */
 static void measure(state *e, const rs_step *step, bool steering, rs_sums *sums,
                     double *dual_point) {
     const rs_constants k = rs_make_constants(&e->problem->objective, step);

@@ -1,3 +1,11 @@
+/* Let a step take the state x to g(x), with the move f = g(x) - x. The columns of dF and dG are the
+ * changes of f and of g between the last few steps. The next state is
+ *
+ *   g(x) - dG w,   where w minimises ||f - dF w||,
+ *
+ * which is where the move would be least if g were linear. w comes from the normal equations, whose
+ * matrix dF'dF gains one row and column a step. If they fail or w is huge, the step stays a plain
+ * one, and the memory starts anew. */
 #include "src/admm/engine/anderson.h"
 
 #include <limits.h>

@@ -1,3 +1,11 @@
+/* With the penalty p and the block's f = smooth + h, the augmented Lagrangian's smooth part falls
+ * fastest along
+ *
+ *   d = -(the gradient of smooth at x) + E_k' (y + p (q - E x)).
+ *
+ * A factored step goes to x + H^-1 d, with the H of factor.h. The other two go to the prox of h / c
+ * at x + d / c, where c = curvature + p gain. That is the exact minimum if the Hessian is c I.
+ * Otherwise it is a linearised step, for which c gets a small margin. */
 #include "src/admm/engine/block.h"
 
 #include <stdlib.h>
@@ -5,7 +13,7 @@
 #include "src/admm/engine/vector.h"
 #include "src/base/message.h"
 
-/* Luo's constant must pass the Lipschitz constant, which is estimated from below. */
+/* A linearised step needs a c above the Lipschitz constant, which is only estimated from below. */
 static const double linearisation_margin = 1.02;
 
 rs_block *rs_block_create(int64_t size) {

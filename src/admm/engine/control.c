@@ -1,3 +1,8 @@
+/* An adaptive penalty is multiplied by the root of the primal residual over the dual one, both
+ * relative, whenever that root is above 2 or below 1/2; but by 10 at most, and ever more seldom.
+ * Where convergence is not proven, the dual step is halved if the movement surges, or if a window
+ * of iterations makes no progress while its residuals cancel. The end of each window also tests
+ * whether the problem has a solution at all. */
 #include "src/admm/engine/control.h"
 
 #include "src/admm/engine/engine.h"
@@ -26,7 +31,8 @@ static void open_window(ranksplit_admm *admm) {
     }
 }
 
-/* The iteration is now another one, whose movements do not compare with the last one's. */
+/* After a change of the penalty or the dual step, earlier movements no longer compare with later
+ * ones. */
 static void forget(ranksplit_admm *admm) {
     admm->control.last_peak = admm->control.lowest_peak = admm->control.peak = 0;
     rs_anderson_forget(&admm->anderson);

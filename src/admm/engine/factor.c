@@ -1,3 +1,7 @@
+/* H is factored by Cholesky's method, once for each penalty. Where H = s I + w M'M for one wide M,
+ * the smaller s I + w M M' is factored instead, since by Woodbury's identity
+ *
+ *   H^-1 v = (v - w M' (s I + w M M')^-1 M v) / s. */
 #include "src/admm/engine/factor.h"
 
 #include <stdlib.h>

@@ -1,3 +1,6 @@
+/* A problem is infeasible if q - E x is not 0, and no block can shorten it by a projected gradient
+ * step within its domain. It is unbounded if the last step d has E d = 0, and f still falls about
+ * linearly at RS_RUNAWAY times the iterate's size along d. */
 #include "src/admm/engine/hopeless.h"
 
 #include <stdlib.h>

@@ -1,4 +1,8 @@
-/* One iteration of each scheme. */
+/* One iteration of each scheme. With the penalty p, the blocks minimise
+ *
+ *   f(x) + <y, q - E x> + p ||q - E x||^2 / 2,
+ *
+ * either in turn, or all at once from the same iterate. Then y += dual_step p (q - E x). */
 #include "src/admm/engine/engine.h"
 #include "src/admm/engine/vector.h"
 #include "src/base/message.h"
@@ -7,6 +11,7 @@ enum {
     REFRESH_PERIOD = 16 /* iterations for which the residuals may gather rounding errors */
 };
 
+/* Sets the scratch to y + penalty (q - E x). */
 static void aim(rs_constraint *c, double penalty) {
     for (int64_t i = 0; i < c->rows; i++) {
         c->scratch[i] = c->y[i] + penalty * c->residual[i];

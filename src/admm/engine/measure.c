@@ -1,4 +1,10 @@
-/* How far the blocks' points and the multipliers are from optimal. */
+/* How far the blocks' points and the multipliers are from optimal. With g the subgradient of f that
+ * the blocks' last steps found,
+ *
+ *   primal residual = ||q - E x||,   dual residual = ||g - E'y||,
+ *
+ * each over the largest of its terms. The estimated gap is |<y, q - E x>| + |<g - E'y, x>|, over
+ * the objective's size or over 1, whichever is larger. */
 #include "src/admm/engine/engine.h"
 #include "src/admm/engine/vector.h"
 

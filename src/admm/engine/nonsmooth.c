@@ -1,3 +1,7 @@
+/* The prox of a sum of entry-wise terms is taken one term after another: the soft threshold of L1,
+ * the entropy's prox, the box, x >= 0, and last each group's shrinking by max(1 - step weight /
+ * ||x_g||, 0). That is exact only for the sums that `compose` allows. A term on a matrix, or a
+ * callback, stands alone. */
 #include "src/admm/engine/nonsmooth.h"
 
 #include <stdlib.h>
@@ -124,7 +128,8 @@ void rs_nonsmooth_free(rs_nonsmooth *h) {
     rs_spectral_close(&h->spectral);
 }
 
-/* f(x) = level x log(x / prior). With x = level e^u, the optimum has e^u + u = z. */
+/* The prox of level x log(x / prior) at `value`. With x = level e^u, its optimum has e^u + u = z,
+ * which Newton's method solves. */
 static double entropy_prox(double value, double level, double prior) {
     if (prior == 0 || level == 0) {
         return prior == 0 ? 0 : rs_project_nonnegative(value);

@@ -1,3 +1,9 @@
+/* Each prox keeps the centre's singular vectors or eigenvectors, and maps each value s:
+ *
+ *   nuclear norm, trace on the semidefinite cone    max(s - level, 0)
+ *   -log det                                        (s + sqrt(s^2 + 4 level)) / 2
+ *
+ * The two on eigenvalues take the symmetric part of the centre. */
 #include "src/admm/engine/spectral.h"
 
 #include <stdlib.h>

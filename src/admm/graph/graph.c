@@ -1,5 +1,6 @@
-/* The graphical model as three blocks with R - S + L = 0. It is solved for the correlations, with
- * weights that keep the solution, so that the variables' units do not slow the iteration. */
+/* The graphical model as three blocks: the precision matrix R, which has the log-determinant, and S
+ * and L, with R - S + L = 0. It is solved for the correlations, with the weights scaled so that the
+ * solution stays the same. The variables' units then do not slow the iteration. */
 #include "ranksplit/graph.h"
 
 #include <limits.h>

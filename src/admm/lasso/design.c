@@ -9,7 +9,7 @@
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
 
-static ranksplit_error take_matrix(const ranksplit_matrix *matrix, rs_design *d,
+static ranksplit_error take_matrix(const ranksplit_matrix *matrix, rs_lasso_design *d,
                                    ranksplit_message *message) {
     rs_view view;
     RS_TRY(rs_take_matrix(matrix, &view, message));
@@ -41,7 +41,7 @@ static ranksplit_error take_matrix(const ranksplit_matrix *matrix, rs_design *d,
 }
 
 /* Leaves the columns' squared norms in work. */
-static ranksplit_error measure_columns(rs_design *d, ranksplit_message *message) {
+static ranksplit_error measure_columns(rs_lasso_design *d, ranksplit_message *message) {
     const int64_t rows = d->a.rows;
     const int64_t cols = d->a.cols;
     const double *restrict a = d->a.op.values;
@@ -63,7 +63,7 @@ static ranksplit_error measure_columns(rs_design *d, ranksplit_message *message)
 }
 
 /* A counting sort. Numbers that no column has are empty groups. */
-static void sort_columns(const int64_t *groups, rs_design *d) {
+static void sort_columns(const int64_t *groups, rs_lasso_design *d) {
     int64_t *starts = d->norm.starts;
     for (int64_t j = 0; j < d->norm.cols; j++) {
         starts[groups != NULL ? groups[j] : j]++;
@@ -76,7 +76,7 @@ static void sort_columns(const int64_t *groups, rs_design *d) {
     }
 }
 
-static ranksplit_error scale_groups(const ranksplit_lasso_problem *p, rs_design *d,
+static ranksplit_error scale_groups(const ranksplit_lasso_problem *p, rs_lasso_design *d,
                                     ranksplit_message *message) {
     rs_lasso_norm *norm = &d->norm;
     for (int64_t g = 0; g < norm->groups; g++) {
@@ -101,9 +101,9 @@ static ranksplit_error scale_groups(const ranksplit_lasso_problem *p, rs_design 
     return RANKSPLIT_OK;
 }
 
-ranksplit_error rs_design_open(const ranksplit_lasso_problem *p, rs_design *d,
-                               ranksplit_message *message) {
-    *d = (rs_design){.b = p->b};
+ranksplit_error rs_lasso_design_open(const ranksplit_lasso_problem *p, rs_lasso_design *d,
+                                     ranksplit_message *message) {
+    *d = (rs_lasso_design){.b = p->b};
     RS_TRY(take_matrix(p->a, d, message));
     const int64_t cols = d->a.cols;
     RS_REQUIRE(p->b != NULL, "b is NULL");
@@ -132,7 +132,7 @@ ranksplit_error rs_design_open(const ranksplit_lasso_problem *p, rs_design *d,
     return scale_groups(p, d, message);
 }
 
-void rs_design_close(rs_design *d) {
+void rs_lasso_design_close(rs_lasso_design *d) {
     rs_lasso_norm_close(&d->norm);
     free(d->columns);
     free(d->scales);
@@ -140,7 +140,7 @@ void rs_design_close(rs_design *d) {
     free(d->work);
 }
 
-void rs_design_pull(const rs_design *d, const double *residual, double *pull) {
+void rs_lasso_design_pull(const rs_lasso_design *d, const double *residual, double *pull) {
     rs_copy(d->a.cols, NULL, d->work);
     rs_map_add(&d->a, true, 2, residual, d->work);
     for (int64_t j = 0; j < d->a.cols; j++) {
@@ -148,7 +148,8 @@ void rs_design_pull(const rs_design *d, const double *residual, double *pull) {
     }
 }
 
-void rs_design_gather(const rs_design *d, int64_t count, const int64_t *chosen, double *out) {
+void rs_lasso_design_gather(const rs_lasso_design *d, int64_t count, const int64_t *chosen,
+                            double *out) {
     const int64_t rows = d->a.rows;
     const bool by_row = d->a.op.order == RANKSPLIT_ROW_MAJOR;
     const int64_t band = by_row ? 16 : rows; /* rows whose pages stay in the TLB */

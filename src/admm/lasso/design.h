@@ -7,7 +7,7 @@
 #include "src/admm/engine/map.h"
 #include "src/admm/lasso/norm.h"
 
-typedef struct rs_design {
+typedef struct rs_lasso_design {
     rs_map a; /* in the caller's order and units */
     const double *b;
     rs_lasso_norm norm;
@@ -15,18 +15,19 @@ typedef struct rs_design {
     double *scales;   /* what each sorted column is multiplied by */
     double *copy;     /* of A, unless the caller's is of packed doubles */
     double *work;
-} rs_design;
+} rs_lasso_design;
 
 /* Checks the problem. To be closed even if this fails. */
-ranksplit_error rs_design_open(const ranksplit_lasso_problem *problem, rs_design *design,
-                               ranksplit_message *message);
+ranksplit_error rs_lasso_design_open(const ranksplit_lasso_problem *problem,
+                                     rs_lasso_design *design, ranksplit_message *message);
 
-void rs_design_close(rs_design *design);
+void rs_lasso_design_close(rs_lasso_design *design);
 
 /* pull = 2 A' residual */
-void rs_design_pull(const rs_design *design, const double *residual, double *pull);
+void rs_lasso_design_pull(const rs_lasso_design *design, const double *residual, double *pull);
 
 /* Copies these sorted columns into a packed column-major matrix. */
-void rs_design_gather(const rs_design *design, int64_t count, const int64_t *chosen, double *out);
+void rs_lasso_design_gather(const rs_lasso_design *design, int64_t count, const int64_t *chosen,
+                            double *out);
 
 #endif

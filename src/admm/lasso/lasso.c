@@ -39,7 +39,7 @@ typedef struct candidate {
 typedef struct run {
     ranksplit_admm_settings settings;
     double start;
-    rs_design design;
+    rs_lasso_design design;
     double *x, *pull; /* of the whole problem, sorted and scaled */
     double stage_gap; /* of the whole problem, with the boosted weights */
     bool *marked;     /* the groups in the working set */
@@ -66,10 +66,10 @@ static void set_bounds(ranksplit_admm_info *info, double objective, double lower
 }
 
 static void certify_whole(run *r) {
-    const rs_design *d = &r->design;
+    const rs_lasso_design *d = &r->design;
     const rs_subset *s = &r->subset;
     rs_lasso_norm norm = d->norm;
-    rs_design_pull(d, s->dual, r->pull);
+    rs_lasso_design_pull(d, s->dual, r->pull);
     double lower_bound = rs_lasso_lower_bound(&norm, s->rows, s->b, s->dual, r->pull);
     r->stage_gap = rs_lasso_gap(s->square + norm.boost * s->size, lower_bound);
     if (norm.boost != 1) {
@@ -221,7 +221,7 @@ static void choose_first_stage(run *r) {
 
 /* Certifies 0, and finds the l1 weight from which it is the solution. */
 static double try_zero(run *r) {
-    const rs_design *d = &r->design;
+    const rs_lasso_design *d = &r->design;
     r->subset = (rs_subset){
         .rows = d->a.rows, .b = d->b, .dual = d->b, .square = rs_dot(d->a.rows, d->b, d->b)};
     certify_whole(r);
@@ -233,7 +233,7 @@ static double try_zero(run *r) {
 }
 
 static ranksplit_error take_start(run *r, const double *start) {
-    const rs_design *d = &r->design;
+    const rs_lasso_design *d = &r->design;
     for (int64_t g = 0; g < d->norm.groups; g++) {
         for (int64_t j = d->norm.starts[g]; j < d->norm.starts[g + 1]; j++) {
             const double value = start[d->columns[j]] / d->scales[j];
@@ -248,8 +248,8 @@ static ranksplit_error take_start(run *r, const double *start) {
 
 static ranksplit_error solve(run *r, const ranksplit_lasso_problem *problem, solution **out,
                              ranksplit_message *message) {
-    const rs_design *d = &r->design;
-    RS_TRY(rs_design_open(problem, &r->design, message));
+    const rs_lasso_design *d = &r->design;
+    RS_TRY(rs_lasso_design_open(problem, &r->design, message));
     const int64_t cols = d->norm.cols;
     if (d->a.rows * cols < LEAST_THREADED) {
         rs_set_blas_threads(1);
@@ -316,7 +316,7 @@ ranksplit_error ranksplit_lasso(const ranksplit_lasso_problem *problem,
     rs_set_blas_threads(blas_threads);
     ranksplit_admm_free(r.admm);
     rs_subset_close(&r.subset);
-    rs_design_close(&r.design);
+    rs_lasso_design_close(&r.design);
     free(r.x);
     free(r.pull);
     free(r.marked);

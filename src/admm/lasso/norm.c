@@ -1,3 +1,7 @@
+/* The norm is the sum of l1_weights_j |x_j| and of group_weights_g ||x_g||. A group stays at 0 if
+ * its part of the pull, soft-thresholded by the l1 weights, has a norm of at most its group weight;
+ * with nonneg, only the positive part counts. The excess is by how much that norm is larger. A dual
+ * point is feasible if it leaves no group an excess. */
 #include "src/admm/lasso/norm.h"
 
 #include <stdlib.h>

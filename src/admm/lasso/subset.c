@@ -6,7 +6,7 @@
 #include "src/base/lapack.h"
 #include "src/base/message.h"
 
-ranksplit_error rs_subset_open(rs_subset *s, const rs_design *design, const bool *marked,
+ranksplit_error rs_subset_open(rs_subset *s, const rs_lasso_design *design, const bool *marked,
                                const double *x) {
     const rs_lasso_norm *whole = &design->norm;
     *s = (rs_subset){
@@ -43,7 +43,7 @@ ranksplit_error rs_subset_open(rs_subset *s, const rs_design *design, const bool
             norm->starts[group] = col;
         }
     }
-    rs_design_gather(design, col, s->chosen, s->a);
+    rs_lasso_design_gather(design, col, s->chosen, s->a);
     rs_subset_certify(s);
     return RANKSPLIT_OK;
 }
@@ -84,7 +84,8 @@ void rs_subset_try_guess(rs_subset *s) {
     }
 }
 
-/* A Newton step on the nonzero entries; one that would change sign goes to 0 instead. */
+/* Moves the nonzero entries by (2 A'A)^-1 (pull - weights x their signs), with A their columns. An
+ * entry that would change its sign goes to 0 instead. */
 static void newton_step(rs_subset *s, int64_t count, const double *cholesky, double *step) {
     for (int64_t j = 0, k = 0; j < s->norm.cols; j++) {
         if (s->x[j] != 0) {

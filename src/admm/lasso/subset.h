@@ -22,7 +22,7 @@ typedef struct rs_subset {
 } rs_subset;
 
 /* Takes the groups that are marked, and their part of x. To be closed even if this fails. */
-ranksplit_error rs_subset_open(rs_subset *subset, const rs_design *design, const bool *marked,
+ranksplit_error rs_subset_open(rs_subset *subset, const rs_lasso_design *design, const bool *marked,
                                const double *x);
 
 void rs_subset_close(rs_subset *subset);
