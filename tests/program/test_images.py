@@ -64,6 +64,16 @@ def test_the_unrefined_background_is_the_low_rank_part(dtype):
     assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.98
 
 
+@pytest.mark.parametrize("scale", [1e-60, 1e60])
+def test_doubles_beyond_the_range_of_floats_get_their_pictures(scale):
+    frames, backgrounds, _ = moving_square()
+    np.save("in.npy", frames * scale)
+    levels = decompose("in.npy", "--write=background")["pictures"]
+    black, white = levels["black"] / scale, levels["white"] / scale
+    painted = black + read_pictures(OUT / "background") / 65535 * (white - black)
+    assert np.abs(painted - backgrounds).mean() < 1
+
+
 def test_frames_beyond_one_slab_keep_their_places():
     levels = np.linspace(60, 200, 40)
     scene = np.random.default_rng(5).uniform(0.5, 1, (180, 190))

@@ -24,8 +24,19 @@ TEST(quantizing_rounds_and_clips) {
     assert_memory_equal(pixels, expected, sizeof pixels);
 }
 
+TEST(doubles_keep_differences_that_a_float_would_lose) {
+    const double values[] = {1e12, 1e12 + 1, 1e12 + 200, 1e300, -1e300, NAN};
+    const uint8_t expected[] = {0, 1, 200, 255, 0, 0};
+    uint8_t pixels[6];
+    quantize_levels(SAMPLE_DOUBLE, values, 6, (level_range){1e12, 1e12 + 255}, SAMPLE_UINT8,
+                    pixels);
+    assert_memory_equal(pixels, expected, sizeof pixels);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_cut_out_keeps_just_the_masked_pixels),
-                                       cmocka_unit_test(quantizing_rounds_and_clips)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_cut_out_keeps_just_the_masked_pixels),
+        cmocka_unit_test(quantizing_rounds_and_clips),
+        cmocka_unit_test(doubles_keep_differences_that_a_float_would_lose)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,10 +6,23 @@ enum {
     CHUNK = 2048
 };
 
-static inline int32_t quantize(float value, float black, float scale, float top) {
-    float level = (value - black) * scale + 0.5F;
-    level = level > 0 ? level : 0;
-    return (int32_t)(level < top ? level : top);
+static inline int32_t round_and_clip(float level, float top) {
+    const float raised = level > 0 ? level + 0.5F : 0;
+    return (int32_t)(raised < top ? raised : top);
+}
+
+/* Sets levels to (values - black) x scale. Doubles are narrowed only afterwards, since a float may
+ * hold neither their size nor their differences. */
+static void scale_levels(sample_type type, const void *values, size_t count, double black,
+                         double scale, float *levels) {
+    if (type == SAMPLE_DOUBLE) {
+        for (size_t i = 0; i < count; i++)
+            levels[i] = (float)((((const double *)values)[i] - black) * scale);
+        return;
+    }
+    samples_to_float(type, values, count, levels);
+    for (size_t i = 0; i < count; i++)
+        levels[i] = (levels[i] - (float)black) * (float)scale;
 }
 
 void quantize_levels(sample_type from, const void *values, size_t count, level_range range,
@@ -19,18 +32,18 @@ void quantize_levels(sample_type from, const void *values, size_t count, level_r
         memcpy(pixels, values, count * sample_size(to));
         return;
     }
-    const float black = (float)range.black;
-    const float scale = range.white > range.black ? (float)(top / (range.white - range.black)) : 0;
+    const double scale = range.white > range.black ? top / (range.white - range.black) : 0;
     float run[CHUNK];
     for (size_t first = 0; first < count; first += CHUNK) {
         const size_t length = count - first < CHUNK ? count - first : CHUNK;
-        samples_to_float(from, (const char *)values + first * sample_size(from), length, run);
+        scale_levels(from, (const char *)values + first * sample_size(from), length, range.black,
+                     scale, run);
         if (to == SAMPLE_UINT8)
             for (size_t i = 0; i < length; i++)
-                ((uint8_t *)pixels)[first + i] = (uint8_t)quantize(run[i], black, scale, top);
+                ((uint8_t *)pixels)[first + i] = (uint8_t)round_and_clip(run[i], top);
         else
             for (size_t i = 0; i < length; i++)
-                ((uint16_t *)pixels)[first + i] = (uint16_t)quantize(run[i], black, scale, top);
+                ((uint16_t *)pixels)[first + i] = (uint16_t)round_and_clip(run[i], top);
     }
 }
 
