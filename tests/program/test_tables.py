@@ -147,6 +147,12 @@ def test_more_words_for_missing():
     check("1,-999\nn.d.,5\n", [[1, np.nan], [np.nan, 5]], "--missing=-999,n.d.")
 
 
+def test_a_number_for_missing_counts_however_it_is_written():
+    values = [[1.5, np.nan], [np.nan, 5], [-999.5, 2]]
+    check("1.5,-999.0\n-9.99e2,5\n-999.5,2\n", values, "--missing=n.d.,-999")
+    check("1,5;-99,90\n-99,9;5\n-999,5;2\n", values, "--missing=-99.9")
+
+
 def test_a_mark_that_could_be_either_needs_a_flag():
     check("1.234;5\n7;2.500\n", [[1234, 5], [7, 2500]], "--decimal=comma")
     assert "'1.234' may set off decimals or thousands" in refusal("t.csv")

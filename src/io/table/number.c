@@ -76,13 +76,27 @@ bool cell_to_number(cell self, char decimal, double *value) {
     return true;
 }
 
+/* Takes the next word off a list that is apart by commas, and may be NULL. False at its end. */
+static bool take_word(const char **list, cell *word) {
+    if (!*list || !**list)
+        return false;
+    *word = (cell){*list, strcspn(*list, ","), false};
+    *list += word->length + ((*list)[word->length] == ',');
+    return true;
+}
+
 static bool is_listed(cell self, const char *words) {
-    while (words && *words) {
-        const size_t length = strcspn(words, ",");
-        if (cell_equals(self, words, length))
+    for (cell word; take_word(&words, &word);)
+        if (cell_equals(self, word.text, word.length))
             return true;
-        words += length + (words[length] == ',');
-    }
+    return false;
+}
+
+bool number_is_missing(double value, const char *extra_words) {
+    double listed = 0;
+    for (cell word; take_word(&extra_words, &word);)
+        if (cell_to_number(word, '.', &listed) && listed == value)
+            return true;
     return false;
 }
 

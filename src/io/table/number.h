@@ -18,6 +18,9 @@ bool cell_to_number(cell self, char decimal, double *value);
 /* extra_words, apart by commas, may be NULL. */
 bool cell_is_missing(cell self, const char *extra_words);
 
+/* Whether one of those words is this number, however it is written: -999 also stands for -999.0. */
+bool number_is_missing(double value, const char *extra_words);
+
 cell_kind cell_classify(cell self, const char *extra_words);
 
 #endif

@@ -63,8 +63,10 @@ static bool read_value(const table_reader *self, cell next, int64_t row, int64_t
     if (cell_is_missing(next, self->request->missing))
         return true;
     const bool is_number = cell_to_number(next, self->decimal, value);
-    if (is_number && isfinite(*value))
+    if (is_number && isfinite(*value)) {
+        *value = number_is_missing(*value, self->request->missing) ? NAN : *value;
         return true;
+    }
     const name_list *names = &self->out->labels.columns;
     const char *name = names->count ? names->items[column - labels] : "";
     const size_t first_line = strcspn(next.text, "\r\n");
