@@ -1,6 +1,6 @@
-/* Life under ulimit -v or -d. OpenBLAS maps a large buffer for each thread that calls it, and where
- * it cannot, it tries again for ever. So the buffers are taken at the start, for as many threads as
- * they fit for. */
+/* Lets the program run under ulimit -v or -d. OpenBLAS maps a large buffer for each thread that
+ * calls it, and where it cannot, it tries again for ever. So the buffers are taken at the start,
+ * for as many threads as they fit for. */
 #ifndef RANKSPLIT_CLI_ADDRESS_SPACE_H
 #define RANKSPLIT_CLI_ADDRESS_SPACE_H
 

@@ -18,7 +18,7 @@ bool was_interrupted(void);
 /* The first signal's number, or 0, for a reader that waits. */
 const atomic_int *interrupt_flag(void);
 
-/* 128 plus that number, as a shell has it. */
+/* The exit status after an interrupt: 128 plus the signal's number, as a shell has it. */
 int interrupted_status(void);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     MAX_NAME = 40
@@ -15,11 +16,8 @@ void option_list_choices(const option *self, char *text, size_t size) {
             (size_t)snprintf(text + length, size - length, "%s%s", length ? ", " : "", *choice);
 }
 
-static size_t smaller(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
-/* Levenshtein's; name is shorter than MAX_NAME. */
+/* Levenshtein's distance: the fewest letters to add, drop or replace. name is shorter than
+ * MAX_NAME. */
 static size_t edit_distance(const char *name, const char *other) {
     const size_t length = strlen(name);
     size_t row[MAX_NAME];
@@ -29,8 +27,9 @@ static size_t edit_distance(const char *name, const char *other) {
         size_t diagonal = row[0]++;
         for (size_t i = 1; i <= length; i++) {
             const size_t replaced = diagonal + (name[i - 1] != *other);
+            const size_t added_or_dropped = MIN(row[i], row[i - 1]) + 1;
             diagonal = row[i];
-            row[i] = smaller(replaced, smaller(row[i], row[i - 1]) + 1);
+            row[i] = MIN(replaced, added_or_dropped);
         }
     }
     return row[length];

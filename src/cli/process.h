@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* For reading and writing; 0 is all usable cores. Returns their number. */
+/* Sets the threads that read and write, where 0 is all usable cores. Returns their number. */
 int use_threads(int threads);
 
 /* Batches that are split or written at a time: one for each thread, and two that wait for one. */
@@ -13,7 +13,8 @@ int parcels_under_way(void);
 /* The bytes that the program itself takes: code, stacks and the buffers of BLAS. */
 double program_memory(bool loads_ffmpeg);
 
-/* What one stage has freed must not count against the next. */
+/* Gives freed memory back to the system, so that what one stage has used does not count against the
+ * next. */
 void return_free_memory(void);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct frame_reader {
     frame_shape shape;    /* of those that it gives */
     bool is_signed;       /* whether the file's type can hold negative numbers */
     bool may_have_marks;
-    bool can_peek;       /* a peek has no marks, so not where there may be any */
+    bool can_peek;       /* false if frames may have marks, which a peek would lack */
     int64_t done;        /* frames given */
     int64_t expected;    /* in all; a hint until the end, and 0 if unknown */
     double memory;       /* the bytes that decoding takes, roughly */

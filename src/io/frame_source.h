@@ -56,9 +56,9 @@ struct frame_source {
     frame_shape shape;      /* the type of all frames, the most channels, the first one's size */
     int64_t expected_count; /* in the range; only a hint, and 0 if unknown */
     double memory;          /* the bytes that decoding will take, roughly */
-    double frame_rate;      /* a second; 0 if there is none */
+    double frame_rate;      /* in frames a second; 0 if the input has none */
     double pixel_aspect;    /* a pixel's width over its height; 0 is square too */
-    bool has_no_data;       /* whether some frames may */
+    bool has_no_data;       /* whether some frames may have a value for a missing entry */
     bool is_signed;         /* whether the file's type can hold negative numbers */
     failure warning;        /* empty, or what the user should know once all is read */
     name_list skipped;      /* the frames that were passed over, each in words */

@@ -34,7 +34,6 @@ bool name_list_move(name_list *list, name_list *other, failure *why) {
         other->items[i] = NULL;
     }
     name_list_free(other);
-    *other = (name_list){0};
     return ok;
 }
 

@@ -24,7 +24,7 @@ void samples_to_float(sample_type type, const void *samples, size_t count, float
 /* Rounds for the integer types, whose range the values must lie in. */
 void samples_from_double(sample_type type, const double *values, size_t count, void *samples);
 
-/* The index of the first one, or -1. */
+/* The index of the first infinite sample, or -1 if there is none. */
 int64_t find_infinity(sample_type type, const void *samples, int64_t count);
 
 /* Reverses the bytes of each of count items, in place. */

@@ -11,7 +11,8 @@ static long launcher_number(const char *name) {
     return text ? strtol(text, NULL, 10) : 0;
 }
 
-/* Each bit of their FNV-1a digest must be set on all processes or on none. */
+/* Whether all processes have these arguments. The processes can only add numbers up, so they add up
+ * each bit of the arguments' FNV-1a digest, which must be set on all of them or on none. */
 static bool all_have_these(const share *own, char *const *arguments) {
     uint64_t digest = 0xcbf29ce484222325U;
     for (; *arguments; arguments++)

@@ -21,7 +21,7 @@ static inline bool cluster_is_joined(const cluster *self) {
     return self->own.net != NULL;
 }
 
-/* The rest is for process 0, but for cluster_leave. */
+/* Only process 0 calls the functions below, except that all processes call cluster_leave. */
 
 /* Sets each process's limit; 0 is its share of its machine. program_bytes is without MPI. */
 void cluster_limit_memory(cluster *self, uint64_t bytes, double program_bytes);

@@ -46,7 +46,9 @@ typedef struct order {
     ranksplit_shelf shelf;
     size_t offset;
     size_t size;
-    ranksplit_matrix shape; /* of the pointers in these two, only process 0 uses the callback */
+    /* Pointers mean nothing in another process. Of those in the next two, only the progress
+     * callback is used, and only by process 0. */
+    ranksplit_matrix shape;
     ranksplit_settings settings;
 } order;
 

@@ -34,7 +34,8 @@ static void write_header(FILE *file, const input_form *form, const char *ending)
     fputs(ending, file);
 }
 
-/* Its number or its position, counted from 1, and its labels. Each is followed by a comma. */
+/* Writes a row's number or its position, counted from 1, and its labels. Each is followed by a
+ * comma. */
 static void write_row_name(FILE *file, const parcel *rows, int64_t i) {
     const input_form *form = rows->form;
     int64_t position[NPY_MAX_DIMENSIONS] = {rows->batch->first + i};

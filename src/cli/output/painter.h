@@ -18,7 +18,7 @@ void paint_view(const parcel *frames, int64_t index, view kind, level_range leve
 
 bool picture_path(file_path *path, const char *folder, output kind, const char *name, failure *why);
 
-/* Those of a parcel that are in the folder. */
+/* Removes the pictures of a parcel's frames from the folder, as far as they are there. */
 void remove_pictures(const parcel *frames, int outputs, const char *folder);
 
 typedef struct painter painter;

@@ -30,7 +30,7 @@ typedef struct parcel {
     ranksplit_batch *batch;
     name_list names;         /* one for each frame, or each row's labels */
     uint64_t inputs;         /* a digest of all frames up to its last */
-    bool was_painted_before; /* just so, by the run that this one goes on from */
+    bool was_painted_before; /* the run that this one resumes has made the same pictures */
 } parcel;
 
 /* Slice `index` of one of the batch's arrays, whose entries have this type. */

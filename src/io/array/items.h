@@ -5,7 +5,7 @@
 
 #include "io/samples.h"
 
-/* The smallest. */
+/* The smallest sample type that holds items of this kind and size. */
 sample_type type_that_holds(char kind, size_t size);
 
 double item_to_double(char kind, size_t size, const void *bytes);

@@ -12,7 +12,7 @@ enum {
     PIECE = 1 << 24 /* minizip counts bytes in 32 bits */
 };
 
-int64_t named_array_count(const named_array *array) {
+static int64_t named_array_count(const named_array *array) {
     int64_t count = 1;
     for (int i = 0; i < array->shape.dimensions; i++)
         count *= array->shape.sizes[i];

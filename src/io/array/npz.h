@@ -24,8 +24,6 @@ typedef struct npz_contents {
     int count;
 } npz_contents;
 
-int64_t named_array_count(const named_array *array);
-
 /* Without compression or dates, so the same arrays give the same bytes. */
 bool npz_write(const char *folder, const char *name, const named_array *arrays, int count,
                failure *why);

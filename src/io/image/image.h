@@ -8,7 +8,8 @@
 
 bool is_image_name(const char *path);
 
-/* Many instruments write TIFF under an ending of their own. */
+/* Whether a file's first bytes are those of TIFF, which many instruments write under an ending of
+ * their own. */
 bool starts_as_tiff(const char *path);
 
 /* Adds a file's pages, at least one; only a TIFF file is opened for that. Adds to warning what the

@@ -19,22 +19,26 @@ static bool move(const char *name, const char *from, const char *to, failure *wh
            (rename(old_path.text, new_path.text) == 0 || FAIL_SYSTEM(why, "move", old_path.text));
 }
 
+/* For a name that the earlier result does not have. */
+static bool check_free(const char *target, const char *name, failure *why) {
+    return !folder_holds(target, name) ||
+           FAIL(why, "ranksplit did not write '%s/%s' and will not replace it", target, name);
+}
+
 bool swap_check(const char *target, const char *fresh, failure *why) {
     name_list old_files = {0};
     name_list new_files = {0};
     bool ok = manifest_read(target, &old_files, why) && manifest_read(fresh, &new_files, why);
     for (size_t i = 0; ok && i < new_files.count; i++) {
         const char *name = new_files.items[i];
-        if (!name_list_contains(&old_files, name) && folder_holds(target, name))
-            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it", target, name);
+        ok = name_list_contains(&old_files, name) || check_free(target, name, why);
     }
     name_list entries = {0};
     ok = ok && folder_list(fresh, &entries, why);
     for (size_t i = 0; ok && i < entries.count; i++) {
         const char *name = entries.items[i];
-        if (strcmp(name, MANIFEST_NAME) != 0 && !manifest_covers(&old_files, name) &&
-            folder_holds(target, name))
-            ok = FAIL(why, "ranksplit did not write '%s/%s' and will not replace it", target, name);
+        ok = strcmp(name, MANIFEST_NAME) == 0 || manifest_covers(&old_files, name) ||
+             check_free(target, name, why);
     }
     name_list_free(&entries);
     name_list_free(&old_files);

@@ -1,3 +1,6 @@
+/* The delimiter is the mark under which the largest share of the first rows' cells are numbers or
+ * missing. The decimal mark is settled by the first cell that is a number with only one of the two
+ * marks. */
 #include "io/table/dialect.h"
 
 #include "io/table/number.h"

@@ -1,3 +1,6 @@
+/* The guesses are made in this order: the title lines to pass over, whether the next row is a
+ * header, the table's width, and which columns hold labels. The request can overrule each but the
+ * width. */
 #include "io/table/layout.h"
 
 #include "io/table/number.h"

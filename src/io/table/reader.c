@@ -1,3 +1,5 @@
+/* Reads a table, or a piece of one: decodes its text, finds its dialect and layout, and parses the
+ * cells. */
 #include "io/table/dialect.h"
 #include "io/table/layout.h"
 #include "io/table/number.h"

@@ -44,7 +44,8 @@ static long long frame_number(const char *name) {
     return strtoll(name + at, NULL, 10);
 }
 
-/* CDnet's temporalROI.txt, in the folder or beside it. Without one, the range stays. */
+/* Reads the range of frames to score from CDnet's temporalROI.txt, in the folder or beside it.
+ * Without that file, the range stays as it is. */
 static bool read_range(const char *folder, long long range[2], failure *why) {
     file_path path;
     if (!path_join(&path, folder, "temporalROI.txt", why))

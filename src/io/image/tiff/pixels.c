@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 /* A strip or a tile, of all samples or of one plane. */
@@ -54,10 +55,6 @@ static void place_block(const tiff_layout *layout, const block *from, unsigned c
                     memcpy(target + (x * channels + c) * size,
                            row + (x * stored + skipped + c) * size, size);
     }
-}
-
-static int64_t smaller(int64_t a, int64_t b) {
-    return a < b ? a : b;
 }
 
 /* A block that the writer has left out holds no data, and without a value for that, zeros. */
@@ -112,8 +109,8 @@ static bool read_blocks(TIFF *handle, const tiff_layout *layout, const image_pag
         for (next.y = 0; ok && next.y < shape.height; next.y += height)
             for (next.x = 0; ok && next.x < shape.width; next.x += width) {
                 const tmsize_t given = read_block(handle, layout, page, &next, size);
-                next.width = smaller(width, shape.width - next.x);
-                next.height = smaller(height, shape.height - next.y);
+                next.width = MIN(width, shape.width - next.x);
+                next.height = MIN(height, shape.height - next.y);
                 ok = given >= next.height * row_size;
                 if (ok)
                     place_block(layout, &next, items);
@@ -185,7 +182,8 @@ static bool decode(tiff_file *file, const image_page *page, void **pixels, failu
 
 bool tiff_read_page(const image_page *page, void **pixels, failure *why) {
     tiff_file file;
-    /* m: a mapped file that shrinks would end the program. h: the first page's tags can be huge. */
+    /* The mode's m turns mapping off, since a mapped file that shrinks would end the program. Its h
+     * leaves the first page's tags unread, since they can be huge. */
     if (!tiff_open(&file, page->path, "rmh", why))
         return false;
     *pixels = NULL;
