@@ -66,17 +66,24 @@ static double objective_at(const regression *r, const double *x) {
     return value;
 }
 
-static int check_bounds(const ranksplit_admm_info *info, void *optimum) {
-    const double slack = 1e-7 * fabs(*(const double *)optimum); /* the other solver's error */
-    assert_true(info->lower_bound <= *(const double *)optimum + slack);
-    assert_true(info->objective >= *(const double *)optimum - slack);
+typedef struct watch {
+    double optimum;
+    int64_t checked; /* iterations */
+} watch;
+
+static int check_bounds(const ranksplit_admm_info *info, void *context) {
+    watch *w = context;
+    const double slack = 1e-7 * fabs(w->optimum); /* the other solver's error */
+    assert_true(info->lower_bound <= w->optimum + slack);
+    assert_true(info->objective >= w->optimum - slack);
+    w->checked++;
     return 0;
 }
 
-static ranksplit_admm_settings checking(ranksplit_scheme scheme, double *optimum) {
+static ranksplit_admm_settings checking(ranksplit_scheme scheme, watch *w) {
     ranksplit_admm_settings settings = settings_for(scheme);
     settings.progress = check_bounds;
-    settings.progress_context = optimum;
+    settings.progress_context = w;
     settings.certify_every_iteration = 1;
     return settings;
 }
@@ -84,14 +91,16 @@ static ranksplit_admm_settings checking(ranksplit_scheme scheme, double *optimum
 TEST(lasso_brackets_the_optimum_at_every_iteration_and_reaches_it) {
     for (int i = 0; i < COUNT(lasso_cases); i++) {
         const regression *r = make_regression(lasso_cases[i]);
-        double optimum = lasso_cases[i][5];
+        const double optimum = lasso_cases[i][5];
         int64_t nonzeros = -1;
         EACH_SCHEME(scheme) {
-            const ranksplit_admm_settings settings = checking(scheme, &optimum);
+            watch w = {optimum, 0};
+            const ranksplit_admm_settings settings = checking(scheme, &w);
             ranksplit_lasso_result *result = fit(r, &settings);
             assert_int_equal(result->info->status, RANKSPLIT_CONVERGED);
             assert_near(result->info->gap, 0, settings.tol);
             assert_optimum(result->info->objective, optimum);
+            assert_int_equal(w.checked, result->info->iterations);
             assert_near(objective_at(r, result->x), result->info->objective, 1e-12 * optimum);
             nonzeros = nonzeros < 0 ? result->nonzeros : nonzeros;
             assert_int_equal(result->nonzeros, nonzeros);
@@ -163,13 +172,15 @@ TEST(graph_brackets_the_optimum_at_every_iteration_and_reaches_it) {
                                                  .penalize_diagonal = (int)graph_cases[i][1],
                                                  .sparse_weight = 0.1,
                                                  .trace_weight = 0.2};
-        double optimum = graph_cases[i][2];
+        const double optimum = graph_cases[i][2];
         EACH_SCHEME(scheme) {
-            const ranksplit_admm_settings settings = checking(scheme, &optimum);
+            watch w = {optimum, 0};
+            const ranksplit_admm_settings settings = checking(scheme, &w);
             ranksplit_graph_result *result = NULL;
             assert_int_equal(ranksplit_graph(&problem, &settings, &result, NULL), RANKSPLIT_OK);
             assert_int_equal(result->info->status, RANKSPLIT_CONVERGED);
             assert_optimum(result->info->objective, optimum);
+            assert_int_equal(w.checked, result->info->iterations);
             assert_true(result->rank > 0 && result->edges > 0 && result->edges < 28);
             ranksplit_graph_free(result);
         }

@@ -1,12 +1,11 @@
 """The lasso and graph commands, checked by optimality conditions that NumPy works out."""
 
-import csv
 import re
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pytest
-from harness import OUT, ROOT, file_names, read_report, run
+from harness import OUT, ROOT, file_names, read_records, read_report, refusal, run
 
 SCHEMES = ["grouped", "gauss-seidel", "jacobi", "proximal"]
 
@@ -19,17 +18,6 @@ def in_empty_folder(tmp_path, monkeypatch):
 def fit(*arguments, status=0):
     run(*arguments, "-o", OUT, "--force", "--threads=1", status=status)
     return read_report()
-
-
-def refusal(*arguments, status=1):
-    message = run(*arguments, "-o", "refused", status=status).stderr
-    assert not list(Path().glob("*refused*"))
-    return message
-
-
-def read_rows(name):
-    with (OUT / name).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def save_table(path, names, values):
@@ -85,7 +73,7 @@ def test_lasso_keeps_the_names_of_a_table():
     save_table("a.csv", names, a)
     save_table("b.csv", ["price"], b)
     fit("lasso", "a.csv", "b.csv", "--l1-weight=3")
-    rows = read_rows("x.csv")
+    rows = read_records("x.csv")
     assert [row["variable"] for row in rows] == names
     assert [row["x"] == "0" for row in rows] == list(x == 0)
 
@@ -102,11 +90,11 @@ def test_graph_finds_a_chain_with_no_flags_in_any_units():
     names = [f"v{j}" for j in range(16)]
     save_table("data.csv", names, hidden_factor_samples() * np.logspace(-4, 4, 16) + 100)
     report = fit("graph", "data.csv")
-    edges = read_rows("edges.csv")
+    edges = read_records("edges.csv")
     strong = [(e["source"], e["target"]) for e in edges if float(e["partial_correlation"]) < -0.1]
     assert strong == [(names[j], names[j + 1]) for j in range(15)]
     assert report["edges"] == len(edges) and 1 <= report["rank"] <= 3
-    assert list(read_rows("sparse.csv")[0])[1:] == names
+    assert list(read_records("sparse.csv")[0])[1:] == names
     assert file_names(OUT)[-4:] == ["edges.csv", "low_rank.csv", "report.json", "sparse.csv"]
 
 
@@ -124,7 +112,7 @@ def test_graph_meets_its_optimality_conditions(source):
     assert np.abs((dual + 0.4 * np.eye(16)) @ low_rank).max() < 1e-5
     assert np.linalg.eigvalsh(low_rank)[0] > -1e-12
     assert report["rank"] == np.linalg.matrix_rank(low_rank, 1e-10) > 0
-    assert report["edges"] == np.count_nonzero(off * sparse) / 2 == len(read_rows("edges.csv"))
+    assert report["edges"] == np.count_nonzero(off * sparse) / 2 == len(read_records("edges.csv"))
 
 
 @pytest.mark.parametrize("job", ["lasso a.npy b.npy --l1-weight=0.5", "graph data.npy"])
@@ -133,7 +121,7 @@ def test_trace_and_early_stop(job):
     np.save("data.npy", hidden_factor_samples(200))
     plain = fit(*job.split())
     traced = fit(*job.split(), "--write=trace")
-    rows = read_rows("trace.csv")
+    rows = read_records("trace.csv")
     assert [int(row["iteration"]) for row in rows] == list(range(1, plain["iterations"] + 1))
     assert traced["objective"] == plain["objective"] == pytest.approx(float(rows[-1]["objective"]))
     assert float(rows[-1]["gap"]) <= 1e-7 < float(rows[0]["gap"])
@@ -150,14 +138,15 @@ def test_mistakes_are_explained():
     a[2, 5] = np.nan
     np.save("holed.npy", a)
     weight = "--l1-weight=1"
-    assert "--l1-weight" in refusal("lasso", "a.npy", "b.npy", status=2)
-    assert "two inputs" in refusal("lasso", "a.npy", weight, status=2)
-    assert "--group-weight" in refusal("lasso", "a.npy", "b.npy", "--groups=b.npy", status=2)
-    assert "40 rows of 'a.npy'" in refusal("lasso", "a.npy", "short.npy", weight)
-    assert "120 columns" in refusal("lasso", "a.npy", "b.npy", "--groups=b.npy", "--group-weight=1")
-    assert "row 3, column 6" in refusal("lasso", "holed.npy", "b.npy", weight)
-    assert "must be square" in refusal("graph", "a.npy", "--covariance")
-    assert "--covariance" in refusal("graph", "a.npy", "--samples=9", status=2)
+    lasso, graph = partial(refusal, command="lasso"), partial(refusal, command="graph")
+    assert "--l1-weight" in lasso("a.npy", "b.npy", status=2)
+    assert "two inputs" in lasso("a.npy", weight, status=2)
+    assert "--group-weight" in lasso("a.npy", "b.npy", "--groups=b.npy", status=2)
+    assert "40 rows of 'a.npy'" in lasso("a.npy", "short.npy", weight)
+    assert "120 columns" in lasso("a.npy", "b.npy", "--groups=b.npy", "--group-weight=1")
+    assert "row 3, column 6" in lasso("holed.npy", "b.npy", weight)
+    assert "must be square" in graph("a.npy", "--covariance")
+    assert "--covariance" in graph("a.npy", "--samples=9", status=2)
 
 
 @pytest.mark.parametrize("command", ["lasso", "graph"])

@@ -259,7 +259,7 @@ TEST(jacobi_gives_the_same_bits_on_any_number_of_threads) {
     static double q[SIZE];
     uint64_t seed = 8;
     draw(&seed, SIZE, q);
-    double objectives[2];
+    static double found[2][4][SIZE]; /* the three blocks, and the multipliers */
     for (int threads = 1; threads <= 2; threads++) {
         ranksplit_admm *admm = ranksplit_admm_create();
         const int sum = equations(admm, SIZE, q);
@@ -268,12 +268,17 @@ TEST(jacobi_gives_the_same_bits_on_any_number_of_threads) {
         }
         ranksplit_admm_settings settings = settings_for(RANKSPLIT_SCHEME_JACOBI);
         settings.threads = threads;
-        objectives[threads - 1] = solve(admm, &settings).objective;
+        assert_int_equal(solve(admm, &settings).status, RANKSPLIT_CONVERGED);
+        for (int k = 0; k < 4; k++) {
+            memcpy(found[threads - 1][k],
+                   k < 3 ? ranksplit_admm_block(admm, k) : ranksplit_admm_multipliers(admm, sum),
+                   sizeof q);
+        }
         assert_near(ranksplit_admm_block(admm, 0)[7], q[7] * 6 / 11, 1e-5);
         assert_near(ranksplit_admm_multipliers(admm, sum)[7], q[7] * 12 / 11, 1e-5);
         ranksplit_admm_free(admm);
     }
-    assert_near(objectives[0], objectives[1], 0);
+    assert_memory_equal(found[0], found[1], sizeof found[0]);
 }
 
 int main(void) {

@@ -134,10 +134,8 @@ TEST(threads_batches_and_the_way_in_change_nothing) {
         settings.expected = way == 1 ? f.script.frames : 0;
         ranksplit_stream_free(run(&f, settings, (way + 1) % 3, way == 0 ? &found : &other));
         assert_true(way == 0 || memcmp(found.masks, other.masks, f.frames.cols * PIXELS) == 0);
-        /* The solver's sums round by the number of threads. */
-        for (int i = 0; way > 0 && i < f.script.frames * PIXELS; i++) {
-            assert_near(found.backgrounds[i], other.backgrounds[i], 1);
-        }
+        assert_true(way == 0 ||
+                    memcmp(found.backgrounds, other.backgrounds, f.frames.cols * PIXELS) == 0);
     }
     free_film(f);
 }

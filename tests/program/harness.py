@@ -1,5 +1,6 @@
 """Runs the program in the current folder, and makes small inputs for it."""
 
+import csv
 import functools
 import json
 import os
@@ -51,6 +52,12 @@ def read_report():
     return json.loads((OUT / "report.json").read_text(encoding="utf-8"))
 
 
+def read_records(name):
+    """The rows of a CSV file among the results, as dictionaries."""
+    with (OUT / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def decompose(*arguments, status=0):
     run("decompose", *arguments, "-o", OUT, "--force", status=status)
     return read_report()
@@ -67,13 +74,13 @@ def cap_memory_and_time():
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
 
-def refusal(*arguments, status=1, capped=False):
+def refusal(*arguments, command="decompose", status=1, capped=False):
     """The message of a run that must fail and leave nothing behind."""
     before = set(Path().iterdir())
     # The stacks and buffers of many threads would fill the cap.
     few_threads = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     options = {"preexec_fn": cap_memory_and_time, "env": few_threads} if capped else {}
-    message = run("decompose", *arguments, "-o", "refused", status=status, **options).stderr
+    message = run(command, *arguments, "-o", "refused", status=status, **options).stderr
     assert set(Path().iterdir()) == before
     return message
 

@@ -14,6 +14,7 @@ from harness import (
     read_parts,
     read_pictures,
     read_report,
+    refusal,
     run,
     save_pictures,
 )
@@ -33,10 +34,8 @@ def apply(*arguments, **options):
     return read_report()
 
 
-def refusal(*arguments, status=1):
-    message = run("apply", *arguments, "-o", "refused", status=status).stderr
-    assert not list(Path().glob("*refused*"))
-    return message
+def apply_refusal(*arguments, status=1):
+    return refusal(*arguments, command="apply", status=status)
 
 
 def test_version_1_files_still_work():
@@ -110,7 +109,7 @@ def test_a_model_of_rank_0_is_saved_and_read():
 def test_a_changed_model_is_refused(change, words):
     np.save("in.npy", moving_square()[0])
     np.savez_compressed("bad.npz", **{**np.load(FRAMES_MODEL), **change})
-    assert re.search("'bad.npz'.*" + words, refusal("bad.npz", "in.npy"))
+    assert re.search("'bad.npz'.*" + words, apply_refusal("bad.npz", "in.npy"))
 
 
 def test_a_damaged_file_is_refused():
@@ -120,20 +119,20 @@ def test_a_damaged_file_is_refused():
     flipped[good.index(b"basis.npy") + 200] ^= 1
     for damaged in (b"", good[:1000], good[:-30], flipped, Path("m.npy").read_bytes()):
         Path("bad.npz").write_bytes(damaged)
-        assert "'bad.npz' is damaged" in refusal("bad.npz", "m.npy")
+        assert "'bad.npz' is damaged" in apply_refusal("bad.npz", "m.npy")
 
 
 def test_another_kind_of_input_is_refused():
     np.save("in.npy", moving_square()[0][:, :20])
     planted(9, 7)
-    assert "add --resize 37x29" in refusal(FRAMES_MODEL, "in.npy")
-    assert "is for frames" in refusal(FRAMES_MODEL, "m.npy")
-    assert "is for rows of a table" in refusal(TABLE_MODEL, "in.npy")
-    assert "rows of 20 numbers" in refusal(TABLE_MODEL, "m.npy")
-    assert "decompose" in refusal(TABLE_MODEL, "m.npy", "--write=model", status=2)
+    assert "add --resize 37x29" in apply_refusal(FRAMES_MODEL, "in.npy")
+    assert "is for frames" in apply_refusal(FRAMES_MODEL, "m.npy")
+    assert "is for rows of a table" in apply_refusal(TABLE_MODEL, "in.npy")
+    assert "rows of 20 numbers" in apply_refusal(TABLE_MODEL, "m.npy")
+    assert "decompose" in apply_refusal(TABLE_MODEL, "m.npy", "--write=model", status=2)
     Path("ab.csv").write_text("a,b\n1,2\n2,4\n3,7\n")
     Path("ba.csv").write_text("b,a\n2,1\n")
-    assert "column 'a' where 'ba.csv' has 'b'" in refusal(fit("ab.csv"), "ba.csv")
+    assert "column 'a' where 'ba.csv' has 'b'" in apply_refusal(fit("ab.csv"), "ba.csv")
 
 
 def test_force_never_deletes_the_model():

@@ -99,8 +99,9 @@ def test_weights_that_split_nothing(flags, words):
     assert words in solved(matrix, *flags)[1]
 
 
-def test_the_default_weights_get_no_warning():
-    assert not solved(planted(noise=0.05)[0])[1]
+@pytest.mark.parametrize("flags", [[], ["--solve=all"]])
+def test_the_default_weights_get_no_warning(flags):
+    assert not solved(planted(noise=0.05)[0], *flags)[1]
 
 
 @pytest.mark.parametrize("order", "CF")

@@ -74,7 +74,7 @@ def test_doubles_beyond_the_range_of_floats_get_their_pictures(scale):
     assert np.abs(painted - backgrounds).mean() < 1
 
 
-def test_frames_beyond_one_slab_keep_their_places():
+def test_frames_beyond_one_batch_keep_their_places():
     levels = np.linspace(60, 200, 40)
     scene = np.random.default_rng(5).uniform(0.5, 1, (180, 190))
     frames = np.rint(levels[:, None, None] * scene).astype(np.uint8)
@@ -106,7 +106,7 @@ def test_formats_read_as_in_pillow(ending, channels):
     assert_same(as_read("in"), expected, 3.01 if ending == "jpg" else 1e-6)
 
 
-def test_16_bits_stay_16_bits():
+def test_16_bits_are_read_from_png_and_pgm():
     frames = random_frames((3, 4, 5), np.uint16)
     save_pictures(frames[:2], "in/{}.png")
     Path("in/3.pgm").write_bytes(b"P5 # note\n5 4\n65535\n" + frames[2].astype(">u2").tobytes())

@@ -89,7 +89,7 @@ def test_threads_change_no_mask():
     for threads in (1, 5):
         decompose("in.npy", "--write=mask", "--stretch=50", f"--threads={threads}")
         masks.append(read_pictures(OUT / "mask"))
-    assert masks[0].any() and np.mean(masks[0] != masks[1]) < 1e-4
+    assert masks[0].any() and np.array_equal(*masks)
 
 
 def test_dusk_is_followed_without_a_jump():

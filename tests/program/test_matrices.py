@@ -1,9 +1,18 @@
-import csv
 from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import OUT, as_read, assert_same, decompose, file_names, planted, read_parts, refusal
+from harness import (
+    OUT,
+    as_read,
+    assert_same,
+    decompose,
+    file_names,
+    planted,
+    read_parts,
+    read_records,
+    refusal,
+)
 
 
 @pytest.mark.parametrize("shape", [(90, 60), (60, 90)])
@@ -66,8 +75,7 @@ def test_flags_reach_the_solver(settings):
 def test_the_trace_has_a_line_an_iteration():
     planted(noise=0.05)
     report = decompose("m.npy", "--write", "trace")
-    with (OUT / "trace.csv").open() as file:
-        lines = list(csv.DictReader(file))
+    lines = read_records("trace.csv")
     assert [int(line["iteration"]) for line in lines] == list(range(1, report["iterations"] + 1))
     assert float(lines[-1]["gap"]) == pytest.approx(report["gap"], rel=1e-3)
 
@@ -92,7 +100,7 @@ def test_fortran_order_in_every_header_version(version):
     assert_same(as_read("m.npy"), matrix)
 
 
-def test_a_matrix_longer_than_a_slab():
+def test_a_matrix_longer_than_a_batch():
     matrix, _ = planted(140_000, 8, noise=0.1)
     assert_same(as_read("m.npy"), matrix)
 

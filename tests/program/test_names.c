@@ -37,7 +37,8 @@ TEST(the_natural_order_is_a_total_order) {
             for (int i = random_below(&seed, 5); i-- > 0;)
                 names[n][i] = "0019aA._"[random_below(&seed, 8)];
         const int order = natural_compare(names[0], names[1]);
-        assert_int_equal(order<0, natural_compare(names[1], names[0])> 0);
+        const bool reverse_is_greater = natural_compare(names[1], names[0]) > 0;
+        assert_int_equal(order < 0, reverse_is_greater);
         assert_int_equal(order == 0, strcmp(names[0], names[1]) == 0);
         if (order < 0 && natural_compare(names[1], names[2]) < 0)
             assert_true(natural_compare(names[0], names[2]) < 0);

@@ -1,11 +1,10 @@
 """objects.csv, events.csv, --min-area and the page's timeline."""
 
-import csv
 import json
 import re
 
 import numpy as np
-from harness import OUT, decompose, planted, read_pictures, refusal, run
+from harness import OUT, decompose, planted, read_pictures, read_records, refusal, run
 
 
 def save_visits(count=90):
@@ -21,8 +20,7 @@ def save_visits(count=90):
 
 
 def table(name):
-    with (OUT / name).open() as file:
-        return [{key: float(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
+    return [{key: float(cell) for key, cell in row.items()} for row in read_records(name)]
 
 
 def test_records_follow_the_drawn_objects():

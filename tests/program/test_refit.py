@@ -17,6 +17,7 @@ from harness import (
     planted,
     read_parts,
     read_pictures,
+    read_records,
     read_report,
     refusal,
     run,
@@ -27,11 +28,6 @@ FIXTURES = Path(__file__).parent / "models"
 
 def rms(values):
     return np.sqrt(np.mean(np.square(values)))
-
-
-def records(name):
-    with (OUT / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def column(rows, key):
@@ -75,12 +71,12 @@ def test_the_lists_and_the_page_name_the_faults_worst_first():
     assert decompose("in.csv")["missing"] == 6
     assert "outliers.unsorted" not in file_names(OUT)
     low_rank, sparse, filled = (
-        np.transpose([column(records(f"{part}.csv"), name) for name in names])
+        np.transpose([column(read_records(f"{part}.csv"), name) for name in names])
         for part in ("low_rank", "sparse", "filled")
     )
     assert_same(filled, np.where(np.isnan(readings) | (sparse != 0), low_rank, readings), 0)
 
-    outliers = records("outliers.csv")
+    outliers = read_records("outliers.csv")
     assert list(outliers[0]) == ["row", "day", "column", "value", "expected", "score"]
     assert list(outliers[0].values())[:4] == ["6", "day 6", "b, hot", "999"]
     places = column(outliers, "row").astype(int) - 1, [names.index(o["column"]) for o in outliers]
@@ -89,7 +85,7 @@ def test_the_lists_and_the_page_name_the_faults_worst_first():
     sizes = np.abs(column(outliers, "score"))
     assert np.all(np.diff(sizes) <= 0) and sizes[-1] >= 3.5
 
-    rows = records("rows.csv")
+    rows = read_records("rows.csv")
     assert_same(column(rows, "flagged"), np.count_nonzero(sparse, axis=1), 0)
     assert rows[9]["score"] == "NA" and np.nanargmax(column(rows, "score")) == 5
     page = (OUT / "report.html").read_text(encoding="utf-8")
@@ -133,7 +129,7 @@ def test_spectra_keep_their_peaks_and_their_shape(order):
     assert low_rank.shape == np.load(OUT / "filled.npy").shape == truth.shape
     assert rms(low_rank - truth) < 0.3 * rms(counts - truth)
     assert np.mean(low_rank[..., 30] / truth[..., 30]) == pytest.approx(1, abs=0.01)
-    worst = records("outliers.csv")[0]
+    worst = read_records("outliers.csv")[0]
     assert [worst[key] for key in ("axis_1", "axis_2", "axis_3", "column")] == ["3", "1", "6", "78"]
 
 
@@ -149,14 +145,14 @@ def test_a_series_is_folded_and_comes_back_unfolded():
     low_rank, sparse, noise = read_parts()
     assert_same(low_rank + sparse + noise, series, 1e-12)
     assert rms(low_rank - truth) < 1.2
-    assert sorted(np.argsort(column(records("rows.csv"), "score"))[-2:]) == [40, 363]
+    assert sorted(np.argsort(column(read_records("rows.csv"), "score"))[-2:]) == [40, 363]
 
     (OUT / "model.npz").rename("model.npz")
     lines = [f"h{hour},{value!r}" for hour, value in enumerate(series.tolist())]
     Path("in.csv").write_text("\n".join(["hour,load", *lines]))
     run("apply", "model.npz", "in.csv", "--period=12", "-o", OUT, "--force")
-    assert_same(column(records("low_rank.csv"), "load"), low_rank, 1e-10)
-    assert {row["hour"] for row in records("outliers.csv")[:2]} == {"h40", "h363"}
+    assert_same(column(read_records("low_rank.csv"), "load"), low_rank, 1e-10)
+    assert {row["hour"] for row in read_records("outliers.csv")[:2]} == {"h40", "h363"}
 
 
 @pytest.mark.parametrize("rank", [1, 3, 5])

@@ -1,4 +1,3 @@
-import csv
 import signal
 import subprocess
 import time
@@ -9,6 +8,7 @@ import pytest
 from harness import (
     OUT,
     PROGRAM,
+    as_y4m,
     assert_same,
     decompose,
     f_measure,
@@ -18,6 +18,7 @@ from harness import (
     needs_module,
     read_parts,
     read_pictures,
+    read_records,
     read_report,
     run,
     save_pictures,
@@ -47,8 +48,7 @@ def test_every_output_is_complete(flags):
         assert np.abs(pictures - backgrounds)[:, :, :36].mean() < 1
     assert np.abs(read_parts()[0] - backgrounds).mean() < 4
     assert f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.95
-    with (OUT / "trace.csv").open() as file:
-        windows = [line["window"] for line in csv.DictReader(file)]
+    windows = [line["window"] for line in read_records("trace.csv")]
     assert windows == ["1"] * first["iterations"] + ["2"] * second["iterations"]
 
 
@@ -70,7 +70,7 @@ def test_one_window_that_does_not_converge_shows():
     assert report["seconds"]["refine"] == 0 and "masks" not in report
 
 
-def test_the_limit_holds_even_if_the_rank_outgrows_the_plan():
+def test_the_windows_shrink_if_the_rank_outgrows_the_plan():
     np.save("in.npy", np.random.default_rng(5).integers(0, 256, (150, 64, 64), np.uint8))
     flags = ["--noise=1", "--sparse-weight=1", "--tol=0.1", "--threads=2", "--write=none"]
     planned = decompose("in.npy", *flags[2:], "--memory-limit=34M")
@@ -93,8 +93,7 @@ def test_peak_memory_is_under_the_limit(solve):
 
 @needs_module("FFmpeg")
 def test_a_pipe_of_unknown_length_ends_without_a_short_window():
-    frames = b"".join(b"FRAME\n" + frame.tobytes() for frame in moving_square()[0])
-    Path("in.y4m").write_bytes(b"YUV4MPEG2 W37 H29 F10:1 Cmono\n" + frames)
+    Path("in.y4m").write_bytes(as_y4m(moving_square()[0]))
     with subprocess.Popen(["cat", "in.y4m"], stdout=subprocess.PIPE) as source:
         run("decompose", "-", "-o", OUT, "--window=15", "--write=none", stdin=source.stdout)
     assert spans(read_report()) == [(1, 15), (15, 23), (23, 30)]

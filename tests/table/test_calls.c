@@ -68,7 +68,7 @@ TEST(threads_change_only_the_rounding) {
     release(t, three);
 }
 
-TEST(tiny_constant_and_empty_tables_are_split) {
+TEST(tiny_tables_are_split_even_if_constant_or_half_missing) {
     for (int rows = 1; rows <= 4; rows++) {
         for (int cols = 1; cols <= 4; cols++) {
             for (int kind = 0; kind < 8; kind++) {
@@ -147,7 +147,7 @@ int main(void) {
         cmocka_unit_test(the_parts_add_up_and_the_scores_tell_the_flags),
         cmocka_unit_test(new_rows_are_split_like_those_of_the_table),
         cmocka_unit_test(threads_change_only_the_rounding),
-        cmocka_unit_test(tiny_constant_and_empty_tables_are_split),
+        cmocka_unit_test(tiny_tables_are_split_even_if_constant_or_half_missing),
         cmocka_unit_test(an_interrupted_solve_is_not_refitted),
         cmocka_unit_test(bad_arguments_are_refused_with_their_cause)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -78,6 +78,7 @@ TEST(offsets_and_units_change_nothing_else) {
     }
     assert_near(rms_difference(a.parts.low_rank, b.parts.low_rank, plain.size), 0, 0.02);
     assert_int_equal(b.info->rank, r.rank + 1);
+    assert_near(b.info->flagged, a.info->flagged, 2);
     release(plain, a);
     release(moved, b);
 }
@@ -118,6 +119,9 @@ TEST(a_skewed_column_keeps_its_tail_but_a_broken_one_is_mended) {
     }
     assert_in_range(flagged[0], 0, 0.12 * t.rows);
     assert_in_range(flagged[1], t.rows / 4, t.rows / 4 + 3);
+    for (int at = 1; at < t.size; at += 4 * t.cols) {
+        assert_near(o.parts.filled[at], t.clean[at], 0.5);
+    }
     release(t, o);
 }
 

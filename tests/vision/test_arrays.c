@@ -67,10 +67,11 @@ TEST(a_loaded_model_splits_to_the_same_bits) {
     ranksplit_result_free(result);
 }
 
-TEST(damage_to_any_array_is_named) {
+/* Each array in turn is left out, or gets another type, another shape or other contents. This frees
+ * the model. */
+static void damage_each_array(ranksplit_model *model) {
     static uint8_t garbage[sizeof(float) * PIXELS * 32];
     memset(garbage, 0xff, sizeof garbage); /* NaN, or the largest integer */
-    ranksplit_model *model = learn(draw((script){0}), 1);
     const saved whole = save(model);
     for (int i = 0; i < 4 * whole.count; i++) {
         saved file = whole;
@@ -90,6 +91,16 @@ TEST(damage_to_any_array_is_named) {
         assert_null(loaded);
     }
     ranksplit_model_free(model);
+}
+
+TEST(damage_to_any_array_is_named) {
+    clip *movie = draw((script){0});
+    damage_each_array(learn(movie, 1));
+    ranksplit_result *result = solve_frames(&movie->matrix, 1);
+    ranksplit_model *table = NULL;
+    assert_int_equal(ranksplit_model_create(result, NULL, &table, NULL), RANKSPLIT_OK);
+    damage_each_array(table);
+    ranksplit_result_free(result);
 }
 
 static const ranksplit_array *named(const ranksplit_model *model, const char *name) {

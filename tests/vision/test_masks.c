@@ -1,3 +1,4 @@
+/* The masks of drawn clips through the public calls, against their true masks. */
 #include "clip.h"
 
 #include <string.h>
@@ -9,7 +10,8 @@ static double score_of(script story, bool refine) {
     return f_measure(movie);
 }
 
-#define assert_at_least(value, least) assert_in_range((value)*1000, (least)*1000, 1000)
+/* For an F-measure, which is at most 1. It fails on NaN too. */
+#define assert_at_least(value, least) assert_near(value, 1, 1 - (least))
 
 static int count_marked(const uint8_t *masks, int64_t count) {
     int marked = 0;
@@ -119,8 +121,9 @@ TEST(threads_chunks_and_layout_change_no_mask) {
     static uint8_t by_row[FRAMES * PIXELS];
     clip *movie = draw((script){.ripples = 20, .stands_until = 30});
     ranksplit_model *model = learn(movie, 3);
+    assert_true(count_marked(movie->masks, sizeof masks) > 0);
     memcpy(masks, movie->masks, sizeof masks);
-    ranksplit_model_free(learn(movie, 3));
+    ranksplit_model_free(learn(movie, 1));
     assert_memory_equal(masks, movie->masks, sizeof masks);
     for (int i = 0; i < FRAMES * PIXELS; i++) {
         by_row[i % PIXELS * FRAMES + i / PIXELS] = ((const uint8_t *)movie->data)[i];

@@ -9,11 +9,6 @@ HEIGHT, WIDTH = 60, 80
 Y, X = np.mgrid[:HEIGHT, :WIDTH]
 
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def texture(seed, blur=1.5):
     """A smooth random field with a deviation of 1."""
     noise = np.random.default_rng(seed).normal(size=(HEIGHT, WIDTH))

@@ -11,11 +11,6 @@ TRUTH = [255, 0, 50, 255, 255, 255, 0, 85, 170]
 FOUND = [255, 255, 1, 0, 0, 0, 0, 255, 255]
 
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def save(name, values, dtype=np.uint8):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Image.fromarray(np.array([values], dtype)).save(name)

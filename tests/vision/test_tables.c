@@ -1,3 +1,4 @@
+/* Rows that are split by the model of a convex solve, against that solve and the planted truth. */
 #include "clip.h"
 
 enum {

@@ -6,8 +6,7 @@ from harness import OUT, ROOT, f_measure, moving_square, read_pictures, run
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_a_saved_scene_still_finds_its_objects(version, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_saved_scene_still_finds_its_objects(version):
     model = ROOT / "tests" / "program" / "models" / f"frames-v{version}.npz"
     assert np.load(model)["version"] == version
     frames, backgrounds, truth = moving_square()
