@@ -3,7 +3,8 @@
 #include <string.h>
 
 enum {
-    LARGEST_STRUCT = 4096
+    LARGEST_STRUCT = 4096, /* bytes */
+    MOST_THREADS = 4096
 };
 
 ranksplit_error rs_take_struct(const char *name, const void *given, size_t least_size, void *known,
@@ -18,6 +19,12 @@ ranksplit_error rs_take_struct(const char *name, const void *given, size_t least
                    name, ranksplit_version());
     }
     memcpy(known, given, size < known_size ? size : known_size);
+    return RANKSPLIT_OK;
+}
+
+ranksplit_error rs_check_threads(int threads, ranksplit_message *message) {
+    RS_REQUIRE(threads >= 0 && threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
+               threads, MOST_THREADS);
     return RANKSPLIT_OK;
 }
 

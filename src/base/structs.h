@@ -19,6 +19,9 @@
 ranksplit_error rs_take_struct(const char *name, const void *given, size_t least_size, void *known,
                                size_t known_size, ranksplit_message *message);
 
+/* Refuses a setting of threads that is out of range. 0 stands for all usable cores. */
+ranksplit_error rs_check_threads(int threads, ranksplit_message *message);
+
 /* Fills the caller's struct of `size` bytes from `defaults`, and sets its struct_size. */
 void rs_give_struct(void *callers, size_t size, const void *defaults, size_t defaults_size);
 

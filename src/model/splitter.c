@@ -10,8 +10,7 @@
 #include "src/solver/solved.h"
 
 enum {
-    MOST_THREADS = 4096, /* as for a solve */
-    CHUNK_FRAMES = 8     /* of a result, that are unpacked at a time */
+    CHUNK_FRAMES = 8 /* of a result, that are unpacked at a time */
 };
 
 struct ranksplit_splitter {
@@ -46,8 +45,7 @@ ranksplit_error ranksplit_splitter_create(const ranksplit_model *model,
     }
     RS_REQUIRE(s.sensitivity > 0 && isfinite(s.sensitivity),
                "sensitivity is %g; it must be above 0 and finite", s.sensitivity);
-    RS_REQUIRE(s.threads >= 0 && s.threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
-               s.threads, MOST_THREADS);
+    RS_TRY(rs_check_threads(s.threads, message));
     const int threads = s.threads > 0 ? s.threads : ranksplit_default_threads();
     ranksplit_splitter *made = calloc(1, sizeof *made + threads * sizeof(rs_worker));
     if (made == NULL) {

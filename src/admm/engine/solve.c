@@ -6,10 +6,6 @@
 #include "src/base/lapack.h"
 #include "src/base/structs.h"
 
-enum {
-    MOST_THREADS = 4096
-};
-
 static const double over_relaxation = 1.6;
 static const double most_relaxation = 1.9; /* the grouped scheme converges below 2 */
 
@@ -30,8 +26,7 @@ ranksplit_error rs_admm_take_settings(const ranksplit_admm_settings *given,
                               sizeof *s, message));
     }
     RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_PROXIMAL, "scheme %d is unknown", s->scheme);
-    RS_REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
-               s->threads, MOST_THREADS);
+    RS_TRY(rs_check_threads(s->threads, message));
     RS_REQUIRE(s->penalty >= 0 && isfinite(s->penalty), "penalty is %g; it must be positive",
                s->penalty);
     RS_REQUIRE(s->dual_step >= 0 && s->dual_step < 2,

@@ -1,4 +1,4 @@
-#include "cli/common_options.h"
+#include "cli/commands/job_options.h"
 #include "cli/output/model_file.h"
 #include "cli/run/job.h"
 
@@ -13,24 +13,17 @@ static const option options[] = {
         "html, with background,foreground,mask,scene for frames or low_rank,sparse,noise for "
         "rows, and filled,outliers,rows if the model is refitted; model and trace are for "
         "decompose only"),
-    {"--resume", NULL, &switch_on, FIELD(resume),
-     .help = "go on from a partial result of the same input and flags"},
+    RESUME_OPTION,
 
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", "1", .heading = "Frames"},
-    {"--min-area", "N", &count_value, FIELD(min_area),
-     "clear objects of fewer pixels from the masks", .default_text = "1"},
+    MIN_AREA_OPTION,
     {"--align", "WHEN", &choice_value, FIELD(align), "align each frame with the model's view",
      "auto: once the camera is seen to have moved", .choices = align_choices},
     {"--gray", NULL, &switch_on, FIELD(gray), "take the frames in grey",
      .default_text = "as the model"},
-    {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
-    {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
-     "use these frames, counted from 1, both ends included", .default_text = "all"},
-    {"--skip-bad", NULL, &switch_on, FIELD(skips_bad),
-     .help = "pass over images that cannot be read, with a warning"},
-    {"--fps", "X", &positive_value, FIELD(frame_rate),
-     "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
+    RESIZE_AND_FRAMES_OPTIONS,
+    SKIP_BAD_AND_FPS_OPTIONS,
 
     MATRIX_OPTIONS(job_flags),
     ARRANGEMENT_OPTIONS,

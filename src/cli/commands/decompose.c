@@ -1,4 +1,4 @@
-#include "cli/common_options.h"
+#include "cli/commands/job_options.h"
 #include "cli/run/job.h"
 
 /* In the order of the library's enums. */
@@ -13,14 +13,11 @@ static const option options[] = {
         job_flags, output_names,
         "html,model, with background,foreground,mask,scene for frames or "
         "low_rank,sparse,noise for a matrix, and filled,outliers,rows if it is refitted"),
-    {"--resume", NULL, &switch_on, FIELD(resume),
-     .help = "go on from a partial result of the same input and flags"},
+    RESUME_OPTION,
 
     {"--gray", NULL, &switch_on, FIELD(gray), "solve in grey, a third of the work",
      .heading = "Frames"},
-    {"--resize", "WxH", &frame_size_value, FIELD(resize), .help = "scale each frame to this size"},
-    {"--frames", "FIRST:LAST[:STEP]", &frame_range_value, FIELD(frames),
-     "use these frames, counted from 1, both ends included", .default_text = "all"},
+    RESIZE_AND_FRAMES_OPTIONS,
     {"--roi", "IMAGE", &path_value, FIELD(roi),
      .help = "solve only the pixels that are white in this image"},
     {"--background", "IMAGE", &path_value, FIELD(empty_scene),
@@ -35,17 +32,13 @@ static const option options[] = {
      .default_text = "as many as fit in memory"},
     {"--sensitivity", "X", &positive_value, FIELD(sensitivity),
      "of the masks; above 1 finds fainter objects", .default_text = "1"},
-    {"--min-area", "N", &count_value, FIELD(min_area),
-     "clear objects of fewer pixels from the masks", .default_text = "1"},
+    MIN_AREA_OPTION,
     {"--align", "WHEN", &choice_value, FIELD(align),
      "align the frames of a camera that shakes, pans or zooms", "auto: if it is seen to move",
      .choices = align_choices},
     {"--no-refine", NULL, &switch_off, FIELD(refine),
      .help = "skip the refinement stage; a mask is then a threshold on M - L"},
-    {"--skip-bad", NULL, &switch_on, FIELD(skips_bad),
-     .help = "pass over images that cannot be read, with a warning"},
-    {"--fps", "X", &positive_value, FIELD(frame_rate),
-     "frames a second, for --write video and objects", .default_text = "the source's, else 25"},
+    SKIP_BAD_AND_FPS_OPTIONS,
 
     MATRIX_OPTIONS(job_flags),
     ARRANGEMENT_OPTIONS,
