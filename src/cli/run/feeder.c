@@ -188,7 +188,7 @@ const char *feeder_row_name(const feeder *self, int64_t row) {
 bool feeder_address(feeder *self, parcel *next, failure *why) {
     uint64_t *digests = (uint64_t *)self->digests.bytes;
     name_list *own = &self->names;
-    ranksplit_batch unfolded = *next->batch;
+    ranksplit_batch unfolded = {.first = next->batch->first, .count = next->batch->count};
     unfold_batch(&self->form.arranged, &unfolded);
     const size_t taken = (size_t)(unfolded.count * names_a_slice(self));
     if (taken == 0)

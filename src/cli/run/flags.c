@@ -11,7 +11,7 @@ job_flags default_job_flags(void) {
     return flags;
 }
 
-/* One that was given, or NULL. */
+/* Returns a flag that was given and only applies to frames, or NULL. */
 static const char *flag_for_frames(const job_flags *flags) {
     if (flags->outputs &
         (PICTURE_OUTPUTS | 1 << OUTPUT_SCENE | 1 << OUTPUT_OBJECTS | 1 << OUTPUT_VIDEO))
@@ -33,7 +33,7 @@ static const char *flag_for_frames(const job_flags *flags) {
                                                        : NULL;
 }
 
-/* The stream decides that, and the table's size has no part in it. */
+/* Asks the stream, whose answer does not depend on the table's size. */
 static bool will_refit(const job_flags *flags) {
     ranksplit_stream_settings table;
     ranksplit_default_stream_settings(&table, sizeof table);

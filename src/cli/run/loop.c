@@ -113,8 +113,9 @@ static parcel *await_slot(loop *self) {
     return slot;
 }
 
-static void dispatch(loop *self, parcel *slot, ranksplit_batch *batch) {
+static void dispatch(loop *self, ranksplit_batch *batch) {
     job *run = self->job;
+    parcel *slot = await_slot(self);
     failure cause;
     *slot = (parcel){&run->source.form, .batch = batch};
     note(self,
@@ -177,30 +178,32 @@ static bool feed(loop *self) {
     return turns > 0;
 }
 
-/* On the first thread, until the stream needs them all. batch may be NULL. */
-static void read_and_dispatch(loop *self, ranksplit_batch *batch) {
+/* Feeds the stream a little, and asks it for a batch. Returns false once neither gets further. */
+static bool read_and_claim(loop *self, ranksplit_batch **batch) {
     job *run = self->job;
-    if (batch) {
-        show_progress(run, "splitting", batch->first);
-        dispatch(self, await_slot(self), batch);
-    }
-    for (bool has_moved = true; has_moved && !self->has_failed;) {
-        if (was_interrupted() && !run->reads_pipe)
-            ranksplit_stream_stop(run->stream);
-        const bool has_fed = feed(self);
-        parcel *slot = await_slot(self);
-        ranksplit_message message;
-        if (self->has_failed ||
-            !note_stream(self, ranksplit_stream_claim(run->stream, &batch, &message), &message))
-            return;
-        has_moved = has_fed || batch;
+    if (was_interrupted() && !run->reads_pipe)
+        ranksplit_stream_stop(run->stream);
+    const bool has_fed = feed(self);
+    /* The memory plan has room for a new batch only once an earlier one has been freed. */
+    (void)await_slot(self);
+    ranksplit_message message;
+    if (self->has_failed ||
+        !note_stream(self, ranksplit_stream_claim(run->stream, batch, &message), &message))
+        return false;
+    if (has_fed && !*batch && (self->dispatched == 0 || run->info->solve == RANKSPLIT_SOLVE_ALL))
+        show_progress(run, "reading", run->info->fed);
+    return has_fed || *batch;
+}
+
+/* Runs on the first thread until the stream needs all threads. `batch` may be NULL. */
+static void read_and_dispatch(loop *self, ranksplit_batch *batch) {
+    do {
         if (batch) {
-            show_progress(run, "splitting", batch->first);
-            dispatch(self, slot, batch);
-        } else if (has_fed && (self->dispatched == 0 || run->info->solve == RANKSPLIT_SOLVE_ALL)) {
-            show_progress(run, "reading", run->info->fed);
+            show_progress(self->job, "splitting", batch->first);
+            dispatch(self, batch);
         }
-    }
+        batch = NULL;
+    } while (!self->has_failed && read_and_claim(self, &batch));
 }
 
 static bool take(loop *self, ranksplit_batch **batch) {

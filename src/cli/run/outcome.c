@@ -71,10 +71,11 @@ static void report_solution(report *out, const ranksplit_info *info) {
     report_number(out, "sparse_share", info->sparse_share);
 }
 
-static void report_problem(report *out, const ranksplit_info *info) {
+/* The cells that only pad a series to whole periods were never missing from the input. */
+static void report_problem(report *out, const ranksplit_info *info, int64_t padded) {
     report_number(out, "rows", (double)info->rows);
     report_number(out, "cols", (double)info->cols);
-    report_number(out, "missing", (double)info->missing);
+    report_number(out, "missing", (double)(info->missing - padded));
     report_number(out, "sparse_weight", info->sparse_weight);
     report_number(out, "noise_weight", info->noise_weight);
     report_number(out, "noise", info->noise);
@@ -110,9 +111,7 @@ static void report_solve(report *out, const job *self) {
     const ranksplit_stream_info *info = self->info;
     report_text(out, "status", ranksplit_status_name(job_status(self)));
     report_solution(out, info->total);
-    ranksplit_info problem = *info->total;
-    problem.missing -= padded_cells(&self->arranged, self->source.form.length);
-    report_problem(out, &problem);
+    report_problem(out, info->total, padded_cells(&self->arranged, self->source.form.length));
     report_method(out, info->total, info->solver);
     report_text(out, "solved", ranksplit_solve_name(info->solve));
     report_number(out, "solved_rows", (double)last_solve(self)->rows);

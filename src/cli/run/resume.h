@@ -30,14 +30,14 @@ bool resume_open(resumption *self, const results_folder *results, uint64_t setti
 /* Before the first batch is written. Refuses a partial result of another input. */
 bool resume_begin(resumption *self, uint64_t first_input, failure *why);
 
-/* For each batch in turn, when it leaves the stream. Sets whether its pictures may be taken over.
- */
+/* Call this for each batch in turn, when it leaves the stream. It notes in the parcel whether its
+ * pictures may be taken over. */
 bool resume_meet(resumption *self, const ranksplit_stream *stream, parcel *next, failure *why);
 
 /* Links all of the parcel's pictures from the earlier run, or none. Threads may do so at once. */
 bool resume_take_pictures(resumption *self, const parcel *frames, int outputs);
 
-/* For each batch in turn, once it is written. */
+/* Call this for each batch in turn, once it is written. */
 bool resume_note_done(resumption *self, const parcel *written, failure *why);
 
 /* The failure for an input that has turned out not to be the earlier run's. */

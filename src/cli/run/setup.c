@@ -84,7 +84,7 @@ static unsigned wanted_of_refit(int outputs) {
            (has_list ? RANKSPLIT_WANT_SPARSE : 0) | (has_outliers ? RANKSPLIT_WANT_SAMPLES : 0);
 }
 
-/* All but the memory limit and the keeper. */
+/* The stream's settings, except for its memory limit and its keeper. */
 static ranksplit_stream_settings describe(const job *self, const input_form *form,
                                           int64_t expected) {
     const job_flags *flags = &self->flags;

@@ -12,10 +12,10 @@ typedef struct watcher {
     progress *bar;
     const ranksplit_settings *settings; /* of the solves, with their defaults filled in */
     bool lets_finish;                   /* Ctrl-C does not cut a solve short */
-    const bool *awaits_input; /* unless NULL: nor while this holds, as it only ends the input */
-    FILE *trace;              /* unless NULL, gets a line for each iteration */
-    int64_t window;           /* for those lines */
-    page *page;               /* unless NULL, gets the convergence curve */
+    const bool *awaits_input;           /* NULL, or true while Ctrl-C only ends the input */
+    FILE *trace;                        /* unless NULL, gets a line for each iteration */
+    int64_t window;                     /* for those lines */
+    page *page;                         /* unless NULL, gets the convergence curve */
 
     forecast remaining;
     double done; /* the share shown; it never goes back within a solve */

@@ -65,7 +65,8 @@ bool writer_paint(writer *self, const parcel *frames, int64_t index, failure *wh
     return own && painter_write(own, frames, index, self->settings.folder, why);
 }
 
-/* For the report and the list of files. If there is none to be had, a later write will tell. */
+/* Holds some disk back for the report and the list of files. If the disk is full already, a later
+ * write says so. */
 static void reserve_room(writer *self) {
     const int64_t bytes_a_frame = self->settings.outputs & PICTURE_OUTPUTS ? 128 : 0;
     const int64_t wanted = (16 << 10) + bytes_a_frame * self->done;
@@ -107,8 +108,24 @@ static bool append_slices(writer *self, const parcel *next, failure *why) {
                                      : page_add_rows(&self->page, next, settings->expected, why);
 }
 
+/* The files count a series' own rows, so they get a view of the batch with another first and count.
+ * It is filled field by field, since a later library's batch may be larger than this struct. */
 bool writer_append(writer *self, const parcel *next, failure *why) {
-    ranksplit_batch unfolded = *next->batch;
+    const ranksplit_batch *batch = next->batch;
+    ranksplit_batch unfolded = {.first = batch->first,
+                                .count = batch->count,
+                                .samples = batch->samples,
+                                .missing = batch->missing,
+                                .low_rank = batch->low_rank,
+                                .sparse = batch->sparse,
+                                .noise = batch->noise,
+                                .background = batch->background,
+                                .mask = batch->mask,
+                                .part_type = batch->part_type,
+                                .background_type = batch->background_type,
+                                .filled = batch->filled,
+                                .cell_scores = batch->cell_scores,
+                                .row_scores = batch->row_scores};
     unfold_batch(&next->form->arranged, &unfolded);
     parcel slices = *next;
     slices.batch = &unfolded;

@@ -24,26 +24,27 @@ typedef struct line {
 
 static line figures(const bench *job, const timing *own) {
     const ranksplit_result *reference = job->timings[BENCH_REFERENCE].result;
-    const ranksplit_info none = {0};
-    const ranksplit_info *info = own->result ? ranksplit_result_info(own->result) : &none;
+    const ranksplit_info *info = own->result ? ranksplit_result_info(own->result) : NULL;
     const double plain_seconds = reference ? ranksplit_result_info(reference)->seconds : NAN;
-    const double giga = info->iterate_seconds * 1e9;
+#define FIGURE(field) (info ? (double)info->field : NAN)
+    const double giga = FIGURE(iterate_seconds) * 1e9;
     return (line){{
-        {"seconds", "seconds", 9, 'f', 3, info->seconds},
-        {"transfer_seconds", "transfer", 9, 'f', 3, info->transfer_seconds},
-        {"iterations", "iterations", 11, 'f', 0, (double)info->iterations},
-        {"speedup", "speed-up", 9, 'f', 1, plain_seconds / info->seconds},
-        {"objective", "objective", 14, 'g', 8, info->objective},
+        {"seconds", "seconds", 9, 'f', 3, FIGURE(seconds)},
+        {"transfer_seconds", "transfer", 9, 'f', 3, FIGURE(transfer_seconds)},
+        {"iterations", "iterations", 11, 'f', 0, FIGURE(iterations)},
+        {"speedup", "speed-up", 9, 'f', 1, plain_seconds / FIGURE(seconds)},
+        {"objective", "objective", 14, 'g', 8, FIGURE(objective)},
         {"difference", "difference", 11, 'e', 1, own->difference},
-        {"gb_per_second", "GB/s", 7, 'f', 1, info->bytes > 0 ? info->bytes / giga : NAN},
-        {"gflop_per_second", "GFLOP/s", 8, 'f', 1, info->flops > 0 ? info->flops / giga : NAN},
-        {"rank", .value = (double)info->rank},
-        {"gap", .value = info->gap},
-        {"lower_bound", .value = info->lower_bound},
-        {"iterate_seconds", .value = info->iterate_seconds},
+        {"gb_per_second", "GB/s", 7, 'f', 1, FIGURE(bytes) > 0 ? FIGURE(bytes) / giga : NAN},
+        {"gflop_per_second", "GFLOP/s", 8, 'f', 1, FIGURE(flops) > 0 ? FIGURE(flops) / giga : NAN},
+        {"rank", .value = FIGURE(rank)},
+        {"gap", .value = FIGURE(gap)},
+        {"lower_bound", .value = FIGURE(lower_bound)},
+        {"iterate_seconds", .value = FIGURE(iterate_seconds)},
         {"start_seconds", .value = own->start_seconds},
-        {"threads", .value = info->threads},
+        {"threads", .value = FIGURE(threads)},
     }};
+#undef FIGURE
 }
 
 static void print_figure(const column *c) {
