@@ -7,7 +7,8 @@
 #include "src/stream/scales.h"
 #include "src/stream/words.h"
 
-/* Where to say it; NULL, which rs_say passes over, if it has been said. */
+/* Returns the place for this topic's sentence. If it has been told already that is NULL, which
+ * rs_say passes over. */
 static ranksplit_message *tell(rs_advice *advice, rs_topic topic) {
     if (advice->was_told[topic]) {
         return NULL;
@@ -69,7 +70,7 @@ ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
     return RANKSPLIT_OK;
 }
 
-/* The lines are the view's columns, and the rows or the columns of M. */
+/* Each column of `lines` is a row of M if are_rows is set, and else a column of M. */
 static void advise_on_empty_lines(rs_advice *advice, const rs_request *request,
                                   const rs_view *lines, bool are_rows, int64_t offset) {
     int64_t count = 0;

@@ -29,11 +29,12 @@ typedef struct rs_advice {
 
 bool rs_is_all_missing(const rs_view *samples);
 
-/* On the first samples that are solved or learnt from. Refuses them if all is missing. */
+/* Looks at the first samples that are solved or learnt from, and refuses them if all is missing. */
 ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
                                    const rs_view *samples, ranksplit_message *message);
 
-/* On a solve of all. samples, which start at sample `first`, may be NULL. */
+/* Looks at a solve of all samples. Those start at sample `first`, and are NULL if a keeper has
+ * them. */
 void rs_advise_on_solve(rs_advice *advice, const rs_request *request, const ranksplit_info *solved,
                         const rs_view *samples, int64_t first);
 
@@ -43,7 +44,7 @@ void rs_advise_on_refit(rs_advice *advice, const rs_request *request,
 /* The camera moves, but this request does not let the frames be aligned. */
 void rs_advise_on_unaligned(rs_advice *advice, const rs_request *request);
 
-/* These two come at the end. */
+/* These two are called once the stream is done. */
 void rs_advise_on_camera(rs_advice *advice, const rs_request *request,
                          const ranksplit_stream_info *info);
 void rs_advise_on_masks(rs_advice *advice, const rs_request *request, rs_crew *crew);

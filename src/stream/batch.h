@@ -19,8 +19,7 @@ typedef struct rs_batch {
     int64_t period; /* row scores for each row */
     rs_shape shape; /* of a frame */
     int64_t min_area;
-    int64_t
-        matched_from; /* the first frame of the input that is matched to the stretch's reference */
+    int64_t matched_from;  /* the first frame that is matched to the stretch's reference */
     bool has_solved_parts; /* they are from a solve of all samples, not from the model */
     bool shows_low_rank;   /* the pictures are that L, and a threshold on what it leaves */
     bool is_split;
@@ -28,8 +27,7 @@ typedef struct rs_batch {
     rs_stretch *stretch; /* NULL if no output needs a model */
 } rs_batch;
 
-/* An empty one with room for copies of so many samples, which may be none. NULL if memory is short.
- */
+/* Returns an empty batch that can hold copies of `room` samples, or NULL if memory is short. */
 rs_batch *rs_batch_new(const rs_request *request, int64_t first, int64_t room);
 
 /* Appends copies, for which there must be room. False if memory is short. */

@@ -4,9 +4,10 @@
 
 #include "src/stream/batch.h"
 
-/* Allocates those that are wanted. False if memory is short, as for the next. */
+/* Allocates the scores and the filled copy, if they are wanted. False if memory is short. */
 bool rs_open_findings(rs_batch *batch);
 
+/* Splits so many of the batch's rows, from `first` on. False if memory is short. */
 bool rs_split_refitted(const rs_batch *batch, int64_t first, int64_t count);
 
 #endif

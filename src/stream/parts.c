@@ -76,7 +76,7 @@ static void unpack_frame(const rs_batch *batch, const rs_request *request, int64
     }
 }
 
-/* Shifts L, and divides what it then leaves as the solver does. */
+/* Adds the seam's step to L, and splits the new M - L into S and Z as the solver does. */
 static void fade_frame(const rs_batch *batch, const ranksplit_info *solved, const rs_seam *seam,
                        int64_t index) {
     const ranksplit_parts parts = rs_batch_parts(batch, 0);

@@ -5,7 +5,8 @@
 #include "src/stream/batch.h"
 #include "src/stream/store.h"
 
-/* The result is of the store's first samples, among which are the batch's. */
+/* Fills in the batch's parts. `result` is the solve of the store's window, which holds the batch.
+ */
 ranksplit_error rs_compute_parts(rs_batch *batch, const rs_request *request, rs_store *store,
                                  const ranksplit_result *result, const rs_seam *seam,
                                  ranksplit_message *message);

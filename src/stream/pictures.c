@@ -59,7 +59,7 @@ static double median_of(double runs[][RUN], int count, int64_t place) {
 
 void rs_pictures_median(const rs_pictures *pictures, const rs_request *request, ranksplit_type type,
                         void *out) {
-    /* Of two, no entry has a majority, and a mixture would have parts of both scenes. */
+    /* With two pictures no entry has a majority. The first is taken, rather than a mixture. */
     const int count = pictures->count == 2 ? 1 : pictures->count;
     for (int64_t at = 0; at < request->length; at += RUN) {
         const int64_t length = rs_min(RUN, request->length - at);

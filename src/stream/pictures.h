@@ -16,7 +16,7 @@ typedef struct rs_pictures {
     int64_t offered;
 } rs_pictures;
 
-/* The type in which they are kept. */
+/* The type in which the stretches' pictures are kept. */
 static inline ranksplit_type rs_picture_type(const rs_request *request) {
     return request->given.type == RANKSPLIT_DOUBLE ? RANKSPLIT_DOUBLE : RANKSPLIT_FLOAT;
 }
@@ -26,7 +26,7 @@ static inline ranksplit_type rs_picture_type(const rs_request *request) {
 bool rs_pictures_add(rs_pictures *pictures, const rs_request *request, const ranksplit_model *model,
                      const rs_view *frame);
 
-/* There must be one at least. */
+/* Writes the median picture. At least one model must have been added. */
 void rs_pictures_median(const rs_pictures *pictures, const rs_request *request, ranksplit_type type,
                         void *out);
 

@@ -94,8 +94,8 @@ static bool add_held_frames(const ranksplit_stream *stream, const int64_t *picke
     return true;
 }
 
-/* Learns from frames that are held, or else from a peek, which may fail and leave nothing learnt.
- */
+/* Learns from the frames that are held, or else from a peek. If the peek fails, nothing is learnt,
+ * and the stream holds frames back from then on. */
 static ranksplit_error learn_stretch(ranksplit_stream *stream, rs_stretch_source source,
                                      rs_keyframes *keyframes, ranksplit_message *message) {
     const rs_request *request = &stream->request;

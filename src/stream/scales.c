@@ -61,7 +61,8 @@ void rs_restore_units(const ranksplit_parts *parts, int64_t length, int64_t coun
     }
 }
 
-/* Of so many rows, evenly spread. 0 if the column does not vary, or memory is short. */
+/* A column's spread in `wanted` evenly spaced rows. It is 0 if they do not vary, or memory is
+ * short. */
 static double sample_spread(const rs_view *rows, int64_t column, int64_t wanted) {
     double values[MOST_SAMPLED_ROWS];
     for (int64_t i = 0; i < wanted; i++) {

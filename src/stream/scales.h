@@ -12,7 +12,7 @@ ranksplit_error rs_find_scales(const rs_view *rows, double **scales, ranksplit_m
 /* The rows as packed doubles, which are the caller's to free. NULL if memory is short. */
 double *rs_divide_by_scales(const rs_view *rows, const double *scales);
 
-/* The reverse, in place, for the parts of so many rows. */
+/* Multiplies the parts of so many rows by the scales again, in place. */
 void rs_restore_units(const ranksplit_parts *parts, int64_t length, int64_t count,
                       const double *scales);
 

@@ -28,7 +28,7 @@ static ranksplit_piece piece_of(const rs_request *request, ranksplit_shelf shelf
                : (ranksplit_piece){shelf, size * length, request->given.expected, 0, first, count};
 }
 
-/* The samples are whole, or else as they are solved. */
+/* Gives the keeper these samples, which are either whole or already cut down for the solve. */
 static ranksplit_error put_samples(const rs_request *request, const rs_view *samples, int64_t first,
                                    ranksplit_message *message) {
     RS_REQUIRE(samples->missing == NULL, "a keeper takes no marks; use NaN for a missing entry");

@@ -7,7 +7,7 @@
 
 /* All zero is empty. Samples are counted in the whole input. */
 typedef struct rs_store {
-    int64_t first; /* that is held */
+    int64_t first; /* the first sample that is held */
     int64_t count;
     bool is_lent;
     rs_view whole; /* the samples as columns; its data is NULL while a keeper has them */
@@ -15,7 +15,7 @@ typedef struct rs_store {
     buffer marks;
 
     rs_view solved; /* the first samples, inside the region or over their scales */
-    void *derived;  /* the memory of that, where it differs from whole */
+    void *derived;  /* the memory behind `solved`, where that differs from `whole` */
     uint8_t *derived_marks;
     double *column_scales;
     void *u; /* fetched from the keeper: all of U for frames, an excerpt's rows for a table */
@@ -31,8 +31,8 @@ ranksplit_error rs_store_solve(rs_store *store, const rs_request *request, int64
                                const ranksplit_settings *settings, ranksplit_result **result,
                                ranksplit_message *message);
 
-/* A view of whole samples. Where a keeper has them they are fetched to room, else it is not used.
- */
+/* Returns a view of whole samples. If a keeper has them, they are first fetched into `room`, which
+ * is not used otherwise. */
 rs_view rs_store_fetch(const rs_store *store, const rs_request *request, int64_t first,
                        int64_t count, void *room);
 

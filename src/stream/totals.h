@@ -14,7 +14,7 @@ typedef struct rs_window_record {
 /* All zero is empty. */
 typedef struct rs_totals {
     ranksplit_info total;
-    ranksplit_message backend_reason; /* the total's two texts */
+    ranksplit_message backend_reason; /* these two hold the texts that the total points to */
     ranksplit_message device_name;
     rs_window_record *records;
     int64_t count;
