@@ -138,6 +138,9 @@ typedef struct ranksplit_team {
     int place_on_machine; /* among the members there, from 0: it picks their GPUs in turn */
 } ranksplit_team;
 
+/* Keeps a GPU open from one solve to the next; see ranksplit_gpu_create. */
+typedef struct ranksplit_gpu ranksplit_gpu;
+
 #define RANKSPLIT_ESTIMATE_NOISE (-1.0)
 
 /* Fill with ranksplit_default_settings, then change what you need. Defaults are in brackets. */
@@ -167,6 +170,7 @@ typedef struct ranksplit_settings {
     /* A guess at a column of L, such as the background of the window before: one value a row, NaN
      * where there is none. It is not used if rows <= cols, and never changes the optimum [NULL] */
     const double *start;
+    ranksplit_gpu *gpu; /* [NULL: a solve that takes a GPU opens it, and closes it again] */
 } ranksplit_settings;
 
 /* What a solve did. It lives as long as its result. */
@@ -258,6 +262,19 @@ RANKSPLIT_API ranksplit_error ranksplit_result_excerpt(const ranksplit_result *s
                                                        ranksplit_message *message);
 
 RANKSPLIT_API void ranksplit_result_free(ranksplit_result *result);
+
+/* Makes a handle for settings.gpu, with which many solves open their GPU only once. It serves one
+ * solve at a time, on any thread, and holds no array between them; results do not need it.
+ *
+ * If a solve of this shape with these settings would take a GPU, a thread starts to open it, so
+ * call this before you read the data. Otherwise the first solve that takes a GPU opens it. The
+ * shape's data may be NULL. So may the shape, and then only RANKSPLIT_BACKEND_CUDA starts at once.
+ * With that back end this fails if there is no driver; other faults show in the solve. */
+RANKSPLIT_API ranksplit_error ranksplit_gpu_create(const ranksplit_matrix *shape,
+                                                   const ranksplit_settings *settings,
+                                                   ranksplit_gpu **gpu, ranksplit_message *message);
+
+RANKSPLIT_API void ranksplit_gpu_free(ranksplit_gpu *gpu);
 
 /* Names as on the command line and in reports. The strings are static. A value that this release
  * lacks has the name "unknown". */

@@ -234,7 +234,8 @@ RANKSPLIT_API ranksplit_error ranksplit_stream_resolve(const ranksplit_stream_se
                                                        ranksplit_message *message);
 
 /* On RANKSPLIT_OK *stream is the caller's to free; else it is NULL. A model that is not for such
- * samples is refused. */
+ * samples is refused. All solves of a stream share one opening of their GPU, which starts as soon
+ * as it is known to be of use; solver->gpu is only for keeping it beyond the stream. */
 RANKSPLIT_API ranksplit_error ranksplit_stream_create(const ranksplit_stream_settings *settings,
                                                       ranksplit_stream **stream,
                                                       ranksplit_message *message);

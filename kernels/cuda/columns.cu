@@ -1,7 +1,13 @@
-/* The kernels of singular value thresholding, on the small matrices of the subspace step. */
+/* The kernels of singular value thresholding, on the small matrices of the subspace step:
+ *
+ *     X = U diag(s) V'   becomes   L = U diag(max(s - level, 0)) V'
+ *
+ * cuBLAS and cuSOLVER find s and the vectors. These kernels prepare and check their factors, and
+ * scale the vectors. src/backend/subspace.h tells the method. */
 #include "kernels/cuda/grid.cuh"
 #include "src/base/random.h"
 
+/* r is the upper triangle of gram, with its diagonal raised from column first_shifted on. */
 KERNEL copy_shifted(int64_t n, const double *gram, int64_t first_shifted, double shift, double *r) {
     FOR_EACH_ITEM(i, n * n) {
         const int64_t row = i % n;
@@ -33,6 +39,7 @@ cudaError_t rs_launch_check_pivots(rs_queue queue, int64_t n, const double *r, i
     return launch(queue, 1, check_pivots, n, r, info);
 }
 
+/* In place. cuSOLVER's SVD gives V' where V is wanted. */
 KERNEL transpose(int64_t n, double *a) {
     FOR_EACH_ITEM(i, n * n) {
         const int64_t mirror = i % n * n + i / n;

@@ -1,5 +1,5 @@
-/* The CUDA kernels, as C functions that queue them. Pointers are to device memory, matrices are
- * column major, and no count may be 0. */
+/* The CUDA kernels, as C functions that queue them. Pointers are to device memory, small
+ * matrices are column major, and no count may be 0. */
 #ifndef RANKSPLIT_KERNELS_CUDA_LAUNCHERS_H
 #define RANKSPLIT_KERNELS_CUDA_LAUNCHERS_H
 
@@ -18,7 +18,8 @@ typedef struct rs_queue {
     int most_blocks; /* of a grid; threads stride over what is left */
 } rs_queue;
 
-/* The entry-wise step on a batch of rows. void pointers are to the working precision. */
+/* The entry-wise step on a batch of rows. Its arrays all have their entries in the same order, and
+ * the state and the values are in the working precision. */
 typedef struct rs_visit_job {
     const rs_objective *objective;
     const rs_step *step;

@@ -1,5 +1,11 @@
-/* The kernels of a pass over the rows. The build compiles this file for each precision, and names
- * the table RS_PASS_KERNELS. */
+/* The kernels of a pass over the rows, between the products of src/backend/cuda/pass.h.
+ *
+ *     visit    (X, state) = step(M, L, state) at each entry, by the formulas of kernels/entry.h
+ *     add_up   total += the sum of the slabs' products, or of the blocks' sums, in double
+ *     convert  rounds a small matrix to the working precision
+ *
+ * No sum is atomic, so each run gives the same bits. The build compiles this file once for each
+ * precision, and names its table RS_PASS_KERNELS. */
 #include "kernels/cuda/grid.cuh"
 
 namespace {

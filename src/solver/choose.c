@@ -1,16 +1,15 @@
 #include "src/solver/choose.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "src/admm/decompose_backend.h"
 #include "src/backend/cuda/load.h"
-#include "src/base/message.h"
+#include "src/base/memory.h"
+#include "src/base/structs.h"
+#include "src/solver/arguments.h"
+#include "src/solver/gpu.h"
 #include "src/solver/precision.h"
-
-/* A core solves about this many entries in the second or so that a GPU takes to start. Beyond a
- * few cores, memory sets the CPU's pace. */
-static const double entries_per_core = 1e7;
-static const double most_cores = 8;
 
 static ranksplit_error describe_cuda(ranksplit_message *message) {
     const rs_cuda_module *module = NULL;
@@ -62,27 +61,88 @@ rs_problem rs_outline_problem(rs_view tall, const ranksplit_settings *settings) 
         .memory_limit = bytes_or_any(settings->memory_limit)};
 }
 
-/* Fails where the CPU is the better choice. Either way, `reason` says why. */
-static ranksplit_error find_paying_gpu(const rs_problem *problem, const rs_cuda_module **module,
-                                       int *kind, ranksplit_message *reason) {
-    RS_TRY(rs_find_cuda_driver(reason));
-    const double entries = (double)problem->matrix.rows * (double)problem->matrix.cols;
-    if (entries < entries_per_core * fmin(problem->threads, most_cores)) {
-        return RS_FAIL(reason, RANKSPLIT_ERROR_UNAVAILABLE,
-                       "the problem is too small to repay starting a GPU");
+/* Noise that is still to be estimated counts as being there. */
+static rs_prospect prospect_of(const rs_problem *problem, const ranksplit_settings *settings,
+                               bool is_exact, double solves) {
+    return (rs_prospect){*problem, rs_expect_work(problem, settings, is_exact), solves,
+                         .turn = problem->team != NULL ? problem->team->given.place_on_machine : 0,
+                         .must_pay = settings->backend == RANKSPLIT_BACKEND_AUTO};
+}
+
+void rs_expect_solves(const rs_view *shape, const ranksplit_settings *settings, double solves) {
+    const bool is_wanted = settings->backend == RANKSPLIT_BACKEND_CUDA ||
+                           (settings->backend == RANKSPLIT_BACKEND_AUTO && shape != NULL);
+    /* A team's members settle on their devices together, in the solve. */
+    if (!is_wanted || rs_plain_backend(settings) != NULL || settings->team != NULL) {
+        return;
     }
-    RS_TRY(rs_load_cuda(module, reason));
-    return (*module)->check(problem, true, kind, reason);
+    const rs_view any = shape != NULL ? *shape : rs_packed(NULL, RANKSPLIT_UINT8, 1, 1);
+    const rs_problem problem =
+        rs_outline_problem(any.rows < any.cols ? rs_transposed(any) : any, settings);
+    const rs_prospect prospect = prospect_of(&problem, settings, settings->noise == 0, solves);
+    rs_gpu_open_ahead(settings->gpu, &prospect);
+}
+
+ranksplit_error ranksplit_gpu_create(const ranksplit_matrix *shape,
+                                     const ranksplit_settings *settings, ranksplit_gpu **gpu,
+                                     ranksplit_message *message) {
+    RS_REQUIRE(gpu != NULL, "the place for the GPU's handle is NULL");
+    *gpu = NULL;
+    rs_view view;
+    ranksplit_settings checked;
+    RS_TRY(shape != NULL ? rs_take_shape(shape, &view, message) : RANKSPLIT_OK);
+    RS_TRY(rs_take_settings(settings, &checked, message));
+    RS_TRY(checked.backend == RANKSPLIT_BACKEND_CUDA ? rs_find_cuda_driver(message) : RANKSPLIT_OK);
+    *gpu = checked.gpu = rs_allocate_zeros(1, 1, sizeof **gpu);
+    if (*gpu == NULL) {
+        return RS_FAIL(message, RANKSPLIT_ERROR_MEMORY, "out of memory for the GPU's handle");
+    }
+    rs_expect_solves(shape != NULL ? &view : NULL, &checked, 1);
+    return RANKSPLIT_OK;
+}
+
+void ranksplit_gpu_free(ranksplit_gpu *gpu) {
+    if (gpu != NULL) {
+        rs_gpu_close(gpu);
+        free(gpu);
+    }
+}
+
+static ranksplit_error open_gpu(ranksplit_gpu *gpu, const rs_prospect *prospect,
+                                rs_problem *problem, ranksplit_message *message) {
+    RS_TRY(rs_gpu_open(gpu, prospect, message));
+    problem->gpu = gpu->opened;
+    return RANKSPLIT_OK;
+}
+
+/* Fails where the CPU is the better choice. Either way, `reason` says why. */
+static ranksplit_error find_paying_gpu(ranksplit_gpu *gpu, const rs_prospect *prospect,
+                                       rs_problem *problem, ranksplit_message *reason) {
+    if (gpu->has_run_out) {
+        return RS_FAIL(reason, RANKSPLIT_ERROR_MEMORY,
+                       "the GPU has run out of memory in an earlier solve");
+    }
+    RS_TRY(open_gpu(gpu, prospect, problem, reason));
+    const rs_card *card = &problem->gpu->card;
+    rs_fit fit = {.batches = 1};
+    /* Finding the fit allocates on the device, which a small solve would notice. */
+    RS_TRY(rs_weigh_solve(prospect, card, fit, reason));
+    RS_TRY(gpu->module->fit(problem, &fit, reason));
+    RS_TRY(rs_weigh_solve(prospect, card, fit, reason));
+    rs_say(reason, "device %d (%s) %s", card->index, card->name,
+           fit.is_whole ? "holds the whole problem" : "takes the problem in batches");
+    return RANKSPLIT_OK;
 }
 
 /* A team's members must compute the same bits, so all take GPUs of one kind or none does. */
-static ranksplit_error settle_auto(ranksplit_result *result, const rs_cuda_module **module) {
-    rs_team *team = result->problem.team;
-    int kind = 0;
+static ranksplit_error settle_auto(ranksplit_gpu *gpu, const rs_prospect *prospect,
+                                   ranksplit_result *result) {
+    rs_problem *problem = &result->problem;
+    rs_team *team = problem->team;
     const bool pays =
-        find_paying_gpu(&result->problem, module, &kind, &result->backend_reason) == RANKSPLIT_OK;
+        find_paying_gpu(gpu, prospect, problem, &result->backend_reason) == RANKSPLIT_OK;
     rs_team_values kinds;
-    RS_TRY(rs_team_compare(team, pays ? kind : 0, &kinds));
+    RS_TRY(rs_team_compare(team, pays ? problem->gpu->card.kind : 0, &kinds));
     const bool alike = kinds.total == kinds.most * (team != NULL ? team->given.members : 1);
     if (pays && !alike) {
         rs_say(&result->backend_reason,
@@ -95,7 +155,7 @@ static ranksplit_error settle_auto(ranksplit_result *result, const rs_cuda_modul
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
                                   const rs_backend **backend, ranksplit_message *message) {
     ranksplit_info *info = &result->info;
-    const rs_problem *problem = &result->problem;
+    rs_problem *problem = &result->problem;
     const ranksplit_instruction_set best = ranksplit_best_instruction_set();
     if (settings->instruction_set > best) {
         return RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE, "this processor lacks %s; it has %s",
@@ -103,7 +163,8 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
                        ranksplit_instruction_set_name(best));
     }
     info->backend = settings->backend;
-    const rs_cuda_module *cuda = NULL;
+    const bool is_exact = settings->noise == 0 || (info->noise_was_estimated && info->noise == 0);
+    const rs_prospect prospect = prospect_of(problem, settings, is_exact, 1);
     if (rs_engine_backend(settings->scheme) != NULL) {
         rs_say(&result->backend_reason, "the %s scheme runs on the reference back end only",
                ranksplit_scheme_name(settings->scheme));
@@ -112,12 +173,12 @@ ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_
         }
         info->backend = RANKSPLIT_BACKEND_REFERENCE;
     } else if (info->backend == RANKSPLIT_BACKEND_AUTO) {
-        RS_TRY(settle_auto(result, &cuda));
+        RS_TRY(settle_auto(settings->gpu, &prospect, result));
     } else if (info->backend == RANKSPLIT_BACKEND_CUDA) {
-        RS_TRY(rs_load_cuda(&cuda, message));
+        RS_TRY(open_gpu(settings->gpu, &prospect, problem, message));
     }
     const bool on_cpu = info->backend == RANKSPLIT_BACKEND_CPU;
-    *backend = info->backend == RANKSPLIT_BACKEND_CUDA ? &cuda->backend
+    *backend = info->backend == RANKSPLIT_BACKEND_CUDA ? &settings->gpu->module->backend
                : on_cpu                                ? &rs_cpu_backend
                                                        : rs_plain_backend(settings);
     info->backend_reason = result->backend_reason.text;

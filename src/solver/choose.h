@@ -7,7 +7,12 @@
 /* What of a problem follows from the matrix's shape and the settings alone. */
 rs_problem rs_outline_problem(rs_view tall, const ranksplit_settings *settings);
 
-/* Records the choice in the result's problem and info. */
+/* Starts to open settings->gpu, without waiting, if so many solves of this shape would use it. With
+ * a NULL shape, only the cuda back end is known to. */
+void rs_expect_solves(const rs_view *shape, const ranksplit_settings *settings, double solves);
+
+/* Records the choice in the result's problem and info. settings->gpu must not be NULL; it is opened
+ * if it is needed. */
 ranksplit_error rs_choose_backend(const ranksplit_settings *settings, ranksplit_result *result,
                                   const rs_backend **backend, ranksplit_message *message);
 

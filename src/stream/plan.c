@@ -186,12 +186,16 @@ static double bytes_beside_solver(const rs_request *request, int64_t solved, int
            (is_windowed ? seam + scene_bytes(request, true) : 0);
 }
 
+rs_view rs_solved_shape(const rs_request *request, int64_t samples) {
+    const ranksplit_stream_settings *s = &request->given;
+    return rs_packed(NULL, s->standardize || request->refits ? RANKSPLIT_DOUBLE : s->type,
+                     request->solved_length, samples);
+}
+
 static double window_bytes(const rs_request *request, int64_t length, int64_t held,
                            bool is_windowed) {
     const ranksplit_stream_settings *s = &request->given;
-    const rs_view samples =
-        rs_packed(NULL, s->standardize || request->refits ? RANKSPLIT_DOUBLE : s->type,
-                  request->solved_length, length);
+    const rs_view samples = rs_solved_shape(request, length);
     const ranksplit_matrix shape = rs_as_matrix(request, &samples);
     uint64_t solving = 0;
     /* Sizes that the solver refuses get its own message later, if they fit in memory. */
@@ -215,7 +219,7 @@ static double windowed_bytes(const rs_request *request, int64_t length, int64_t 
     return window_bytes(request, length, length + 1 + (expected > 0 ? 0 : length / 2), true);
 }
 
-/* Of equal windows that overlap by a frame and are no longer than most. */
+/* The length of equal windows that overlap by a frame and are no longer than `most`. */
 static int64_t even_length(int64_t frames, int64_t most) {
     if (frames <= most) {
         return frames;

@@ -27,6 +27,9 @@ typedef struct rs_window_plan {
 rs_window_plan rs_plan_window(const rs_request *request, int64_t first, int64_t expected,
                               int64_t longest);
 
+/* The shape of the matrix that is solved for so many samples, as the columns of a view. */
+rs_view rs_solved_shape(const rs_request *request, int64_t samples);
+
 /* The memory_limit for a solve of so many samples, while the stream holds copies of `held`. */
 uint64_t rs_plan_solve(const rs_request *request, int64_t solved, int64_t held, bool is_windowed);
 

@@ -6,6 +6,7 @@
 #ifndef RANKSPLIT_STREAM_STATE_H
 #define RANKSPLIT_STREAM_STATE_H
 
+#include "src/solver/gpu.h"
 #include "src/stream/advice.h"
 #include "src/stream/batch.h"
 #include "src/stream/camera.h"
@@ -58,6 +59,8 @@ struct ranksplit_stream {
     rs_crew *crew;
     rs_totals totals;
     rs_advice advice;
+    ranksplit_gpu *gpu; /* for all its solves: the caller's, or else own_gpu */
+    ranksplit_gpu own_gpu;
 };
 
 /* In both courses, `next` leaves *batch NULL if it has none, or needs to solve or learn and may
@@ -76,6 +79,9 @@ int64_t rs_window_room(const ranksplit_stream *stream);
 ranksplit_error rs_window_next(ranksplit_stream *stream, bool may_work, rs_batch **batch,
                                ranksplit_message *message);
 bool rs_window_is_done(const ranksplit_stream *stream);
+
+/* Starts to open the GPU, if the windows that are known of so far would use it. */
+void rs_expect_windows(const ranksplit_stream *stream);
 
 /* refit.c: solves and refits the table in the store, instead of solving it as a window. */
 ranksplit_error rs_refit_window(ranksplit_stream *stream, const ranksplit_settings *solver,

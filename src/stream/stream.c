@@ -5,6 +5,7 @@
 #include "src/base/matrix.h"
 #include "src/base/minmax.h"
 #include "src/base/structs.h"
+#include "src/solver/choose.h"
 #include "src/stream/match.h"
 #include "src/stream/plan.h"
 #include "src/stream/state.h"
@@ -38,6 +39,18 @@ static ranksplit_error check_stream(const ranksplit_stream *stream, ranksplit_me
     RS_REQUIRE(stream->error == RANKSPLIT_OK, "the stream has failed before: %s",
                ranksplit_error_text(stream->error));
     return RANKSPLIT_OK;
+}
+
+/* Lets a GPU open while the input is read. Keyframes are too few for auto to open one. */
+static void expect_solves(const ranksplit_stream *stream) {
+    const rs_request *request = &stream->request;
+    if (request->given.solve == RANKSPLIT_SOLVE_KEYFRAMES) {
+        ranksplit_settings settings = request->solver;
+        settings.gpu = stream->gpu;
+        rs_expect_solves(NULL, &settings, 1);
+    } else if (rs_solves_all(request) && !rs_has_keeper(request)) {
+        rs_expect_windows(stream);
+    }
 }
 
 ranksplit_error ranksplit_stream_resolve(const ranksplit_stream_settings *settings,
@@ -94,6 +107,8 @@ ranksplit_error ranksplit_stream_create(const ranksplit_stream_settings *setting
     made->info.solve = rs_shown_solve(&request);
     made->info.solver = &made->request.solver;
     made->info.column_scales = s->model != NULL ? s->model->column_scales : NULL;
+    made->gpu = request.solver.gpu != NULL ? request.solver.gpu : &made->own_gpu;
+    expect_solves(made);
     update_info(made);
     *stream = made;
     return RANKSPLIT_OK;
@@ -151,11 +166,16 @@ ranksplit_error ranksplit_stream_feed(ranksplit_stream *stream, const ranksplit_
     /* A result reads its window in place, which must not move. */
     RS_REQUIRE(!uses_store(stream) || stream->result == NULL,
                "take the batches that are ready before you feed more");
+    /* A GPU that was asked for and does not open is told of now, not after a long read. */
+    if (stream->request.solver.backend == RANKSPLIT_BACKEND_CUDA) {
+        RS_TRY(end_call(stream, rs_gpu_failure(stream->gpu, message)));
+    }
     const ranksplit_error error =
         uses_store(stream) ? rs_store_add(&stream->window.store, &stream->request, &view, message)
                            : rs_queue_feed(stream, &view, message);
     stream->info.fed += view.cols;
     stream->expected = stream->info.fed > stream->expected ? 0 : stream->expected;
+    expect_solves(stream);
     return end_call(stream, error);
 }
 
@@ -168,6 +188,7 @@ ranksplit_error ranksplit_stream_lend(ranksplit_stream *stream, const ranksplit_
     stream->info.fed = view.cols;
     stream->window.end = rs_solves_all(&stream->request) ? 0 : view.cols;
     ranksplit_stream_end(stream);
+    expect_solves(stream);
     return RANKSPLIT_OK;
 }
 
@@ -318,6 +339,7 @@ void ranksplit_stream_free(ranksplit_stream *stream) {
     rs_camera_close(&stream->camera);
     rs_totals_close(&stream->totals);
     rs_crew_release(stream->crew);
+    rs_gpu_close(&stream->own_gpu);
     ranksplit_model_free((ranksplit_model *)stream->request.given.model);
     free(stream);
 }

@@ -56,6 +56,8 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
     rs_note_levels(stream, &keyframes);
     /* A plate has the region as missing entries, and no pixel in common with the model before. */
     const bool is_leg = source->leg != NULL;
+    ranksplit_settings solver = rs_scene_solver(request);
+    solver.gpu = stream->gpu;
     const rs_frames_source from = {
         .keyframes = source->keyframes,
         .span = is_leg ? source->leg->span : source->span,
@@ -65,7 +67,7 @@ static ranksplit_error learn_from_keyframes(ranksplit_stream *stream,
         .previous = before != NULL && !is_leg ? before->model : NULL,
         .result = source->result,
         .rank = request->given.rank,
-        .solver = rs_scene_solver(request),
+        .solver = solver,
         .levels = rs_picture_levels(stream->levels, keyframes.type),
         .picture = is_leg
                        ? source->empty_scene

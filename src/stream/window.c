@@ -8,6 +8,7 @@
 #include "src/base/memory.h"
 #include "src/base/message.h"
 #include "src/base/minmax.h"
+#include "src/solver/choose.h"
 #include "src/stream/parts.h"
 #include "src/stream/plan.h"
 #include "src/stream/state.h"
@@ -45,6 +46,16 @@ int64_t rs_window_room(const ranksplit_stream *stream) {
     return rs_max(0, plan.length + plan.ahead + 1 - stream->window.store.count);
 }
 
+void rs_expect_windows(const ranksplit_stream *stream) {
+    const int64_t left = rs_max(stream->expected, stream->info.fed) - stream->window.store.first;
+    const int64_t length = is_one_window(stream) ? left : rs_min(plan_next(stream).length, left);
+    const rs_view shape = rs_solved_shape(&stream->request, length);
+    ranksplit_settings settings = stream->request.solver;
+    settings.gpu = stream->gpu;
+    rs_expect_solves(length > 0 ? &shape : NULL, &settings,
+                     (double)left / (double)rs_max(length, 1));
+}
+
 /* Later windows start from the last background, and keep the first noise level that is not 0, so
  * that their weights agree. */
 static ranksplit_settings window_solver(const ranksplit_stream *stream, int64_t length) {
@@ -52,6 +63,8 @@ static ranksplit_settings window_solver(const ranksplit_stream *stream, int64_t 
     const ranksplit_info *total = &stream->totals.total;
     const bool is_windowed = store->first > 0 || length < store->count;
     ranksplit_settings settings = stream->request.solver;
+    /* A keeper sends the settings to other processes, where a handle would mean nothing. */
+    settings.gpu = rs_has_keeper(&stream->request) ? NULL : stream->gpu;
     if (!rs_has_keeper(&stream->request)) {
         settings.memory_limit =
             rs_plan_solve(&stream->request, length, store->is_lent ? 0 : store->count, is_windowed);
@@ -64,28 +77,38 @@ static ranksplit_settings window_solver(const ranksplit_stream *stream, int64_t 
     return settings;
 }
 
-/* A rank that outgrows the plan makes this window, and those after it, shorter. */
+/* A rank that outgrows the host's memory makes this window, and those after it, shorter. The GPU's
+ * memory never does, since the result would then depend on what else runs there: auto solves the
+ * same window on the CPU, and the cuda back end fails. */
 static ranksplit_error solve_fitting_window(ranksplit_stream *stream, int64_t *length,
                                             ranksplit_message *message) {
+    const rs_request *request = &stream->request;
     rs_window *window = &stream->window;
     for (;;) {
         *length = rs_min(plan_next(stream).length, window->store.count);
         const ranksplit_settings settings = window_solver(stream, *length);
-        rs_announce(&stream->request, RANKSPLIT_STAGE_SOLVING);
-        if (stream->request.refits) {
-            return rs_refit_window(stream, &settings, message);
-        }
-        const ranksplit_error error = rs_store_solve(&window->store, &stream->request, *length,
-                                                     &settings, &stream->result, message);
-        if (error != RANKSPLIT_ERROR_MEMORY || is_one_window(stream) ||
-            *length < SHORTEST_TO_SHORTEN) {
+        rs_announce(request, RANKSPLIT_STAGE_SOLVING);
+        const ranksplit_error error = request->refits
+                                          ? rs_refit_window(stream, &settings, message)
+                                          : rs_store_solve(&window->store, request, *length,
+                                                           &settings, &stream->result, message);
+        if (error != RANKSPLIT_ERROR_MEMORY) {
             return error;
         }
-        window->longest = *length * 2 / 3;
+        if (rs_gpu_has_run_out(stream->gpu)) {
+            if (settings.backend != RANKSPLIT_BACKEND_AUTO) {
+                return error;
+            }
+        } else if (is_one_window(stream) || *length < SHORTEST_TO_SHORTEN) {
+            return error;
+        } else {
+            window->longest = *length * 2 / 3;
+        }
     }
 }
 
-/* The seam's step holds the last window's L of the shared frame, as solved entries. */
+/* On entry, the seam's step holds the previous window's L at the frame that both windows share.
+ * Taking this window's L from that leaves the jump that is to fade out. */
 static bool measure_seam(ranksplit_stream *stream, int64_t length) {
     const rs_request *request = &stream->request;
     rs_seam *seam = &stream->window.seam;
@@ -154,7 +177,7 @@ static ranksplit_error leave_window(ranksplit_stream *stream, ranksplit_message 
     return RANKSPLIT_OK;
 }
 
-/* room holds two frames: the stretch's first, and one in passing. */
+/* `room` has space for two frames: the stretch's first, and each keyframe while it is copied. */
 static ranksplit_error learn_frames(ranksplit_stream *stream, rs_stretch_source *source, char *room,
                                     ranksplit_message *message) {
     const rs_request *request = &stream->request;

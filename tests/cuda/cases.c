@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/backend/cuda/load.h"
 #include "src/solver/arguments.h"
 #include "src/solver/choose.h"
+#include "src/solver/gpu.h"
 
 static double uniform(uint64_t *seed) {
     return random_below(seed, 2001) / 1000.0 - 1;
@@ -82,6 +82,38 @@ ranksplit_result *solved_on(ranksplit_backend backend, const ranksplit_matrix *m
     return solved(matrix, &settings);
 }
 
+ranksplit_gpu *opened_gpu(const ranksplit_settings *settings) {
+    ranksplit_gpu *gpu = NULL;
+    assert_int_equal(ranksplit_gpu_create(NULL, NULL, &gpu, NULL), RANKSPLIT_OK);
+    const rs_prospect prospect = {.problem.device = settings->device,
+                                  .turn = settings->team ? settings->team->place_on_machine : 0};
+    ranksplit_message message;
+    if (rs_gpu_open(gpu, &prospect, &message) != RANKSPLIT_OK) {
+        fail_msg("%s", message.text);
+    }
+    return gpu;
+}
+
+void give_host_steps_up_to(int64_t width, int64_t cols, ranksplit_gpu *gpu) {
+    rs_rates *rates = &gpu->opened->card.rates;
+    rates->double_flops = INFINITY;
+    rates->call_seconds = 0;
+    rates->column_seconds = width > 0 ? 1e-10 : 0;
+    while (width > 0 && !rs_host_steps_faster(rates, cols, width, 1)) {
+        rates->column_seconds *= 1.001;
+    }
+}
+
+ranksplit_result *solved_with_host_up_to(int64_t width, const ranksplit_matrix *matrix,
+                                         ranksplit_settings settings) {
+    settings.gpu = opened_gpu(&settings);
+    give_host_steps_up_to(width, matrix->rows < matrix->cols ? matrix->rows : matrix->cols,
+                          settings.gpu);
+    ranksplit_result *result = solved(matrix, &settings);
+    ranksplit_gpu_free(settings.gpu);
+    return result;
+}
+
 static double *low_rank(const ranksplit_result *result, int64_t first_row, int64_t rows) {
     const int64_t cols = ranksplit_result_info(result)->cols;
     double *values = malloc(rows * cols * sizeof(double));
@@ -107,17 +139,16 @@ double low_rank_distance(const ranksplit_result *result, const ranksplit_result 
     return distance == 0 ? 0 : distance / norm;
 }
 
-/* The least limit at which the back end's verdict has these words. */
-static double least_limit(rs_problem problem, const char *words) {
-    const rs_cuda_module *module = NULL;
-    assert_int_equal(rs_load_cuda(&module, NULL), RANKSPLIT_OK);
+/* The least limit in which the problem fits, either whole or at all. */
+static double least_limit(rs_problem problem, const ranksplit_gpu *gpu, bool whole) {
+    problem.gpu = gpu->opened;
     double low = 0;
     double high = 0x1p30;
     while (high - low > 256) {
-        ranksplit_message verdict;
         problem.device_memory_limit = (low + high) / 2;
-        const bool fits = module->check(&problem, false, &(int){0}, &verdict) == RANKSPLIT_OK;
-        *(fits && strstr(verdict.text, words) != NULL ? &high : &low) = problem.device_memory_limit;
+        rs_fit fit;
+        const bool fits = gpu->module->fit(&problem, &fit, NULL) == RANKSPLIT_OK;
+        *(fits && (fit.is_whole || !whole) ? &high : &low) = problem.device_memory_limit;
     }
     return high;
 }
@@ -127,8 +158,12 @@ void squeeze(const ranksplit_matrix *matrix, ranksplit_settings *settings, doubl
     assert_int_equal(rs_take_matrix(matrix, &view, NULL), RANKSPLIT_OK);
     const rs_problem problem =
         rs_outline_problem(view.rows < view.cols ? rs_transposed(view) : view, settings);
-    const double least = least_limit(problem, "");
-    const double whole = least_limit(problem, "whole");
+    ranksplit_gpu *gpu = opened_gpu(settings);
+    /* The solve must then fit wherever its steps run. cuSOLVER's workspace is the difference. */
+    const double whole = least_limit(problem, gpu, true);
+    give_host_steps_up_to(0, problem.matrix.cols, gpu);
+    const double least = least_limit(problem, gpu, false);
+    ranksplit_gpu_free(gpu);
     assert_true(least < whole);
     settings->device_memory_limit = (uint64_t)(least + share * (whole - least));
 }

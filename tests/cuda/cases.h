@@ -3,6 +3,7 @@
 #define RANKSPLIT_TESTS_CUDA_CASES_H
 
 #include <stdbool.h>
+#include <string.h>
 
 #include "ranksplit/ranksplit.h"
 #include "unit.h"
@@ -27,6 +28,18 @@ ranksplit_settings cuda_settings(ranksplit_precision precision);
 ranksplit_result *solved(const ranksplit_matrix *matrix, const ranksplit_settings *settings);
 ranksplit_result *solved_on(ranksplit_backend backend, const ranksplit_matrix *matrix,
                             ranksplit_settings settings);
+
+/* A handle whose device is open. Tests change its rates to move the line between host and device.
+ */
+ranksplit_gpu *opened_gpu(const ranksplit_settings *settings);
+
+/* Makes the host seem faster at the subspace steps of up to this width, on so many columns. For a
+ * width of 0 the device takes the certificates too, and otherwise the host does. */
+void give_host_steps_up_to(int64_t width, int64_t cols, ranksplit_gpu *gpu);
+
+/* Solves with the steps placed like that. */
+ranksplit_result *solved_with_host_up_to(int64_t width, const ranksplit_matrix *matrix,
+                                         ranksplit_settings settings);
 
 /* ||L - L'||_F / ||L'||_F for the rows that `result` has, from first_row of `expected` on. */
 double low_rank_distance(const ranksplit_result *result, const ranksplit_result *expected,

@@ -11,15 +11,24 @@
 static const ranksplit_precision precisions[] = {RANKSPLIT_PRECISION_SINGLE,
                                                  RANKSPLIT_PRECISION_DOUBLE};
 
-/* A real device picks its own order each time. */
-static ranksplit_result *solved_in_order(bool contrary, const ranksplit_matrix *matrix,
-                                         const ranksplit_settings *settings) {
+/* How a solve is run, as bits. None of them may change its result by more than rounding. */
+enum {
+    CONTRARY = 1, /* the stand-in's other order; a real device picks its own each time */
+    ON_HOST = 2   /* the subspace steps and certificates; else cuSOLVER and the kernels do them */
+};
+
+static ranksplit_result *solved_in_way(int way, const ranksplit_matrix *matrix,
+                                       const ranksplit_settings *settings) {
 #ifdef ON_STANDIN
     standin_reset();
-    standin.contrary = contrary;
+    standin.contrary = way & CONTRARY;
 #endif
-    (void)contrary;
-    return solved(matrix, settings);
+    ranksplit_result *result =
+        solved_with_host_up_to(way & ON_HOST ? matrix->cols : 0, matrix, *settings);
+#ifdef ON_STANDIN
+    assert_true((standin_seen.eigenproblems == 0) == ((way & ON_HOST) != 0));
+#endif
+    return result;
 }
 
 static void assert_same_solve(const ranksplit_result *result, const ranksplit_result *expected,
@@ -45,18 +54,20 @@ static void assert_same_solve(const ranksplit_result *result, const ranksplit_re
  * shifted Cholesky factor. Both orders must give the same bits. */
 static void assert_follows_reference(const ranksplit_matrix *matrix, ranksplit_settings settings,
                                      int64_t iterations) {
-    const bool single = settings.precision == RANKSPLIT_PRECISION_SINGLE;
+    const double tolerance = settings.precision == RANKSPLIT_PRECISION_SINGLE ? 2e-3 : 1e-9;
     settings.full_spectrum = 1;
     settings.max_iter = iterations;
     ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_REFERENCE, matrix, settings);
-    ranksplit_result *result = solved_in_order(false, matrix, &settings);
-    ranksplit_result *again = solved_in_order(true, matrix, &settings);
-    assert_int_equal(ranksplit_result_info(result)->backend, RANKSPLIT_BACKEND_CUDA);
-    assert_same_solve(result, expected, 0, single ? 2e-3 : 1e-9);
-    assert_same_solve(result, again, 0, 0);
+    for (int place = ON_HOST; place >= 0; place -= ON_HOST) {
+        ranksplit_result *result = solved_in_way(place, matrix, &settings);
+        ranksplit_result *again = solved_in_way(place | CONTRARY, matrix, &settings);
+        assert_int_equal(ranksplit_result_info(result)->backend, RANKSPLIT_BACKEND_CUDA);
+        assert_same_solve(result, expected, 0, tolerance);
+        assert_same_solve(result, again, 0, 0);
+        ranksplit_result_free(result);
+        ranksplit_result_free(again);
+    }
     ranksplit_result_free(expected);
-    ranksplit_result_free(result);
-    ranksplit_result_free(again);
 }
 
 /* Every scheme, precision and problem. Types, orders and gaps take turns. */
@@ -95,10 +106,10 @@ TEST(iterates_are_the_references_in_batches) {
 }
 
 static void assert_reaches_optimum(const ranksplit_matrix *matrix, ranksplit_settings settings,
-                                   int order) {
+                                   int variant) {
     settings.tol = 1e-3;
     ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_REFERENCE, matrix, settings);
-    ranksplit_result *result = solved_in_order(order % 3 == 0, matrix, &settings);
+    ranksplit_result *result = solved_in_way(variant / 3 % 4, matrix, &settings);
     const ranksplit_info *ours = ranksplit_result_info(result);
     const ranksplit_info *theirs = ranksplit_result_info(expected);
     assert_int_equal(ours->status, RANKSPLIT_CONVERGED);
@@ -119,7 +130,50 @@ TEST(the_subspace_grows_in_batches) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_SINGLE);
     settings.sparse_weight = 0.2; /* gives a rank above the first width */
     squeeze(&matrix, &settings, 0.7);
-    assert_reaches_optimum(&matrix, settings, 1);
+    assert_reaches_optimum(&matrix, settings, 0);
+}
+
+typedef struct course {
+    int64_t device_steps; /* so far */
+    int moves[2];         /* to the host, and to the device */
+    bool was_on_device;
+} course;
+
+static int follow_course(const ranksplit_progress *progress, void *context) {
+#ifdef ON_STANDIN
+    course *c = context;
+    const bool is_on_device = standin_seen.factors > c->device_steps;
+    c->moves[is_on_device] += progress->iteration > 1 && is_on_device != c->was_on_device;
+    c->was_on_device = is_on_device;
+    c->device_steps = standin_seen.factors;
+#endif
+    (void)progress, (void)context;
+    return 0;
+}
+
+/* The first width is 32. A low rank narrows it and a high one widens it, across the line. */
+TEST(the_subspace_moves_between_host_and_device_unchanged) {
+    for (int widens = 0; widens < 2; widens++) {
+        const ranksplit_matrix matrix =
+            make_matrix((recipe){301, 59, RANKSPLIT_UINT8, .rank = widens ? 40 : 2});
+        ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_DOUBLE);
+        settings.sparse_weight = widens ? 0.2 : 0.03;
+        settings.max_iter = 10;
+        ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_CPU, &matrix, settings);
+        course seen = {0};
+        settings.progress = follow_course;
+        settings.progress_context = &seen;
+#ifdef ON_STANDIN
+        standin_reset();
+#endif
+        ranksplit_result *result = solved_with_host_up_to(widens ? 32 : 31, &matrix, settings);
+#ifdef ON_STANDIN
+        assert_true(seen.moves[widens] > 0);
+#endif
+        assert_same_solve(result, expected, 0, 1e-8);
+        ranksplit_result_free(expected);
+        ranksplit_result_free(result);
+    }
 }
 
 TEST(a_tight_tolerance_is_reached_through_the_svd) {
@@ -127,7 +181,7 @@ TEST(a_tight_tolerance_is_reached_through_the_svd) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_DOUBLE);
     settings.tol = 1e-11;
     ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_REFERENCE, &matrix, settings);
-    ranksplit_result *result = solved_in_order(false, &matrix, &settings);
+    ranksplit_result *result = solved_in_way(0, &matrix, &settings);
     assert_int_equal(ranksplit_result_info(result)->status, RANKSPLIT_CONVERGED);
     assert_same_solve(result, expected, 0, 1e-8);
     settings.tol = 1e-15; /* so from the first iteration on */
@@ -139,7 +193,7 @@ TEST(a_tight_tolerance_is_reached_through_the_svd) {
     ranksplit_result_free(result);
 }
 
-TEST(odd_shapes_and_scales) {
+TEST(odd_shapes_and_scales_follow_the_reference) {
     const recipe recipes[] = {
         {1, 1, RANKSPLIT_DOUBLE, .rank = 1},
         {33, 1, RANKSPLIT_UINT8, .rank = 1},
@@ -160,7 +214,7 @@ TEST(odd_shapes_and_scales) {
     }
 }
 
-TEST(more_columns_than_one_product_takes) {
+TEST(more_columns_than_one_product_takes_follow_the_reference) {
     const ranksplit_matrix matrix = make_matrix((recipe){271, 261, RANKSPLIT_UINT8, .rank = 3});
     assert_follows_reference(&matrix, cuda_settings(RANKSPLIT_PRECISION_DOUBLE), 2);
 }
@@ -172,7 +226,7 @@ TEST(many_rows_keep_single_precision_accurate) {
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_SINGLE);
     settings.max_iter = 2;
     ranksplit_result *expected = solved_on(RANKSPLIT_BACKEND_REFERENCE, &matrix, settings);
-    ranksplit_result *result = solved_in_order(false, &matrix, &settings);
+    ranksplit_result *result = solved_in_way(0, &matrix, &settings);
     assert_same_solve(result, expected, 0, 1e-5);
     ranksplit_result_free(expected);
     ranksplit_result_free(result);
@@ -213,14 +267,13 @@ static int sum_of_two(double *values, int64_t count, void *context) {
 static void *take_part(void *argument) {
     member *self = argument;
     meeting *m = self->team.context;
-    self->settings.team = &self->team;
     pthread_mutex_lock(&m->floor);
     (void)ranksplit_decompose(&self->matrix, &self->settings, &self->result, NULL);
     pthread_mutex_unlock(&m->floor);
     return NULL;
 }
 
-TEST(a_team_gets_the_result_of_one_process) {
+static void assert_team_matches_one_process(int64_t host_width) {
     const int64_t split = 101;
     const ranksplit_matrix matrix = make_matrix((recipe){113, 19, RANKSPLIT_UINT8, .rank = 3});
     ranksplit_settings settings = cuda_settings(RANKSPLIT_PRECISION_DOUBLE);
@@ -238,20 +291,33 @@ TEST(a_team_gets_the_result_of_one_process) {
 #else
     second.team.place_on_machine = 0; /* a second device could be of another kind */
 #endif
+    for (int i = 0; i < 2; i++) {
+        member *one = i == 0 ? &first : &second;
+        one->settings.team = &one->team;
+        one->settings.gpu = opened_gpu(&one->settings);
+        give_host_steps_up_to(host_width, matrix.cols, one->settings.gpu);
+    }
     pthread_t thread;
     assert_int_equal(pthread_create(&thread, NULL, take_part, &second), 0);
     take_part(&first);
     assert_int_equal(pthread_join(thread, NULL), 0);
+    ranksplit_gpu_free(first.settings.gpu);
+    ranksplit_gpu_free(second.settings.gpu);
     assert_true(first.result != NULL && second.result != NULL);
 #ifdef ON_STANDIN
     assert_string_equal(ranksplit_result_info(second.result)->device_name, "stand-in 1");
 #endif
-    ranksplit_result *expected = solved(&matrix, &settings);
+    ranksplit_result *expected = solved_with_host_up_to(host_width, &matrix, settings);
     assert_same_solve(first.result, expected, 0, 1e-9);
     assert_same_solve(second.result, expected, split, 1e-9);
     ranksplit_result_free(expected);
     ranksplit_result_free(first.result);
     ranksplit_result_free(second.result);
+}
+
+TEST(a_team_gets_the_result_of_one_process) {
+    assert_team_matches_one_process(0);
+    assert_team_matches_one_process(32);
 }
 
 int main(void) {
@@ -268,9 +334,10 @@ int main(void) {
         cmocka_unit_test(iterates_are_the_references_in_batches),
         cmocka_unit_test(solves_reach_the_optimum),
         cmocka_unit_test(the_subspace_grows_in_batches),
+        cmocka_unit_test(the_subspace_moves_between_host_and_device_unchanged),
         cmocka_unit_test(a_tight_tolerance_is_reached_through_the_svd),
-        cmocka_unit_test(odd_shapes_and_scales),
-        cmocka_unit_test(more_columns_than_one_product_takes),
+        cmocka_unit_test(odd_shapes_and_scales_follow_the_reference),
+        cmocka_unit_test(more_columns_than_one_product_takes_follow_the_reference),
         cmocka_unit_test(many_rows_keep_single_precision_accurate),
         cmocka_unit_test(a_team_gets_the_result_of_one_process),
     };

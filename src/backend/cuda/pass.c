@@ -16,7 +16,7 @@ static arithmetic arithmetic_of(const rs_problem *problem) {
                            : (arithmetic){CUDA_R_64F, CUBLAS_COMPUTE_64F, doubles, doubles + 1};
 }
 
-static size_t block_sums_bytes(const rs_device *device) {
+static size_t block_sums_bytes(rs_device *device) {
     return device->queue.most_blocks * sizeof(rs_sums);
 }
 
@@ -37,7 +37,7 @@ ranksplit_error rs_passes_plan(rs_passes *p, const rs_problem *problem, rs_devic
 ranksplit_error rs_passes_open(rs_passes *p) {
     RS_TRY(rs_device_allocate(p->device, (double)p->batches.plan.values_bytes, &p->values));
     RS_TRY(rs_device_allocate(p->device, (double)p->batches.plan.products_bytes, &p->products));
-    return rs_batches_open(&p->batches, p->device);
+    return rs_batches_open(&p->batches, p->device, p->problem->threads);
 }
 
 static int64_t column_bytes(const rs_passes *p) {
@@ -46,17 +46,26 @@ static int64_t column_bytes(const rs_passes *p) {
 
 static ranksplit_error to_working_precision(const rs_passes *p, const double *from, int64_t count,
                                             void *to) {
-    return RS_CUDA(p->device->message, p->kernels->to_working_precision, p->device->queue, from,
-                   count, to);
+    return RS_CUDA(p->device, p->kernels->to_working_precision, p->device->queue, from, count, to);
 }
 
-/* out = tall small, for a batch `tall` of `depth` columns and `small` of depth x cols. */
+/* out = tall small, for a batch `tall` of `depth` columns and a column-major `small` of
+ * depth x cols. cuBLAS computes out' = small' tall'. */
 static ranksplit_error mix(const rs_passes *p, const void *tall, int64_t depth, const void *small,
                            int64_t cols, void *out) {
     const arithmetic a = arithmetic_of(p->problem);
+    return RS_BLAS(p->device, cublasGemmEx_64, p->device->blas, CUBLAS_OP_T, CUBLAS_OP_N, cols,
+                   p->batches.plan.batch_rows, depth, a.one, small, a.type, depth, tall, a.type,
+                   depth, a.zero, out, a.type, cols, a.compute, CUBLAS_GEMM_DEFAULT);
+}
+
+/* The same product, but `out` is column major. */
+static ranksplit_error mix_into_columns(const rs_passes *p, const void *tall, int64_t depth,
+                                        const void *small, int64_t cols, void *out) {
+    const arithmetic a = arithmetic_of(p->problem);
     const int64_t rows = p->batches.plan.batch_rows;
-    return RS_BLAS(p->device->message, cublasGemmEx_64, p->device->blas, CUBLAS_OP_N, CUBLAS_OP_N,
-                   rows, cols, depth, a.one, tall, a.type, rows, small, a.type, depth, a.zero, out,
+    return RS_BLAS(p->device, cublasGemmEx_64, p->device->blas, CUBLAS_OP_T, CUBLAS_OP_N, rows,
+                   cols, depth, a.one, tall, a.type, depth, small, a.type, depth, a.zero, out,
                    a.type, rows, a.compute, CUBLAS_GEMM_DEFAULT);
 }
 
@@ -65,19 +74,20 @@ static ranksplit_error mix(const rs_passes *p, const void *tall, int64_t depth, 
  * device although the result is small. */
 static ranksplit_error add_products(const rs_passes *p, const void *left, int64_t left_cols,
                                     const void *right, int64_t right_cols, double *total) {
-    const rs_device *d = p->device;
+    rs_device *d = p->device;
     const rs_plan *plan = &p->batches.plan;
     const arithmetic a = arithmetic_of(p->problem);
     for (int64_t first = 0; first < right_cols; first += RS_PRODUCT_COLS) {
         const int64_t cols = rs_min(RS_PRODUCT_COLS, right_cols - first);
         const int64_t rows = left == right ? first + cols : left_cols;
-        RS_TRY(RS_BLAS(d->message, cublasGemmStridedBatchedEx_64, d->blas, CUBLAS_OP_T, CUBLAS_OP_N,
-                       rows, cols, plan->slab_rows, a.one, left, a.type, plan->batch_rows,
-                       plan->slab_rows, (const char *)right + first * column_bytes(p), a.type,
-                       plan->batch_rows, plan->slab_rows, a.zero, p->products, a.type, rows,
-                       rows * cols, plan->slabs, a.compute, CUBLAS_GEMM_DEFAULT));
-        RS_TRY(RS_CUDA(d->message, p->kernels->add_up, d->queue, p->products, plan->slabs, rows,
-                       cols, total + first * left_cols, left_cols));
+        const char *some_right = (const char *)right + first * rs_real_size(p->problem);
+        RS_TRY(RS_BLAS(d, cublasGemmStridedBatchedEx_64, d->blas, CUBLAS_OP_N, CUBLAS_OP_T, rows,
+                       cols, plan->slab_rows, a.one, left, a.type, left_cols,
+                       plan->slab_rows * left_cols, some_right, a.type, right_cols,
+                       plan->slab_rows * right_cols, a.zero, p->products, a.type, rows, rows * cols,
+                       plan->slabs, a.compute, CUBLAS_GEMM_DEFAULT));
+        RS_TRY(RS_CUDA(d, p->kernels->add_up, d->queue, p->products, plan->slabs, rows, cols,
+                       total + first * left_cols, left_cols));
     }
     return RANKSPLIT_OK;
 }
@@ -98,7 +108,7 @@ static ranksplit_error visit_batch(const rs_passes *p, const rs_pass *pass, int6
                               .values = p->values,
                               .block_sums = p->block_sums};
     RS_TRY(mix(p, sketch, pass->used_width, p->mixing, cols, p->values));
-    RS_TRY(RS_CUDA(p->device->message, p->kernels->visit, p->device->queue, &job));
+    RS_TRY(RS_CUDA(p->device, p->kernels->visit, p->device->queue, &job));
     if (pass->kind == RS_CERTIFY) {
         return add_products(p, p->values, cols, p->values, cols, pass->gram);
     }
@@ -107,8 +117,8 @@ static ranksplit_error visit_batch(const rs_passes *p, const rs_pass *pass, int6
     return add_products(p, sketch, pass->width, sketch, pass->width, pass->gram);
 }
 
-ranksplit_error rs_run_pass(const rs_passes *p, const rs_pass *pass, rs_sums *sums) {
-    const rs_device *d = p->device;
+ranksplit_error rs_run_pass(rs_passes *p, const rs_pass *pass, rs_sums *sums) {
+    rs_device *d = p->device;
     const rs_plan *plan = &p->batches.plan;
     const int64_t cols = p->problem->matrix.cols;
     rs_traffic traffic = {.in = {[RS_STATE] = pass->kind == RS_START ? 0 : plan->bytes[RS_STATE],
@@ -129,12 +139,13 @@ ranksplit_error rs_run_pass(const rs_passes *p, const rs_pass *pass, rs_sums *su
         RS_TRY(visit_batch(p, pass, batch));
         RS_TRY(rs_batch_return(&p->batches, batch, &traffic));
     }
-    RS_TRY(RS_CUDA(d->message, rs_pass_double.add_up, d->queue, p->block_sums, d->queue.most_blocks,
+    RS_TRY(RS_CUDA(d, rs_pass_double.add_up, d->queue, p->block_sums, d->queue.most_blocks,
                    RS_SUM_COUNT, 1, p->sums, RS_SUM_COUNT));
-    return rs_device_read(d, sums, p->sums, sizeof *sums);
+    RS_TRY(rs_device_read(d, sums, p->sums, sizeof *sums));
+    return rs_batches_settle(&p->batches, &p->transfer_seconds);
 }
 
-ranksplit_error rs_download_left(const rs_passes *p, const double *rotation, int64_t used_width,
+ranksplit_error rs_download_left(rs_passes *p, const double *rotation, int64_t used_width,
                                  int64_t rank, void *left) {
     const rs_plan *plan = &p->batches.plan;
     const int64_t rows = p->problem->matrix.rows;
@@ -144,15 +155,14 @@ ranksplit_error rs_download_left(const rs_passes *p, const double *rotation, int
     for (int64_t batch = 0; batch < plan->batches; batch++) {
         const int64_t first = batch * plan->batch_rows;
         RS_TRY(rs_batch_fetch(&p->batches, batch, &traffic));
-        RS_TRY(mix(p, rs_batch_on_device(&p->batches, RS_SKETCH, batch), used_width, p->mixing,
-                   rank, p->values));
+        RS_TRY(mix_into_columns(p, rs_batch_on_device(&p->batches, RS_SKETCH, batch), used_width,
+                                p->mixing, rank, p->values));
         RS_TRY(rs_batch_return(&p->batches, batch, &traffic));
         /* Column by column, because the pitch of a two-dimensional copy stops at 2 GiB. */
         for (int64_t j = 0; j < rank; j++) {
-            RS_TRY(rs_device_copy(p->device, (char *)left + (j * rows + first) * size,
-                                  (char *)p->values + j * column_bytes(p),
-                                  rs_min(plan->batch_rows, rows - first) * size,
-                                  cudaMemcpyDeviceToHost));
+            RS_TRY(rs_device_receive(p->device, (char *)left + (j * rows + first) * size,
+                                     (char *)p->values + j * column_bytes(p),
+                                     rs_min(plan->batch_rows, rows - first) * size));
         }
     }
     return rs_device_wait(p->device);

@@ -1,4 +1,13 @@
-/* The passes over the rows, batch by batch, in the working precision. */
+/* A pass over the rows, batch by batch, in the working precision. With the sketch P of the last
+ * pass and the basis V, each batch of rows takes these steps:
+ *
+ *     L = P mixing                  a product
+ *     X = the entry-wise step on L  one kernel, which also updates the state and adds the sums
+ *     P = X V                       a product
+ *     cross += X'P, gram += P'P     a product for each slab, added up in double
+ *
+ * For a certificate the kernel gives the dual point D instead of X, and gram += D'D is all that
+ * follows. Batches are row major, so cuBLAS, which is column major, sees each one transposed. */
 #ifndef RANKSPLIT_BACKEND_CUDA_PASS_H
 #define RANKSPLIT_BACKEND_CUDA_PASS_H
 
@@ -15,6 +24,7 @@ typedef struct rs_passes {
     void *basis;
     double *block_sums; /* [block][RS_SUM_COUNT] */
     double *sums;
+    double transfer_seconds; /* spent waiting for streamed batches */
 } rs_passes;
 
 /* Matrices are in device memory, as in rs_subspace. */
@@ -37,10 +47,10 @@ ranksplit_error rs_passes_plan(rs_passes *passes, const rs_problem *problem, rs_
 ranksplit_error rs_passes_open(rs_passes *passes);
 
 /* Returns when the pass is complete. */
-ranksplit_error rs_run_pass(const rs_passes *passes, const rs_pass *pass, rs_sums *sums);
+ranksplit_error rs_run_pass(rs_passes *passes, const rs_pass *pass, rs_sums *sums);
 
 /* Writes P rotation, which has `rank` columns, to host memory. */
-ranksplit_error rs_download_left(const rs_passes *passes, const double *rotation,
-                                 int64_t used_width, int64_t rank, void *left);
+ranksplit_error rs_download_left(rs_passes *passes, const double *rotation, int64_t used_width,
+                                 int64_t rank, void *left);
 
 #endif

@@ -8,16 +8,19 @@
 
 #include "src/base/message.h"
 
-ranksplit_error rs_driver_status(ranksplit_message *message, const char *call, CUresult status);
-ranksplit_error rs_runtime_status(ranksplit_message *message, const char *call, cudaError_t status);
-ranksplit_error rs_blas_status(ranksplit_message *message, const char *call, cublasStatus_t status);
-ranksplit_error rs_solver_status(ranksplit_message *message, const char *call,
+struct rs_device;
+
+/* Each explains a failure in the device's message, and notes there if memory was short. */
+ranksplit_error rs_driver_status(struct rs_device *device, const char *call, CUresult status);
+ranksplit_error rs_runtime_status(struct rs_device *device, const char *call, cudaError_t status);
+ranksplit_error rs_blas_status(struct rs_device *device, const char *call, cublasStatus_t status);
+ranksplit_error rs_solver_status(struct rs_device *device, const char *call,
                                  cusolverStatus_t status);
 
 /* Each calls the function with the arguments after it, and evaluates to a ranksplit_error. */
-#define RS_DRIVER(message, call, ...) rs_driver_status(message, #call, call(__VA_ARGS__))
-#define RS_CUDA(message, call, ...) rs_runtime_status(message, #call, call(__VA_ARGS__))
-#define RS_BLAS(message, call, ...) rs_blas_status(message, #call, call(__VA_ARGS__))
-#define RS_SOLVER(message, call, ...) rs_solver_status(message, #call, call(__VA_ARGS__))
+#define RS_DRIVER(device, call, ...) rs_driver_status(device, #call, call(__VA_ARGS__))
+#define RS_CUDA(device, call, ...) rs_runtime_status(device, #call, call(__VA_ARGS__))
+#define RS_BLAS(device, call, ...) rs_blas_status(device, #call, call(__VA_ARGS__))
+#define RS_SOLVER(device, call, ...) rs_solver_status(device, #call, call(__VA_ARGS__))
 
 #endif

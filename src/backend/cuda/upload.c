@@ -8,48 +8,16 @@
 #include "src/base/minmax.h"
 
 enum {
-    STRIP_ROWS = 512 /* whose cache lines, in a row-major matrix, last from column to column */
+    STRIP_ROWS = 64 /* that one thread packs at a time: a cache line of each 8-bit frame */
 };
 
 /* The host packs into one buffer while the other is on its way. */
 typedef struct staging {
     const rs_batches *batches;
-    int threads;
     int64_t bytes;
     char *buffers[2];
     int turn;
 } staging;
-
-static inline void gather_as(size_t size, const char *from, int64_t step, int64_t count, char *to) {
-    for (int64_t i = 0; i < count; i++) {
-        memcpy(to + i * size, from + i * step * size, size);
-    }
-}
-
-static void gather(size_t size, const char *from, int64_t step, int64_t count, char *to) {
-    if (step == 1) {
-        memcpy(to, from, count * size);
-    } else if (size == 1) {
-        gather_as(1, from, step, count, to);
-    } else if (size == 2) {
-        gather_as(2, from, step, count, to);
-    } else if (size == 4) {
-        gather_as(4, from, step, count, to);
-    } else {
-        gather_as(8, from, step, count, to);
-    }
-}
-
-/* One bit for each of the marks, lowest first. */
-static void gather_bits(const char *marks, int64_t step, int64_t count, char *to) {
-    for (int64_t first = 0; first < count; first += CHAR_BIT) {
-        unsigned bits = 0;
-        for (int64_t i = first; i < rs_min(count, first + CHAR_BIT); i++) {
-            bits |= (unsigned)(marks[i * step] != 0) << (i - first);
-        }
-        to[first / CHAR_BIT] = (char)bits;
-    }
-}
 
 /* What is sent to a bank: a matrix's entries, or its marks of missing ones. */
 typedef struct cargo {
@@ -70,52 +38,89 @@ static cargo marks_of(const rs_view *view, const rs_plan *plan) {
     return marks;
 }
 
-/* Writes some columns of a batch as the device holds them. */
-static void pack(const staging *s, const cargo *c, int64_t batch, int64_t first_col, int64_t cols,
-                 char *to) {
-    const rs_view *view = &c->view;
-    const int64_t size = (int64_t)rs_type_size(view->type);
-    const int64_t height = s->batches->plan.batch_rows;
-    const int64_t rows = rs_min(height, view->rows - batch * height);
-    const int64_t strip = view->row_step == 1 ? rows : STRIP_ROWS;
-    const char *corner = (const char *)view->data +
-                         (batch * height * view->row_step + first_col * view->col_step) * size;
-#pragma omp parallel for collapse(2) num_threads(s->threads) if (rows * cols > 1 << 18)
-    for (int64_t i = 0; i < rows; i += strip) {
-        for (int64_t j = 0; j < cols; j++) {
-            const char *from = corner + (i * view->row_step + j * view->col_step) * size;
-            char *place = to + (j * height + i) * c->bits / CHAR_BIT;
-            if (c->bits == 1) {
-                gather_bits(from, view->row_step, rs_min(strip, rows - i), place);
-            } else {
-                gather(size, from, view->row_step, rs_min(strip, rows - i), place);
-            }
+/* Column by column, so that frames are read along their cache lines. */
+static inline void transpose_as(size_t size, const rs_view *strip, char *to) {
+    const int64_t rows = strip->rows;
+    const int64_t cols = strip->cols;
+    const int64_t row_step = strip->row_step;
+    for (int64_t j = 0; j < cols; j++) {
+        const char *column = (const char *)strip->data + j * strip->col_step * size;
+        for (int64_t i = 0; i < rows; i++) {
+            memcpy(to + (i * cols + j) * size, column + i * row_step * size, size);
         }
     }
-    const int64_t column_bytes = height * c->bits / CHAR_BIT;
-    const int64_t filled = rs_divide_up(rows * c->bits, CHAR_BIT);
-    for (int64_t j = 0; j < cols; j++) {
-        memset(to + j * column_bytes + filled, 0, column_bytes - filled);
+}
+
+static void pack_entries(const rs_view *strip, char *to) {
+    const size_t size = rs_type_size(strip->type);
+    if (strip->col_step == 1) {
+        for (int64_t i = 0; i < strip->rows; i++) {
+            memcpy(to + i * strip->cols * size,
+                   (const char *)strip->data + i * strip->row_step * size, strip->cols * size);
+        }
+    } else if (size == 1) {
+        transpose_as(1, strip, to);
+    } else if (size == 2) {
+        transpose_as(2, strip, to);
+    } else if (size == 4) {
+        transpose_as(4, strip, to);
+    } else {
+        transpose_as(8, strip, to);
     }
+}
+
+/* Sets one bit for each mark that is not 0, the lowest first. */
+static void pack_marks(const rs_view *strip, uint8_t *to) {
+    const uint8_t *marks = strip->data;
+    memset(to, 0, rs_divide_up(strip->rows * strip->cols, CHAR_BIT));
+    for (int64_t j = 0; j < strip->cols; j++) {
+        for (int64_t i = 0; i < strip->rows; i++) {
+            const uint64_t place = (uint64_t)(i * strip->cols + j);
+            const bool is_missing = marks[i * strip->row_step + j * strip->col_step] != 0;
+            to[place / CHAR_BIT] |= (uint8_t)(is_missing << place % CHAR_BIT);
+        }
+    }
+}
+
+static int64_t bytes_of_rows(const cargo *c, int64_t rows) {
+    return rs_divide_up(rows * c->view.cols * c->bits, CHAR_BIT);
+}
+
+/* Writes `count` rows from `first` on as the device holds them. Those past the end are zeros. */
+static void pack(const staging *s, const cargo *c, int64_t first, int64_t count, char *to) {
+    const int64_t rows = rs_max(0, rs_min(count, c->view.rows - first));
+    const int64_t row_bytes = c->view.row_step * (int64_t)rs_type_size(c->view.type);
+#pragma omp parallel for num_threads(s->batches->threads) if (rows * c->view.cols > 1 << 18)
+    for (int64_t i = 0; i < rows; i += STRIP_ROWS) {
+        rs_view strip = c->view;
+        strip.data = (const char *)c->view.data + (first + i) * row_bytes;
+        strip.rows = rs_min(STRIP_ROWS, rows - i);
+        if (c->bits == 1) {
+            pack_marks(&strip, (uint8_t *)to + bytes_of_rows(c, i));
+        } else {
+            pack_entries(&strip, to + bytes_of_rows(c, i));
+        }
+    }
+    memset(to + bytes_of_rows(c, rows), 0, bytes_of_rows(c, count) - bytes_of_rows(c, rows));
 }
 
 static ranksplit_error send_batch(staging *s, const cargo *c, int64_t batch) {
     const rs_batches *b = s->batches;
+    const int64_t height = b->plan.batch_rows;
     char *home = rs_batch_on_host(b, c->bank, batch);
     if (home != NULL) {
-        pack(s, c, batch, 0, c->view.cols, home + c->offset);
+        pack(s, c, batch * height, height, home + c->offset);
         return RANKSPLIT_OK;
     }
     char *place = (char *)rs_batch_on_device(b, c->bank, batch) + c->offset;
-    const int64_t column_bytes = b->plan.batch_rows * c->bits / CHAR_BIT;
-    const int64_t most_cols = s->bytes / column_bytes;
-    for (int64_t j = 0; j < c->view.cols; j += most_cols, s->turn ^= 1) {
-        const int64_t cols = rs_min(most_cols, c->view.cols - j);
-        RS_TRY(RS_CUDA(b->device->message, cudaStreamSynchronize, b->streams[s->turn]));
-        pack(s, c, batch, j, cols, s->buffers[s->turn]);
-        RS_TRY(RS_CUDA(b->device->message, cudaMemcpyAsync, place + j * column_bytes,
-                       s->buffers[s->turn], cols * column_bytes, cudaMemcpyHostToDevice,
-                       b->streams[s->turn]));
+    const int64_t most_rows = s->bytes / bytes_of_rows(c, RS_ROW_UNIT) * RS_ROW_UNIT;
+    for (int64_t i = 0; i < height; i += most_rows, s->turn ^= 1) {
+        const int64_t rows = rs_min(most_rows, height - i);
+        cudaStream_t stream = b->slots[s->turn].stream;
+        RS_TRY(RS_CUDA(b->device, cudaStreamSynchronize, stream));
+        pack(s, c, batch * height + i, rows, s->buffers[s->turn]);
+        RS_TRY(RS_CUDA(b->device, cudaMemcpyAsync, place + bytes_of_rows(c, i), s->buffers[s->turn],
+                       bytes_of_rows(c, rows), cudaMemcpyHostToDevice, stream));
     }
     return RANKSPLIT_OK;
 }
@@ -129,19 +134,20 @@ static ranksplit_error send_cargo(staging *s, cargo c) {
 
 static ranksplit_error send_all(const rs_batches *b, const rs_problem *problem,
                                 const rs_view *baseline) {
-    /* A part of a batch, so that packing and copying overlap even if there is only one. */
-    const int64_t part =
-        rs_max(b->plan.bytes[RS_DATA] / 4, b->plan.batch_rows * (int64_t)sizeof(double));
-    staging s = {b, problem->threads, .bytes = rs_min(RS_STAGING_BYTES, part)};
-    RS_TRY(rs_device_pin(b->device, (double)s.bytes, &s.buffers[0]));
-    RS_TRY(rs_device_pin(b->device, (double)s.bytes, &s.buffers[1]));
+    /* A part of a batch, so that packing and copying overlap even if there is only one. It holds at
+     * least a unit of rows, of the matrix or of the baseline. */
+    const int64_t part = rs_min(RS_STAGING_BYTES, b->plan.bytes[RS_DATA] / 4);
+    const int64_t row = problem->matrix.cols * (int64_t)rs_type_size(problem->matrix.type);
+    staging s = {b, .bytes = rs_max(part, RS_ROW_UNIT * rs_max(row, sizeof(double)))};
+    RS_TRY(rs_staging_allocate(b->device, (double)s.bytes, &s.buffers[0]));
+    RS_TRY(rs_staging_allocate(b->device, (double)s.bytes, &s.buffers[1]));
     RS_TRY(send_cargo(&s, entries_of(&problem->matrix, RS_DATA)));
     if (problem->matrix.missing != NULL) {
         RS_TRY(send_cargo(&s, marks_of(&problem->matrix, &b->plan)));
     }
     RS_TRY(send_cargo(&s, entries_of(baseline, RS_SKETCH)));
-    RS_TRY(RS_CUDA(b->device->message, cudaStreamSynchronize, b->streams[0]));
-    return RS_CUDA(b->device->message, cudaStreamSynchronize, b->streams[1]);
+    RS_TRY(RS_CUDA(b->device, cudaStreamSynchronize, b->slots[0].stream));
+    return RS_CUDA(b->device, cudaStreamSynchronize, b->slots[1].stream);
 }
 
 ranksplit_error rs_upload_problem(const rs_batches *batches, const rs_problem *problem) {

@@ -4,14 +4,23 @@
 #include "cli/output/ending.h"
 #include "cli/process.h"
 
-/* Before a long read, not after it. */
-static bool check_backend(ranksplit_backend backend, failure *why) {
-    ranksplit_message message = {""};
-    if (backend == RANKSPLIT_BACKEND_AUTO ||
-        ranksplit_backend_check(backend, &message) == RANKSPLIT_OK)
+/* A GPU that is asked for opens while the input is read, but a missing driver shows at once. Under
+ * mpirun each process opens its own in the solve, so there the whole check comes first. */
+static bool start_backend(job *self, failure *why) {
+    ranksplit_settings *stated = &self->flags.settings;
+    if (stated->backend != RANKSPLIT_BACKEND_CUDA)
         return true;
-    return FAIL(why, "--backend %s cannot run: %s; use --backend auto",
-                ranksplit_backend_name(backend), message.text);
+    ranksplit_settings settings;
+    ranksplit_default_settings(&settings, sizeof settings);
+    settings.backend = stated->backend;
+    settings.device = stated->device;
+    ranksplit_message message = {""};
+    const ranksplit_error error = self->team
+                                      ? ranksplit_backend_check(stated->backend, &message)
+                                      : ranksplit_gpu_create(NULL, &settings, &self->gpu, &message);
+    stated->gpu = self->gpu;
+    return error == RANKSPLIT_OK ||
+           FAIL(why, "--backend cuda cannot run: %s; use --backend auto", message.text);
 }
 
 static bool read_split_and_write(job *self, failure *why) {
@@ -44,7 +53,7 @@ static exit_status run_to_the_end(job *self, failure *why) {
         self->model ? self->model_path.text : flags->roi, flags->empty_scene};
     const results_request request = {flags->folder, flags->force, .resumes = flags->resume};
     flags->reading.stop = self->in.request.stop = interrupt_flag();
-    if (!check_backend(flags->settings.backend, why) ||
+    if (!start_backend(self, why) ||
         !open_outputs(&self->results, request, flags->outputs, &self->in, other_inputs, why) ||
         !resume_open(&self->resume, &self->results, flags->digest, why) ||
         !read_split_and_write(self, why))
@@ -64,6 +73,7 @@ void job_free(job *self) {
     writer_free(&self->out);
     output_abandon(&self->trace);
     ranksplit_stream_free(self->stream);
+    ranksplit_gpu_free(self->gpu);
     ranksplit_model_free(self->model);
     feeder_close(&self->source);
     resume_close(&self->resume);

@@ -22,6 +22,7 @@ typedef struct job {
     arrangement arranged;
     results_folder results;
     feeder source;
+    ranksplit_gpu *gpu; /* for --backend cuda; else the stream has its own */
     ranksplit_stream *stream;
     const ranksplit_stream_info *info; /* the stream's */
     writer out;
@@ -35,10 +36,10 @@ typedef struct job {
     off_t trace_size;      /* before the window that is being solved */
     failure stage_failure; /* empty, or what went wrong in a callback of the stream */
 
-    bool reads_pipe;    /* that has not ended by itself; a signal ends it, and what came is kept */
-    bool was_cut_short; /* by a signal */
-    bool is_refused;    /* as the sequel of an earlier run, so none of its work counts */
-    failure error;      /* empty, or why the result is partial although no signal came */
+    bool reads_pipe;      /* one that is still open; a signal ends it, and what came is kept */
+    bool was_cut_short;   /* by a signal */
+    bool is_refused;      /* as the sequel of an earlier run, so none of its work counts */
+    failure error;        /* empty, or why the result is partial although no signal came */
     double split_seconds; /* these two are summed over threads */
     double write_seconds;
     double all_seconds;
@@ -60,8 +61,8 @@ bool fail_in_stream(const job *self, ranksplit_error error, failure *why);
  * sets error. */
 bool run_loop(job *self, failure *why);
 
-/* finish.c: why holds the loop's failure unless it has run through. A result that is not in its
- * usual place has a word on that in why, even on success. */
+/* finish.c: completes or salvages the files. Unless the loop has run through, `why` holds its
+ * failure on entry. If the result is not in its usual place, `why` says where, even on success. */
 bool finish_job(job *self, bool has_run_through, failure *why);
 
 /* refit_outcome.c: each does nothing where there is nothing to tell. */

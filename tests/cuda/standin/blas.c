@@ -14,6 +14,7 @@ const char *cublasGetStatusString(cublasStatus_t status) {
 
 cublasStatus_t cublasCreate(cublasHandle_t *handle) {
     MAY_FAIL(CUBLAS_STATUS_ALLOC_FAILED);
+    standin_count_opening();
     *handle = standin_create(sizeof **handle);
     return CUBLAS_STATUS_SUCCESS;
 }
@@ -48,6 +49,9 @@ static int64_t span(operand a, int64_t batches) {
 
 static void check_operand(operand a, int64_t batches, int64_t size) {
     REQUIRE(a.rows > 0 && a.cols > 0 && a.stride >= a.rows && a.batch_step >= 0);
+    /* Some releases of cuBLAS read out of bounds if the matrices of a batch interleave. */
+    const bool lie_one_after_another = batches == 1 || a.batch_step >= a.cols * a.stride;
+    REQUIRE(lie_one_after_another);
     REQUIRE((uintptr_t)a.start % size == 0 && standin_on_device(a.start, span(a, batches) * size));
 }
 
@@ -107,7 +111,6 @@ cublasStatus_t cublasGemmStridedBatchedEx_64(
     check_operand(p.a, batchCount, size);
     check_operand(p.b, batchCount, size);
     check_operand(p.c, batchCount, size);
-    REQUIRE(batchCount == 1 || strideC >= span(p.c, 1));
     REQUIRE(apart(p.a, p.c, batchCount, size) && apart(p.b, p.c, batchCount, size));
     MAY_FAIL(CUBLAS_STATUS_EXECUTION_FAILED);
     standin_queue(handle->stream, multiply, &p, sizeof p);

@@ -1,5 +1,6 @@
 /* The driver, its devices, and the tally. */
 #include <cuda.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -9,6 +10,7 @@ standin_setup standin;
 standin_tally standin_seen;
 
 static char contexts[8];
+static pthread_t first_thread;
 
 static int64_t setting(const char *name, int64_t otherwise) {
     const char *text = getenv(name);
@@ -21,7 +23,12 @@ __attribute__((constructor)) void standin_reset(void) {
         (standin_setup){.driver_version = (int)setting("STANDIN_DRIVER_VERSION", CUDA_VERSION),
                         .devices = (int)setting("STANDIN_DEVICES", 1),
                         .free_bytes = setting("STANDIN_FREE_BYTES", INT64_C(4) << 30),
+                        .pinnable_bytes = setting("STANDIN_PINNABLE_BYTES", INT64_MAX),
+                        .shrinks_at = setting("STANDIN_SHRINKS_AT", 0),
+                        .shrinks_to = setting("STANDIN_SHRINKS_TO", 0),
+                        .multiprocessors = 1,
                         .double_ratio = 2};
+    first_thread = pthread_self();
     standin_seen = (standin_tally){.current_device = -1};
 }
 
@@ -32,6 +39,11 @@ void standin_refuse(const char *function, const char *rule) {
 
 bool standin_fails(void) {
     return ++standin_seen.calls == standin.failing_call;
+}
+
+void standin_count_opening(void) {
+    standin_seen.openings++;
+    standin_seen.openings_aside += !pthread_equal(pthread_self(), first_thread);
 }
 
 void *standin_create(size_t bytes) {
@@ -90,6 +102,7 @@ static bool exists(int device) {
 cudaError_t cudaSetDevice(int device) {
     REQUIRE(exists(device));
     MAY_FAIL(cudaErrorDevicesUnavailable);
+    standin_seen.entries++;
     standin_seen.current_device = device;
     return cudaSuccess;
 }
@@ -100,15 +113,17 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
     *prop = (struct cudaDeviceProp){.totalGlobalMem = standin.free_bytes,
                                     .major = device < standin.devices_too_old ? 3 : 8,
                                     .minor = 6,
-                                    .multiProcessorCount = 1};
+                                    .memoryBusWidth = 256,
+                                    .multiProcessorCount = standin.multiprocessors};
     (void)snprintf(prop->name, sizeof prop->name, "stand-in %d", device);
     return cudaSuccess;
 }
 
 cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int device) {
-    REQUIRE(exists(device) && attr == cudaDevAttrSingleToDoublePrecisionPerfRatio);
+    const bool is_ratio = attr == cudaDevAttrSingleToDoublePrecisionPerfRatio;
+    REQUIRE(exists(device) && (is_ratio || attr == cudaDevAttrMemoryClockRate));
     MAY_FAIL(cudaErrorUnknown);
-    *value = standin.double_ratio;
+    *value = is_ratio ? standin.double_ratio : 7000000; /* in kHz, which makes 448 GB/s */
     return cudaSuccess;
 }
 

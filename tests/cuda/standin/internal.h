@@ -24,13 +24,17 @@ bool standin_fails(void);
         }                                                                                          \
     } while (0)
 
+/* Counts an opening of the device. */
+void standin_count_opening(void);
+
 /* A zeroed resource, and its end. */
 void *standin_create(size_t bytes);
 void standin_destroy(void *resource);
 
-/* Whether the bytes lie within one allocation on the current device; whether they are no device's.
- */
+/* Whether the bytes lie within one allocation on the current device. */
 bool standin_on_device(const void *memory, size_t bytes);
+
+/* Whether the memory is no device's. */
 bool standin_on_host(const void *memory);
 
 /* Device memory can be touched only while it is unlocked. */

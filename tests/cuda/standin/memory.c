@@ -70,8 +70,12 @@ static size_t forget(const void *start, bool on_device) {
 
 cudaError_t cudaMalloc(void **devPtr, size_t size) {
     REQUIRE(size > 0);
-    MAY_FAIL(cudaErrorMemoryAllocation);
-    if (standin_seen.device_bytes + (int64_t)size > standin.free_bytes) {
+    MAY_FAIL(cudaErrorLaunchFailure);
+    if (++standin_seen.allocations == standin.shrinks_at) {
+        standin.free_bytes = standin.shrinks_to;
+    }
+    if (standin_seen.device_bytes + (int64_t)size > standin_usable_bytes(standin.free_bytes)) {
+        standin_seen.refusals++;
         return cudaErrorMemoryAllocation;
     }
     if (arena == NULL) {
@@ -112,7 +116,14 @@ cudaError_t cudaFree(void *devPtr) {
 
 cudaError_t cudaMallocHost(void **ptr, size_t size) {
     REQUIRE(size > 0);
-    MAY_FAIL(cudaErrorMemoryAllocation);
+    if (standin_seen.pinned_bytes + (int64_t)size > standin.pinnable_bytes) {
+        standin_seen.refusals++;
+        return cudaErrorMemoryAllocation;
+    }
+    standin_seen.pinned_bytes += (int64_t)size;
+    if (standin_seen.pinned_bytes > standin_seen.most_pinned_bytes) {
+        standin_seen.most_pinned_bytes = standin_seen.pinned_bytes;
+    }
     char *start = malloc(size);
     REQUIRE(start != NULL);
     standin_poison(start, size);
@@ -121,14 +132,16 @@ cudaError_t cudaMallocHost(void **ptr, size_t size) {
 }
 
 cudaError_t cudaFreeHost(void *ptr) {
-    (void)forget(ptr, false);
+    standin_seen.pinned_bytes -= (int64_t)forget(ptr, false);
     free(ptr);
     return standin_fails() ? cudaErrorLaunchFailure : cudaSuccess;
 }
 
 cudaError_t cudaMemGetInfo(size_t *free, size_t *total) {
+    REQUIRE(standin_seen.current_device >= 0);
     MAY_FAIL(cudaErrorUnknown);
-    *free = standin.free_bytes - standin_seen.device_bytes;
+    const int64_t left = standin.free_bytes - standin_seen.device_bytes;
+    *free = left > 0 ? left : 0;
     *total = standin.free_bytes;
     return cudaSuccess;
 }
@@ -160,9 +173,11 @@ cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, enum cudaM
     const bool inward = kind == cudaMemcpyHostToDevice;
     REQUIRE(inward || kind == cudaMemcpyDeviceToHost);
     REQUIRE(standin_on_device(inward ? dst : src, count));
-    /* From memory that is not pinned, a copy would work but not overlap. */
-    REQUIRE(inward ? is_pinned(src, count) : standin_on_host(dst));
+    const void *on_host = inward ? src : dst;
+    REQUIRE(count > 0 && standin_on_host(on_host));
     MAY_FAIL(cudaErrorLaunchFailure);
+    /* NVIDIA does not promise that such a copy waits, so here it is queued like any other. */
+    standin_seen.pageable_bytes += is_pinned(on_host, count) ? 0 : (int64_t)count;
     *(inward ? &standin_seen.bytes_to_device : &standin_seen.bytes_to_host) += (int64_t)count;
     standin_queue(stream, copy, &(transfer){dst, src, 0, count}, sizeof(transfer));
     if (standin.contrary) {

@@ -74,6 +74,7 @@ static void cholesky(const void *arguments) {
 
 static void eigen(const void *arguments) {
     const job *j = arguments;
+    standin_seen.eigenproblems++;
     poison_lower_triangle(j->a, j->rows);
     *j->info = LAPACKE_dsyevd(LAPACK_COL_MAJOR, j->vectors ? 'V' : 'N', 'U', j->rows, j->a, j->rows,
                               j->values);

@@ -156,6 +156,7 @@ static exit_status run_bench(char **arguments, failure *why) {
         parse_flags(arguments, &flags, why) ? run_job(&job, &flags, why) : STATUS_USAGE;
     for (int i = 0; i < BENCH_BACKENDS; i++)
         ranksplit_result_free(job.timings[i].result);
+    ranksplit_gpu_free(job.settings.gpu);
     dataset_free(&job.data);
     name_list_free(&flags.problem.inputs);
     return was_interrupted() ? STATUS_INTERRUPTED : status;

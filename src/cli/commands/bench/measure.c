@@ -65,8 +65,11 @@ static ranksplit_result *run(bench *job, ranksplit_backend backend, int64_t max_
     return result;
 }
 
-/* cuBLAS and cuSOLVER load their kernels at the first use. */
+/* Opens the GPU for all timed runs. cuBLAS and cuSOLVER also load kernels at their first use. */
 static bool warm_up(bench *job, timing *own) {
+    ranksplit_message message;
+    if (ranksplit_gpu_create(NULL, NULL, &job->settings.gpu, &message) != RANKSPLIT_OK)
+        return FAIL(&own->obstacle, "%s", message.text);
     ranksplit_result *result = run(job, own->backend, 1, &own->obstacle);
     const bool ok = result != NULL;
     ranksplit_result_free(result);
