@@ -84,7 +84,7 @@ ranksplit_error rs_device_end(rs_device *device, ranksplit_error outcome) {
             }
         }
     }
-    while (device->resources != device->lasting) {
+    while (device->resources != NULL && device->resources != device->lasting) {
         rs_resource *r = device->resources;
         note(device, &outcome, release(device, r->kind, r->handle));
         device->resources = r->older;
