@@ -80,6 +80,7 @@ class Settings(Sized):
         ("device", c_int),
         ("device_memory_limit", c_uint64),
         ("start", c_void_p),
+        ("gpu", c_void_p),
     )
 
 

@@ -20,6 +20,7 @@ typedef struct rs_problem {
     bool full_spectrum;
     int threads;
     int device;
+    struct rs_gpu *gpu; /* the open device, during a solve on the cuda back end */
     ranksplit_instruction_set instruction_set;
     double memory_limit;        /* bytes of host memory; may be infinite */
     double device_memory_limit; /* likewise */

@@ -8,6 +8,7 @@
 #include "src/solver/arguments.h"
 #include "src/solver/choose.h"
 #include "src/solver/driver.h"
+#include "src/solver/gpu.h"
 #include "src/solver/noise.h"
 #include "src/solver/survey.h"
 
@@ -114,10 +115,13 @@ ranksplit_error ranksplit_decompose(const ranksplit_matrix *matrix,
     if (team != NULL) {
         RS_TRY(rs_take_team(checked.team, team, message));
     }
+    ranksplit_gpu own_gpu = {0};
+    checked.gpu = checked.gpu != NULL ? checked.gpu : &own_gpu;
     ranksplit_result *solved = rs_allocate_zeros(1, 1, sizeof *solved);
     const ranksplit_error error =
         rs_team_close(team, solved != NULL ? solve(matrix, &checked, team, solved, message)
                                            : RANKSPLIT_ERROR_MEMORY);
+    rs_gpu_close(&own_gpu);
     if (error == RANKSPLIT_OK) {
         *result = solved;
         return RANKSPLIT_OK;
