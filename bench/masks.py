@@ -2,7 +2,7 @@
 
     python bench/masks.py DATA_FOLDER [--only ranksplit] [--sequences highway ...]
 
-docs/masks.md says what the folder holds. Needs NumPy, Pillow and opencv-python-headless.
+docs/test-data.md says what the folder holds. Needs NumPy, Pillow and opencv-python-headless.
 """
 
 import argparse
