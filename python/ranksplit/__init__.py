@@ -4,16 +4,19 @@
 `stream` gives any number of frames their backgrounds and masks, in constant memory.
 `Tracker` turns masks into records of objects and events.
 `RobustPCA` is `decompose` as a scikit-learn estimator.
+`lasso` is sparse regression, and `graph` finds direct dependencies among variables.
 """
 
 from typing import TYPE_CHECKING
 
 from ._decompose import decompose
 from ._errors import AdviceWarning, ConvergenceWarning, RanksplitError, UnavailableError
+from ._graph import GraphResult, graph
+from ._lasso import LassoResult, lasso
 from ._library import VERSION
 from ._model import Model, Split
 from ._objects import Tracker
-from ._pipeline import Progress
+from ._progress import Progress
 from ._result import Factors, Result
 from ._stream import Batch, Stream, stream
 
@@ -24,6 +27,8 @@ __all__ = [
     "Batch",
     "ConvergenceWarning",
     "Factors",
+    "GraphResult",
+    "LassoResult",
     "Model",
     "Progress",
     "RanksplitError",
@@ -33,6 +38,8 @@ __all__ = [
     "Tracker",
     "UnavailableError",
     "decompose",
+    "graph",
+    "lasso",
     "stream",
 ]
 

@@ -1,16 +1,22 @@
 """The main call."""
 
-from collections.abc import Callable
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._arrangement import Arrangement
+from ._arrangement import read_arranged
 from ._keywords import assign_positive, byte_count, solver_settings
-from ._outliers import labels_of
-from ._pipeline import PARTS, Pipeline, Progress
-from ._report import warn_if_unfinished
+from ._pipeline import PARTS, Pipeline
+from ._progress import ProgressKeyword
+from ._report import report_of, warn_if_unfinished
 from ._result import Result
 from ._samples import Samples
+
+
+def _outcome(report: dict[str, Any]) -> str:
+    """Only a result that is the solve's own is called converged."""
+    is_beyond_solve = report["status"] == "converged" and report["solved"] != "all"
+    return "done" if is_beyond_solve else str(report["status"])
 
 
 def decompose(
@@ -44,7 +50,7 @@ def decompose(
     threads: int | None = None,
     memory_limit: int | str | None = None,
     instruction_set: str = "auto",
-    progress: Callable[[Progress], object] | None = None,
+    progress: ProgressKeyword = None,
 ) -> Result:
     """Splits data into a low-rank part L, a sparse part S and noise Z.
 
@@ -56,8 +62,9 @@ def decompose(
     Parameters
     ----------
     data
-        A matrix, or frames as (frames, height, width) or (frames, height, width, 3). NaN and
-        masked entries are missing. It is never changed.
+        A matrix, or frames as (frames, height, width) or (frames, height, width, 3). It may be
+        from NumPy, pandas, polars, xarray or PyTorch, and is never changed. NaN and masked entries
+        are missing. A data frame's columns of text or dates are kept as labels.
     rank
         That of L, if no problem is stated. For frames it implies solve="keyframes".
     period
@@ -103,29 +110,13 @@ def decompose(
     memory_limit
         What the solve may add to the data, in bytes or as "512M"; past it comes MemoryError.
     progress
-        Called after each iteration, on another thread. Returning true ends the solve with the
-        status "interrupted".
+        True draws a bar. A function is called with a `Progress` after each iteration, on another
+        thread, and ends the solve with the status "interrupted" by returning true.
     """
-    arranged = Arrangement.of(data, period, layout)
-    samples = Samples.take(arranged.matrix(data) if arranged else data)
-    solver = solver_settings(
-        sparse_weight=sparse_weight,
-        noise=noise,
-        noise_weight=noise_weight,
-        nonneg=nonneg,
-        tol=tol,
-        max_iter=max_iter,
-        scheme=scheme,
-        penalty=penalty,
-        dual_step=dual_step,
-        backend=backend,
-        device=device,
-        device_memory_limit=device_memory_limit,
-        precision=precision,
-        threads=threads,
-        instruction_set=instruction_set,
-    )
+    solver = solver_settings(locals())
     assign_positive(solver, memory_limit=byte_count("memory_limit", memory_limit))
+    array, labels, arranged = read_arranged(data, period, layout)
+    samples = Samples.take(array, () if arranged else labels.column_names)
     pipeline = Pipeline(
         samples,
         [*PARTS, *["picture"] * samples.are_frames],
@@ -139,14 +130,22 @@ def decompose(
         refine=refine,
         standardize=standardize,
         progress=progress,
+        advice=labels.advice(samples.are_frames),
         stretch=stretch,
         rank=rank,
         period=period,
     )
     pipeline.lend(samples)
-    # Going through the samples for no output makes the solves, and nothing else.
-    pipeline.arrays([], range(len(samples.lines)))
-    result = Result(pipeline, samples, roi is not None, arranged, labels_of(data))
+    count = len(samples.lines)
+    with pipeline.watcher.showing(
+        "solving",
+        lambda: _outcome(report_of(pipeline)),
+        counts_frames=pipeline.solved == "keyframes",
+        total=count,
+    ):
+        # Going through the samples for no output makes the solves, and nothing else.
+        pipeline.arrays([], range(count))
+        result = Result(pipeline, samples, roi is not None, arranged, labels)
     pipeline.warn_of_new_advice(stacklevel=2)
     warn_if_unfinished(result.report, stacklevel=2)
     return result

@@ -1,14 +1,16 @@
 """Robust PCA as a scikit-learn transformer."""
 
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arrays import Reals, unwrapped, with_nan
 from ._decompose import decompose
+from ._labels import read_labelled
 from ._model import Model, Split
-from ._samples import Reals, column_names, keeping_masks
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
@@ -41,6 +43,8 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         Of the low-rank part, descending.
     scale_
         What the columns were divided by; ones without `standardize`.
+    n_features_in_, feature_names_in_
+        Of the data that was fitted; the names only if it had some.
     model_
         The `ranksplit.Model`, whose `save` writes a file for `ranksplit apply`.
     n_iter_, report_
@@ -94,22 +98,22 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             raise ValueError(f"n_components is {most!r}; it must be None or a whole number from 1")
         result = decompose(self._checked(X, reset=True), **settings)
         self.n_iter_, self.report_ = result.iterations, result.report
-        self._adopt(result.model._named(column_names(X)))
+        self._adopt(result.model._named(list(getattr(self, "feature_names_in_", ()))))
         return self
 
     def split(self, X: ArrayLike) -> Split:
         """The low-rank, sparse and noise parts of each row, by a robust fit at the full rank."""
-        validation.check_is_fitted(self)
-        return self.model_.apply(self._checked(X, reset=False), threads=self.threads)
+        split = self._split(X)
+        return replace(split, _labels=read_labelled(X)[1])
 
     def transform(self, X: ArrayLike) -> Reals:
         """The coordinates of each row's low-rank part."""
-        scores: Reals = self.split(X).low_rank / self.scale_ @ self.components_.T
+        scores: Reals = self._split(X).low_rank / self.scale_ @ self.components_.T
         return scores
 
     def score_samples(self, X: ArrayLike) -> Reals:
         """Minus each row's score, so that lower is odder, as for scikit-learn's detectors."""
-        scores = self.split(X).row_scores
+        scores = self._split(X).row_scores
         if scores is None:
             raise ValueError(
                 "scores come from the refit; fit without sparse_weight, noise, noise_weight, tol "
@@ -120,13 +124,17 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     def inverse_transform(self, X: ArrayLike) -> Reals:
         """The low-rank rows with these coordinates."""
         validation.check_is_fitted(self)
-        scores = validation.check_array(X, ensure_min_features=0)
+        scores = validation.check_array(unwrapped(X), ensure_min_features=0)
         if scores.shape[1] != self.n_components_:
             raise ValueError(
                 f"X has {scores.shape[1]} columns, but there are {self.n_components_} components"
             )
         rows: Reals = scores @ self.components_ * self.scale_
         return rows
+
+    def _split(self, X: ArrayLike) -> Split:
+        validation.check_is_fitted(self)
+        return self.model_.apply(self._checked(X, reset=False), threads=self.threads)
 
     def _adopt(self, model: Model) -> None:
         self.model_ = model
@@ -141,9 +149,9 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         self.scale_ = np.ones(model.sample_shape) if scales is None else scales.copy()
 
     def _checked(self, X: ArrayLike, reset: bool) -> NDArray[Any]:
-        X = keeping_masks(X)
+        X = unwrapped(X)
         if isinstance(X, np.ma.MaskedArray):
-            X = np.ma.filled(X.astype(np.float64), np.nan)
+            X = with_nan(X)
         how = {"reset": reset, "dtype": [np.float64, np.float32]}
         checked: NDArray[Any]
         if hasattr(validation, "validate_data"):

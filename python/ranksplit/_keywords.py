@@ -2,14 +2,20 @@
 
 import ctypes
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
+from ._arrays import real_array, with_nan
 from ._library import lib, value_of
-from ._samples import real_array
+
+_POSITIVE = ("sparse_weight", "noise_weight", "tol", "max_iter", "penalty", "dual_step", "threads")
+_CHOICES = ("scheme", "backend", "precision", "instruction_set")
+# The keywords of `decompose` that are fields of ranksplit_settings, and that `stream` takes too.
+SOLVER_KEYWORDS = (*_POSITIVE, *_CHOICES, "noise", "nonneg", "device", "device_memory_limit")
 
 
 def byte_count(name: str, size: int | str | None) -> int | None:
@@ -29,48 +35,28 @@ def assign_positive(settings: c.Sized, **values: float | None) -> None:
             raise ValueError(f"{name} is {value}; it must be above 0")
 
 
-def solver_settings(
-    *,
-    sparse_weight: float | None = None,
-    noise: float | None = None,
-    noise_weight: float | None = None,
-    nonneg: bool | None = None,
-    tol: float | None = None,
-    max_iter: int | None = None,
-    scheme: str | None = None,
-    penalty: float | None = None,
-    dual_step: float | None = None,
-    backend: str = "auto",
-    device: int | None = None,
-    device_memory_limit: int | str | None = None,
-    precision: str = "auto",
-    threads: int | None = None,
-    instruction_set: str = "auto",
-) -> c.Settings:
+def assign_keywords(settings: c.Sized, keywords: Mapping[str, Any]) -> None:
+    """Sets the fields that some of SOLVER_KEYWORDS name. None leaves the library's default."""
+    for name, value in keywords.items():
+        if value is None:
+            continue
+        if name in _POSITIVE:
+            assign_positive(settings, **{name: value})
+        elif name in _CHOICES:
+            settings.assign(**{name: value_of(name, value)})
+        elif name == "device_memory_limit":
+            assign_positive(settings, **{name: byte_count(name, value)})
+        else:
+            settings.assign(**{name: bool(value) if name == "nonneg" else value})
+        if name == "noise" and value < 0:
+            raise ValueError(f"noise is {value}; it must be 0 or more")
+
+
+def solver_settings(keywords: Mapping[str, Any]) -> c.Settings:
+    """From those of a call's keywords that are among SOLVER_KEYWORDS."""
     settings = c.Settings()
     lib.ranksplit_unstated_settings(settings, ctypes.sizeof(settings))
-    assign_positive(
-        settings,
-        sparse_weight=sparse_weight,
-        noise_weight=noise_weight,
-        penalty=penalty,
-        tol=tol,
-        max_iter=max_iter,
-        dual_step=dual_step,
-        threads=threads,
-        device_memory_limit=byte_count("device_memory_limit", device_memory_limit),
-    )
-    settings.assign(
-        noise=noise,
-        nonneg=None if nonneg is None else bool(nonneg),
-        scheme=None if scheme is None else value_of("scheme", scheme),
-        backend=value_of("backend", backend),
-        device=device,
-        precision=value_of("precision", precision),
-        instruction_set=value_of("instruction_set", instruction_set),
-    )
-    if noise is not None and noise < 0:
-        raise ValueError(f"noise is {noise}; it must be 0 or more")
+    assign_keywords(settings, {name: keywords.get(name) for name in SOLVER_KEYWORDS})
     return settings
 
 
@@ -81,7 +67,7 @@ def frame_like(
     given = real_array(picture)
     if given.shape != sample_shape:
         raise ValueError(f"background has shape {given.shape}, but a frame has {sample_shape}")
-    values = np.ma.filled(given.astype(np.float64), np.nan)
+    values = with_nan(given)
     if kind.kind == "u":
         is_other_depth = given.dtype.kind == "u" and given.dtype != kind
         if is_other_depth or not np.all((values > -1) & (values < np.iinfo(kind).max + 1)):

@@ -5,7 +5,7 @@ import os
 import uuid
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
-from ._arrangement import Arrangement
+from ._arrangement import read_arranged
+from ._arrays import Reals
 from ._errors import UnavailableError
 from ._keywords import solver_settings
+from ._labels import Labels
 from ._library import Handle, lib
 from ._pipeline import FINDINGS, PARTS, Pipeline
-from ._samples import TYPES, Reals, Samples, column_names, real_array
+from ._samples import TYPES, Samples, channel_hint
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -36,11 +38,22 @@ class Split:
     """This and the scores are as in `Result`; None unless the model is of a refit."""
     cell_scores: Reals | None = None
     row_scores: Reals | None = None
+    _labels: Labels | None = None
 
     @property
     def background(self) -> Reals | None:
         """The clean scene in each frame's light, which here is `low_rank`; None for a table."""
         return None if self.mask is None else self.low_rank
+
+    def to_pandas(self, name: str) -> Any:  # noqa: ANN401
+        """As `Result.to_pandas`, with the labels of the new samples; not "objects" or "events"."""
+        from ._pandas import to_pandas
+
+        labels = self._labels or Labels(self.low_rank.shape)
+        return to_pandas(self, name, labels, self.mask is not None, self.filled is not None)
+
+    def __repr__(self) -> str:
+        return f"<ranksplit.Split of shape {self.low_rank.shape}>"
 
 
 def _model_of(arrays: Arrays) -> Handle:
@@ -159,18 +172,18 @@ class Model:
 
         The keywords are the flags of `ranksplit apply`.
         """
-        arranged = Arrangement.of(data, period, layout)
-        array = arranged.matrix(data) if arranged else real_array(data)
+        array, labels, arranged = read_arranged(data, period, layout)
         wanted = self.sample_shape
         is_single = array.shape == wanted
         if not is_single and array.shape[1:] not in (wanted, (*wanted, 1)):
             raise ValueError(
                 f"the model is for samples of shape {wanted}, but the data has shape {array.shape}"
+                + (channel_hint(array.shape[-3:]) if len(wanted) > 1 else "")
             )
-        samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted))
-        samples = replace(samples, names=() if arranged else column_names(data))
+        names = () if arranged or len(wanted) > 1 else labels.column_names
+        samples = Samples.take(array.reshape(1 if is_single else len(array), *wanted), names)
         outputs = [*PARTS, *["mask"] * samples.are_frames, *[*FINDINGS] * self._info.has_scores]
-        solver = solver_settings(threads=threads)
+        solver = solver_settings({"threads": threads})
         pipeline = Pipeline(
             samples,
             outputs,
@@ -179,6 +192,7 @@ class Model:
             sensitivity=sensitivity,
             min_area=min_area,
             align=align,
+            advice=labels.advice(samples.are_frames),
             period=period,
         )
         pipeline.lend(samples)
@@ -191,7 +205,8 @@ class Model:
                 found[name] = part[0, ...] if is_single else part
             else:
                 found[name] = part.reshape(array.shape)
-        return Split(mask=found.pop("mask", None), **found)
+        labels = labels.as_one_sample() if is_single else labels
+        return Split(mask=found.pop("mask", None), _labels=labels, **found)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:
         return type(self), (self._arrays,)

@@ -5,13 +5,13 @@ import threading
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _structs as c
+from ._arrays import Records, unwrapped
 from ._keywords import assign_positive
 from ._library import Handle, call, lib
 
-Records = NDArray[np.void]
 _OBJECT: np.dtype[Any] = np.dtype(c.Object)
 _EVENT: np.dtype[Any] = np.dtype(c.Event)
 
@@ -60,7 +60,7 @@ class Tracker:
 
         The fields are frame, id, left, top, width, height, area, and the centre's x and y.
         """
-        array = np.asarray(masks)
+        array = np.asarray(unwrapped(masks))
         if array.ndim not in (2, 3) or array.shape[-2:] != self._shape:
             raise ValueError(
                 f"the masks have shape {array.shape}, but each must have {self._shape}"

@@ -6,17 +6,19 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
+from ._arrays import Reals
 from ._errors import AdviceWarning
 from ._keywords import assign_positive, frame_like, region_of
-from ._library import Handle, call, lib, run_aside, value_of
-from ._samples import TYPES, Reals, Samples
+from ._library import Handle, call, lib, name_of, run_aside, value_of
+from ._progress import Progress, ProgressKeyword, Watcher
+from ._samples import TYPES, Samples
 
 T = TypeVar("T")
 Arrays = dict[str, NDArray[Any]]
@@ -29,20 +31,6 @@ OUTPUTS = (
 PARTS = OUTPUTS[:3]
 # The arrays of a refit, and the outputs that bring them.
 FINDINGS = {"filled": "filled", "cell_scores": "scores", "row_scores": "scores"}
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state after an iteration. Objective, gap and residual are estimates until certified."""
-
-    iteration: int
-    rank: int
-    objective: float
-    gap: float
-    residual: float
-    penalty: float
-    seconds: float
-    gap_is_certified: bool
 
 
 def _bits(outputs: Iterable[str]) -> int:
@@ -59,26 +47,14 @@ def _view(owner: Handle, address: int, shape: tuple[int, ...], kind: np.dtype[An
 class _Callbacks:
     """What the library calls. It knows nothing of the pipeline, which would make a cycle."""
 
-    def __init__(
-        self,
-        progress: Callable[[Progress], object] | None,
-        peek: Callable[[int], NDArray[Any] | None] | None,
-    ) -> None:
-        self.progress, self.peek = progress, peek
-        self.stop = threading.Event()
-        self.errors: list[BaseException] = []  # they cannot pass through C
+    def __init__(self, watcher: Watcher, peek: Callable[[int], NDArray[Any] | None] | None) -> None:
+        self.watcher, self.peek = watcher, peek
 
     def after_iteration(self, address: int, _context: int | None) -> bool:
-        if self.progress is None:
-            return self.stop.is_set()
         state = c.Progress.from_address(address)
         figures = {field.name: getattr(state, field.name) for field in fields(Progress)}
         figures["gap_is_certified"] = bool(state.gap_is_certified)
-        try:
-            return bool(self.progress(Progress(**figures))) or self.stop.is_set()
-        except BaseException as error:
-            self.errors.append(error)
-            return True
+        return self.watcher.should_stop(Progress(**figures))
 
     def read_ahead(self, indices: Sequence[int], count: int, target: int, _: int | None) -> bool:
         try:
@@ -88,7 +64,7 @@ class _Callbacks:
                     return False
                 ctypes.memmove(target + k * frame.nbytes, frame.ctypes.data, frame.nbytes)
         except BaseException as error:
-            self.errors.append(error)
+            self.watcher.errors.append(error)
             return False
         return True
 
@@ -110,14 +86,17 @@ class Pipeline:
         sensitivity: float = 1.0,
         refine: bool = True,
         standardize: bool = False,
-        progress: Callable[[Progress], object] | None = None,
+        progress: ProgressKeyword = None,
+        advice: Sequence[str] = (),
         peek: Callable[[int], NDArray[Any] | None] | None = None,
         **counts: int | None,
     ) -> None:
         self.sample_shape, self._type = like.shape[1:], like.lines.dtype
-        self._callbacks = _Callbacks(progress, peek)
+        self.watcher = Watcher(progress)
+        callbacks = _Callbacks(self.watcher, peek)
         self._lock = threading.Lock()
-        self._advised = 0
+        self._own_advice, self._advised = advice, 0
+        self._are_frames = like.are_frames
         self.align, self.rank, self.period = align, counts.get("rank"), counts.get("period")
         settings = c.StreamSettings()
         lib.ranksplit_default_stream_settings(settings, ctypes.sizeof(settings))
@@ -130,9 +109,9 @@ class Pipeline:
         scene = None if background is None else frame_like(background, like.shape[1:], self._type)
         texts = [name.replace("\0", " ").encode(errors="replace") for name in like.names]
         names = (ctypes.c_char_p * len(texts))(*texts)
-        solver.progress = c.ProgressFunction(self._callbacks.after_iteration)
+        solver.progress = c.ProgressFunction(callbacks.after_iteration)
         if peek:
-            settings.peek = c.PeekFunction(self._callbacks.read_ahead)
+            settings.peek = c.PeekFunction(callbacks.read_ahead)
         assign_positive(settings, sensitivity=sensitivity, **counts)
         settings.assign(
             type=TYPES.index(self._type),
@@ -151,6 +130,10 @@ class Pipeline:
         self._kept: list[object] = [settings, solver, names, region, scene]  # C points to them
         self.handle = Handle(lib.ranksplit_stream_create, lib.ranksplit_stream_free, settings)
         self.info: c.StreamInfo = lib.ranksplit_stream_get_info(self.handle).contents
+        resolved = self.info.solver.contents
+        self.watcher.tol, self.watcher.max_iter = resolved.tol, resolved.max_iter
+        self.solved = name_of("solve", self.info.solve)
+        self.watcher.after_solve = "refitting" if self.solved == "refit" else ""
 
     def feed(self, samples: Samples) -> None:
         call(lib.ranksplit_stream_feed, self.handle, samples.matrix())
@@ -164,7 +147,7 @@ class Pipeline:
 
     def _aside(self, work: Callable[[], T]) -> T:
         def run(stop: threading.Event) -> T:
-            self._callbacks.stop = stop
+            self.watcher.stop = stop
             return work()
 
         with self._lock:
@@ -172,8 +155,7 @@ class Pipeline:
 
     def _take(self) -> tuple[int, Arrays] | None:
         owner = Handle(lib.ranksplit_stream_take, lib.ranksplit_batch_free, self.handle)
-        if self._callbacks.errors:
-            raise self._callbacks.errors.pop()
+        self.watcher.raise_errors()
         if not owner._as_parameter_.value:
             return None
         batch = c.Batch.from_address(owner._as_parameter_.value)
@@ -208,20 +190,27 @@ class Pipeline:
         """These outputs of some lent samples, and what `then` reads off the stream after them."""
 
         def work() -> tuple[Arrays, T]:
-            whole: Arrays = {}
-            seek = lib.ranksplit_stream_seek
-            call(seek, self.handle, wanted.start, len(wanted), _bits(outputs))
-            while not self._callbacks.stop.is_set() and (taken := self._take()):
-                at = taken[0] - wanted.start
-                for name, array in taken[1].items():
-                    if name not in whole:
-                        whole[name] = np.empty((len(wanted), *array.shape[1:]), array.dtype)
-                    whole[name][at : at + len(array)] = array
-            if whole and self.info.taken < wanted.stop:
-                raise RuntimeError("the solve was interrupted before these frames had their model")
-            return whole, then()
+            # Most arrays of a result come at once, and need no bar.
+            with self.watcher.showing(
+                ", ".join(outputs), counts_frames=self._are_frames, total=len(wanted), patience=0.5
+            ):
+                return self._gather(outputs, wanted), then()
 
         return self._aside(work)
+
+    def _gather(self, outputs: Iterable[str], wanted: range) -> Arrays:
+        whole: Arrays = {}
+        call(lib.ranksplit_stream_seek, self.handle, wanted.start, len(wanted), _bits(outputs))
+        while not self.watcher.stop.is_set() and (taken := self._take()):
+            at = taken[0] - wanted.start
+            for name, array in taken[1].items():
+                if name not in whole:
+                    whole[name] = np.empty((len(wanted), *array.shape[1:]), array.dtype)
+                whole[name][at : at + len(array)] = array
+            self.watcher.count(self.info.taken - wanted.start)
+        if whole and self.info.taken < wanted.stop:
+            raise RuntimeError("the solve was interrupted before these frames had their model")
+        return whole
 
     def arrays(self, outputs: Iterable[str], wanted: range) -> Arrays:
         return self.collect(outputs, wanted, lambda: None)[0]
@@ -246,7 +235,8 @@ class Pipeline:
 
     def advice(self) -> list[str]:
         texts = (lib.ranksplit_stream_advice(self.handle, index) for index in itertools.count())
-        return [text.decode(errors="replace") for text in itertools.takewhile(bool, texts)]
+        given = (text.decode(errors="replace") for text in itertools.takewhile(bool, texts))
+        return [*self._own_advice, *given]
 
     def warn_of_new_advice(self, stacklevel: int) -> None:
         advice = self.advice()

@@ -35,7 +35,7 @@ def report_of(pipeline: Pipeline) -> dict[str, Any]:
     stream = pipeline.info
     report = {
         "version": VERSION,
-        "solved": name_of("solve", stream.solve),
+        "solved": pipeline.solved,
         "stretches": stream.stretches,
         "align": pipeline.align,
         **{key: getattr(stream, key) for key in CAMERA_KEYS},
@@ -72,9 +72,12 @@ def report_of(pipeline: Pipeline) -> dict[str, Any]:
 
 def warn_if_unfinished(report: dict[str, Any], stacklevel: int) -> None:
     if report.get("status") == "max_iterations":
-        warnings.warn(
+        text = (
             f"not converged after {report['iterations']} iterations (gap {report['gap']:.1e}, "
-            f"tol {report['tol']:g}); raise max_iter or tol",
-            ConvergenceWarning,
-            stacklevel=stacklevel + 1,
+            f"tol {report['tol']:g}); raise max_iter or tol"
         )
+    elif report.get("status") == "diverged":
+        text = "the iteration diverged; leave out dual_step and penalty"
+    else:
+        return
+    warnings.warn(text, ConvergenceWarning, stacklevel=stacklevel + 1)

@@ -1,5 +1,6 @@
 """The outcome of a solve."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -7,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrangement import Arrangement
+from ._arrays import Reals, Records
 from ._checksums import Checksums
+from ._labels import Labels
 from ._library import check, lib
 from ._model import Model
-from ._objects import Records, Tracker
-from ._outliers import Labels, list_outliers
+from ._objects import Tracker
+from ._outliers import list_outliers
 from ._pipeline import FINDINGS, PARTS, Pipeline
 from ._report import CAMERA_KEYS, report_of
-from ._samples import TYPES, Reals, Samples
+from ._samples import TYPES, Samples
+from ._summary import Lines, Summarised, counted, ending_of, summary_of
 
 
 class Factors(NamedTuple):
@@ -25,7 +29,7 @@ class Factors(NamedTuple):
     vt: NDArray[np.float64]
 
 
-class Result:
+class Result(Summarised):
     """What `decompose` found. Arrays are computed when they are first read, and then kept.
 
     All but `low_rank`, `factors` and a table's model are read off the input, which is not copied
@@ -90,7 +94,7 @@ class Result:
         arranged: Arrangement | None,
         labels: Labels,
     ) -> None:
-        self._arranged, self._labels = arranged, labels
+        self._samples, self._arranged, self._labels = samples, arranged, labels
         self._pipeline, self._checksums = pipeline, Checksums(samples)
         self._all, self._are_frames = range(len(samples.lines)), samples.are_frames
         scales = pipeline.info.column_scales
@@ -144,7 +148,7 @@ class Result:
         return self._compute("row_scores", self._all) if self.refit else None
 
     @cached_property
-    def outliers(self) -> NDArray[np.void] | None:
+    def outliers(self) -> Records | None:
         """A record for each flagged cell, worst first; None without a refit.
 
         The fields are row and column, from 0; a data frame's row_label and column_label; and
@@ -156,12 +160,52 @@ class Result:
 
     def part(self, name: str, start: int | None = None, stop: int | None = None) -> Reals:
         """`low_rank`, `sparse`, `noise` or `background`[start:stop], without the rest."""
-        names = PARTS if name in PARTS or not self._are_frames else (*PARTS, "background")
+        names = (*PARTS, "background") if self._are_frames else PARTS
         if name not in names:
             raise ValueError(f"the part is {name!r}; it must be one of {', '.join(names)}")
-        if name in vars(self) or self._arranged:
-            return np.array(getattr(self, name)[start:stop])
-        return self._compute(name, self._all[start:stop])
+        return self._slice(name, start, stop)
+
+    def to_pandas(self, name: str) -> Any:  # noqa: ANN401
+        """A copy of an array or a table as a data frame, with the labels of the input.
+
+        Parameters
+        ----------
+        name
+            "low_rank", "sparse" or "noise", and after a refit "filled" or "cell_scores", have the
+            input's index and columns. A refit also has "outliers", with a line for each flagged
+            cell; "rows", with each row's score and number of flagged cells; and the series
+            "row_scores". Frames have "objects" and "events", and "background" and "mask", which
+            like their parts have a row for each frame and a column for each pixel.
+        """
+        from ._pandas import to_pandas
+
+        return to_pandas(self, name, self._labels, self._are_frames, bool(self.refit))
+
+    def plot(self, *, frames: int | Iterable[int] | None = None, columns: object = None) -> Any:  # noqa: ANN401
+        """Draws the input beside what was found, and returns the figure of matplotlib.
+
+        Parameters
+        ----------
+        frames
+            The numbers of the frames to show, from 0. Default: three, evenly spread.
+        columns
+            Draws these columns of a table as curves, by name or else by position. Default: heat
+            maps of the whole table, or the curves of a series.
+        """
+        from ._plot import plot_frames, plot_table
+
+        if self._are_frames and columns is not None:
+            raise ValueError("columns is for a table; choose among frames with frames")
+        if not self._are_frames and frames is not None:
+            raise ValueError("frames is for frames; choose a table's columns with columns")
+        if self._are_frames:
+            is_8_bit = self._samples.lines.dtype == np.uint8
+            return plot_frames(self._frame, frames, self._labels, is_8_bit)
+        given = self._given(self._all)
+        given = self._arranged.restore("input", given) if self._arranged else given
+        by_column = bool(self.refit or self.standardize) and "layout" not in self.report
+        parts = (given, self.low_rank, self.sparse)
+        return plot_table(parts, columns, self._labels, "period" in self.report, by_column)
 
     @cached_property
     def factors(self) -> Factors:
@@ -220,6 +264,21 @@ class Result:
         tracker.end()
         return objects, tracker.events
 
+    def _slice(self, name: str, start: int | None, stop: int | None) -> NDArray[Any]:
+        if name in vars(self) or self._arranged:
+            return np.array(getattr(self, name)[start:stop])
+        return self._compute(name, self._all[start:stop])
+
+    def _given(self, wanted: range) -> Reals:
+        if hasattr(self, "_checksums"):  # a pickle has a copy of the input
+            self._checksums.require_unchanged(wanted)
+        return self._samples.values(wanted)
+
+    def _frame(self, number: int) -> list[NDArray[Any]]:
+        """The input, its background and its mask, without computing those of all frames."""
+        found = [self._slice(name, number, number + 1)[0] for name in ("background", "mask")]
+        return [self._given(range(number, number + 1))[0], *found]
+
     def _refitted_factors(self) -> Factors:
         arrays = self.model.arrays
         vt, s = arrays["basis"].copy(), arrays["singular_values"] * arrays["unit"]
@@ -253,11 +312,22 @@ class Result:
         """A pickle holds every array, as the library's memory cannot travel."""
         for name in (*PARTS, *FINDINGS, "factors", "background", "mask", "scene", "model"):
             getattr(self, name)
-        kept = ("_all", "_are_frames", "_arranged", "_labels")
+        kept = ("_all", "_are_frames", "_arranged", "_labels", "_samples")
         return {key: value for key, value in vars(self).items() if key[0] != "_" or key in kept}
 
+    def _summary(self) -> Lines:
+        return summary_of(self.report, self._labels, self._are_frames)
+
     def __repr__(self) -> str:
+        if self.solved == "all":
+            how = ending_of(self.report)
+        else:
+            flagged = (
+                f"refit with {counted(self.refit['flagged'], 'outlier')}" if self.refit else ""
+            )
+            how = flagged or "model of keyframes"
+            how += "" if self.converged else f", whose solve ended with {self.status}"
         return (
-            f"<ranksplit.Result: {self.status} after {self.iterations} iterations, "
-            f"gap {self.gap:.1e}, rank {self.rank}, noise {self.noise_level:.3g}>"
+            f"<ranksplit.Result: {how}, rank {self.rank}, noise {self.noise_level:.3g}, "
+            f"shape {self._labels.shape}>"
         )

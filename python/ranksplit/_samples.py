@@ -8,39 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _structs as c
-
-Reals = NDArray[np.floating[Any]]
+from ._arrays import Reals, real_array
 
 # By ranksplit_type and ranksplit_order.
 TYPES: list[np.dtype[Any]] = [np.dtype(name) for name in ("u1", "u2", "f4", "f8")]
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
 
 
-def keeping_masks(data: ArrayLike) -> ArrayLike:
-    """NumPy drops the masks of arrays in a list, unless they are stacked first."""
-    if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data)):
-        data = np.ma.stack(data)
-    return data
-
-
-def real_array(data: ArrayLike) -> NDArray[Any]:
-    """The values of data in their own type; a masked array if it has a mask."""
-    if hasattr(data, "toarray"):
-        raise TypeError("a sparse matrix is not supported, as L is dense; pass data.toarray()")
-    data = keeping_masks(data)
-    array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
-    if array.dtype == object:
-        to_numpy = getattr(data, "to_numpy", None)  # pandas has its own mark for a missing entry
-        array = (to_numpy(na_value=np.nan) if to_numpy else array).astype(np.float64)
-    if array.dtype.kind not in "buif":
-        raise TypeError(f"the data must be real numbers, not {array.dtype}")
-    return array
-
-
-def column_names(data: object) -> tuple[str, ...]:
-    """Those of a data frame, if all are text."""
-    names = tuple(getattr(data, "columns", ()))
-    return names if all(isinstance(name, str) for name in names) else ()
+def channel_hint(frame_shape: tuple[int, ...]) -> str:
+    """The end of a message, for frames with their channels in front, as is usual in PyTorch."""
+    if len(frame_shape) == 3 and frame_shape[0] in (1, 3):
+        return ". Move the channels to the end, with numpy.moveaxis or torch.movedim(data, -3, -1)"
+    return ""
 
 
 def _held_type(given: np.dtype[Any]) -> DTypeLike:
@@ -67,7 +46,7 @@ class Samples:
     names: tuple[str, ...]  # of a table's columns; may be empty
 
     @classmethod
-    def take(cls, data: ArrayLike) -> "Samples":
+    def take(cls, data: ArrayLike, names: tuple[str, ...] = ()) -> "Samples":
         """Copies only where the library cannot read the type or the layout."""
         given = real_array(data)
         array = np.asarray(given)
@@ -75,7 +54,7 @@ class Samples:
             raise ValueError(
                 f"the data has shape {array.shape}; arrange it as (rows, columns), "
                 "(frames, height, width) or (frames, height, width, 3), or give a series "
-                "its period"
+                f"its period{channel_hint(array.shape[1:])}"
             )
         if array.size == 0:
             raise ValueError(f"the data has shape {array.shape}, so it is empty")
@@ -90,11 +69,18 @@ class Samples:
             lines = lines.copy()
         borrowed = np.may_share_memory(lines, array)
         unsigned = array.dtype.kind in "bu"
-        return cls(lines, marks, array.shape, unsigned, borrowed, column_names(data))
+        return cls(lines, marks, array.shape, unsigned, borrowed, names)
 
     @property
     def are_frames(self) -> bool:
         return len(self.shape) > 2
+
+    def values(self, wanted: range) -> Reals:
+        """Those of some samples in doubles, with NaN for all that are missing."""
+        values = self.lines[wanted.start : wanted.stop].astype(np.float64)
+        if self.marks is not None:
+            values[self.marks[wanted.start : wanted.stop]] = np.nan
+        return values.reshape(len(wanted), *self.shape[1:])
 
     def matrix(self) -> c.Matrix:
         """As M: frames are its columns, and a table's rows its rows."""

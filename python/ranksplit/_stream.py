@@ -1,6 +1,5 @@
 """Frames in, results out, in constant memory."""
 
-import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._keywords import byte_count, solver_settings
+from ._arrays import Reals, Records, real_array
+from ._keywords import SOLVER_KEYWORDS, byte_count, solver_settings
+from ._labels import advice_on_axes
 from ._model import Model
-from ._objects import Records, Tracker
-from ._pipeline import PARTS, Arrays, Pipeline, Progress
+from ._objects import Tracker
+from ._pipeline import PARTS, Arrays, Pipeline
+from ._progress import ProgressKeyword
 from ._report import report_of, warn_if_unfinished
-from ._samples import Reals, Samples, real_array
+from ._samples import Samples, channel_hint
 
 _OUTPUTS = ("background", "mask", "objects", "frames", *PARTS)
 _SOURCES = {"frames": "samples", "objects": "mask"}  # the library's outputs for these two
@@ -43,7 +45,7 @@ def _as_samples(frame: ArrayLike, number: int, like: Samples | None = None) -> S
     if not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (1, 3))):
         raise ValueError(
             f"frame {number} has shape {array.shape}; a frame is (height, width) or "
-            "(height, width, 3)"
+            f"(height, width, 3){channel_hint(array.shape)}"
         )
     samples = Samples.take(array[np.newaxis])
     if like and (samples.shape, samples.lines.dtype) != (like.shape, like.lines.dtype):
@@ -109,23 +111,35 @@ def _batch_of(first: int, arrays: Arrays, tracker: Tracker | None) -> Batch:
     return Batch(first, frames=arrays.pop("samples", None), **arrays)
 
 
-def _run(pipeline: Pipeline, frames: Iterator[Samples], tracker: Tracker | None) -> Iterator[Batch]:
-    while True:
-        while pipeline.info.room > 0:
-            samples = next(frames, None)
-            if samples is None:
-                pipeline.end()
-            else:
-                pipeline.feed(samples)
-        taken = pipeline.take()
-        pipeline.warn_of_new_advice(stacklevel=3)
-        if taken:
-            yield _batch_of(*taken, tracker)
-        elif pipeline.info.is_done:
-            if tracker:
-                tracker.end()
-            warn_if_unfinished(report_of(pipeline), stacklevel=3)
-            return
+def _run(
+    pipeline: Pipeline, frames: Iterator[Samples], tracker: Tracker | None, expected: int | None
+) -> Iterator[Batch]:
+    with pipeline.watcher.showing("splitting", counts_frames=True, total=expected or 0):
+        while True:
+            while pipeline.info.room > 0:
+                samples = next(frames, None)
+                if samples is None:
+                    pipeline.end()
+                else:
+                    pipeline.feed(samples)
+            taken = pipeline.take()
+            pipeline.watcher.count(pipeline.info.taken)
+            pipeline.warn_of_new_advice(stacklevel=3)
+            if taken:
+                yield _batch_of(*taken, tracker)
+            elif pipeline.info.is_done:
+                break
+    if tracker:
+        tracker.end()
+    warn_if_unfinished(report_of(pipeline), stacklevel=3)
+
+
+def _length_of(frames: Any) -> int | None:  # noqa: ANN401
+    """None unless the frames can be read in any order: those of a list, or of any kind of array."""
+    is_array = len(getattr(frames, "shape", ())) > 2 and hasattr(frames, "__getitem__")
+    if is_array and isinstance(frames.shape[0], int):
+        return frames.shape[0]
+    return len(frames) if isinstance(frames, np.ndarray | list | tuple) else None
 
 
 def stream(
@@ -145,7 +159,7 @@ def stream(
     window: int | None = None,
     batch_length: int | None = None,
     memory_limit: int | str | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: ProgressKeyword = None,
     **solver: Any,  # noqa: ANN401
 ) -> Stream:
     """Splits any number of frames as `ranksplit decompose` does, and yields a `Batch` at a time.
@@ -174,6 +188,8 @@ def stream(
     roi, background, sensitivity, min_area, align, refine, rank, progress
         As for `decompose`, like those of the problem, the solver and the machine.
     """
+    if unknown := solver.keys() - set(SOLVER_KEYWORDS):
+        raise TypeError(f"stream() got an unexpected keyword argument {min(unknown)!r}")
     wanted = [outputs] if isinstance(outputs, str) else list(outputs)
     if not wanted or not set(wanted) <= set(_OUTPUTS):
         raise ValueError(f"outputs is {wanted}; it must be some of {', '.join(_OUTPUTS)}")
@@ -182,11 +198,11 @@ def stream(
         first = _as_samples(next(rest), 0)
     except StopIteration:
         raise ValueError("there are no frames") from None
-    expected = len(frames) if isinstance(frames, np.ndarray | list | tuple) else None
+    expected = _length_of(frames)
     pipeline = Pipeline(
         first,
         [*(_SOURCES.get(name, name) for name in wanted), "model", "picture"],
-        solver_settings(**solver),
+        solver_settings(solver),
         solve=solve,
         model=model._handle if model else None,
         roi=roi,
@@ -197,6 +213,7 @@ def stream(
         refine=refine,
         progress=progress,
         peek=_peek_into(frames, first) if expected else None,
+        advice=advice_on_axes(getattr(frames, "dims", None)),
         expected=expected,
         rank=rank,
         stretch=stretch,
@@ -205,8 +222,6 @@ def stream(
         memory_limit=byte_count("memory_limit", memory_limit),
     )
     pipeline.feed(first)
-    later = itertools.starmap(
-        lambda number, frame: _as_samples(frame, number, first), enumerate(rest, 1)
-    )
+    later = (_as_samples(frame, number, first) for number, frame in enumerate(rest, 1))
     tracker = Tracker(first.shape[1:3]) if "objects" in wanted else None
-    return Stream(pipeline, _run(pipeline, later, tracker), tracker)
+    return Stream(pipeline, _run(pipeline, later, tracker, expected), tracker)

@@ -184,3 +184,62 @@ class Event(ctypes.Structure):
 
 class TrackerInfo(ctypes.Structure):
     _fields_ = (*_all(c_int64, "frames ids events count area"), ("record_size", c_size_t))
+
+
+class AdmmInfo(ctypes.Structure):
+    _fields_ = (
+        *_all(c_int, "status scheme"),
+        ("iterations", c_int64),
+        *_all(c_double, "objective lower_bound gap primal_residual dual_residual"),
+        *_all(c_double, "penalty dual_step seconds"),
+        ("factorisations", c_int64),
+        *_all(c_int, "dual_step_cuts blocks linearised_blocks threads"),
+    )
+
+
+class AdmmSettings(Sized):
+    _fields_ = (
+        *_all(c_int, "scheme threads"),
+        *_all(c_double, "penalty dual_step tol"),
+        ("max_iter", c_int64),
+        *_all(c_int, "acceleration certify_every_iteration"),
+        ("progress", ProgressFunction),
+        ("progress_context", c_void_p),
+    )
+
+
+class LassoProblem(Sized):
+    _fields_ = (
+        *_all(c_void_p, "a b"),
+        *_all(c_double, "l1_weight group_weight"),
+        *_all(c_void_p, "groups group_scales"),
+        ("nonneg", c_int),
+        ("start", c_void_p),
+    )
+
+
+class LassoResult(ctypes.Structure):
+    _fields_ = (
+        ("info", POINTER(AdmmInfo)),
+        ("x", POINTER(c_double)),
+        ("nonzeros", c_int64),
+        *_all(c_double, "misfit largest_l1_weight"),
+    )
+
+
+class GraphProblem(Sized):
+    _fields_ = (
+        ("data", c_void_p),
+        *_all(c_int, "is_covariance standardize penalize_diagonal"),
+        ("samples", c_int64),
+        *_all(c_double, "sparse_weight trace_weight"),
+    )
+
+
+class GraphResult(ctypes.Structure):
+    _fields_ = (
+        ("info", POINTER(AdmmInfo)),
+        *_all(POINTER(c_double), "sparse low_rank"),
+        *_all(c_int64, "variables edges rank"),
+        *_all(c_double, "sparse_weight trace_weight"),
+    )

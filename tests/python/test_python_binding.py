@@ -22,7 +22,7 @@ from harness import ROOT, assert_same, moving_square, run
 from planted import planted
 
 import ranksplit
-from ranksplit import _library, _structs
+from ranksplit import _engine, _keywords, _library, _structs
 
 HEADERS = sorted((ROOT / "include" / "ranksplit").iterdir())
 ENDLESS = {"tol": 1e-300, "max_iter": 10**12, "noise": 0, "penalty": 1e-9}
@@ -50,9 +50,14 @@ def test_the_structs_match_the_headers():
 def test_the_prototypes_match_the_headers():
     text = "".join(map(Path.read_text, HEADERS))
     by_value = {"int64_t": ctypes.c_int64, "size_t": ctypes.c_size_t}
-    for name, (_, takes) in _library._PROTOTYPES.items():
-        declared = re.search(rf"^RANKSPLIT_API [^(;]*ranksplit_{name}\((.*?)\)", text, re.M | re.S)
-        parameters = [] if declared[1] == "void" else declared[1].split(",")
+    for name, (returns, takes) in (_library._PROTOTYPES | _engine.PROTOTYPES).items():
+        pattern = rf"^RANKSPLIT_API ([^(;]*)ranksplit_{name}\((.*?)\)"
+        returned, listed = re.search(pattern, text, re.M | re.S).groups()
+        if "*" in returned:
+            assert returns in (ctypes.c_void_p, ctypes.c_char_p) or hasattr(returns, "contents")
+        else:
+            assert returns is {"void": None, "ranksplit_error": ctypes.c_int}[returned.strip()]
+        parameters = [] if listed == "void" else listed.split(",")
         for parameter, kind in zip(parameters, takes, strict=True):
             if "*" in parameter:
                 assert kind is ctypes.c_void_p or hasattr(kind, "contents"), name
@@ -68,6 +73,10 @@ def test_the_keywords_are_flags():
     assert {keyword.replace("_", "-") for keyword in keywords} <= flags
 
 
+def test_decompose_has_every_keyword_of_the_solver():
+    assert set(_keywords.SOLVER_KEYWORDS) <= set(inspect.signature(ranksplit.decompose).parameters)
+
+
 def test_a_missing_library_is_explained():
     environment = os.environ | {"RANKSPLIT_LIBRARY": "absent.so"}
     command = [sys.executable, "-c", "import ranksplit"]
@@ -75,8 +84,8 @@ def test_a_missing_library_is_explained():
     assert "ImportError: ranksplit's C library does not load (absent.so" in said
 
 
-def test_the_library_is_called_without_the_gil():
-    assert not _library.lib.ranksplit_decompose._flags_ & ctypes._FUNCFLAG_PYTHONAPI
+def test_two_solves_run_at_once_and_without_the_gil():
+    assert not _library.lib.ranksplit_stream_take._flags_ & ctypes._FUNCFLAG_PYTHONAPI
     matrix = planted()[0]
     both_are_solving = threading.Barrier(2, timeout=60)
 

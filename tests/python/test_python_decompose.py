@@ -87,6 +87,7 @@ def test_frames_get_backgrounds_and_masks(channels):
     result = decompose(frames)
     assert (result.nonneg, result.precision, result.tol) == (True, "single", 1e-3)
     assert np.abs(result.low_rank - backgrounds).mean() < 1.5
+    assert np.abs(result.background - backgrounds).mean() < 1
     assert result.mask.dtype == bool and result.mask.shape == masks.shape
     assert f_measure(result.mask, masks) > 0.8
 
@@ -95,14 +96,13 @@ def test_a_part_can_be_read_in_pieces():
     for data in (FRAMES, NOISY, NOISY.T):
         whole, result = decompose(data).sparse, decompose(data)
         for start, stop in [(3, 9), (None, 2), (-4, None), (5, 5), (20, 10**6)]:
-            np.testing.assert_allclose(
-                result.part("sparse", start, stop), whole[start:stop], atol=1e-4
-            )
+            piece = result.part("sparse", start, stop)
+            np.testing.assert_allclose(piece, whole[start:stop], atol=1e-4, equal_nan=False)
     with pytest.raises(ValueError, match="one of low_rank, sparse, noise"):
         result.part("mask")
 
 
-def test_a_matrix_of_several_slabs():
+def test_the_parts_of_a_million_rows_agree_with_the_factors():
     rng = np.random.default_rng(4)
     matrix = np.outer(rng.uniform(1, 2, 1_100_000), [1, 2, 3, 4])
     result = decompose(matrix, noise=0.1, progress=lambda state: True)
@@ -161,12 +161,6 @@ def test_nan_and_masks_are_missing_entries():
     assert result.nonneg and result.missing == (FRAMES > 200).sum()
 
 
-def test_a_data_frame_with_gaps():
-    table = pytest.importorskip("pandas").DataFrame(NOISY).astype("Float64")
-    table.iloc[2, 3] = None
-    assert decompose(table).missing == 1
-
-
 def test_a_changed_input_is_noticed():
     for data in (FRAMES.copy(), np.asfortranarray(NOISY)):
         result = decompose(data)
@@ -199,7 +193,7 @@ def test_not_converging_is_a_warning_at_the_call():
             "row 1, column 2 (counted from 1)",
         ),
         (NOISY + 1j, {}, TypeError, "complex128"),
-        ("video.mp4", {}, TypeError, "real numbers"),
+        ("video.mp4", {}, TypeError, "not the file name 'video.mp4'; read the file"),
         (NOISY, {"noise": -1}, ValueError, "noise is -1"),
         (NOISY, {"noise": 1, "noise_weight": 1}, ValueError, "give one"),
         (NOISY, {"sparse_weight": 0}, ValueError, "sparse_weight is 0"),
@@ -207,7 +201,6 @@ def test_not_converging_is_a_warning_at_the_call():
         (NOISY, {"max_iter": 2.5}, TypeError, "a whole number"),
         (NOISY, {"threads": 2**32 + 1}, ValueError, "out of range"),
         (NOISY, {"backend": "gpu"}, ValueError, "one of auto, cpu, reference, cuda"),
-        (NOISY, {"backend": "cuda", "device": 999}, (ranksplit.UnavailableError, ValueError), ""),
         (NOISY, {"memory_limit": "1K"}, MemoryError, "limit"),
         (NOISY, {"memory_limit": "much"}, ValueError, "512M"),
         (NOISY, {"sensitivity": 2}, ValueError, "frames"),
@@ -224,8 +217,16 @@ def test_errors_are_exceptions(data, keywords, error, text):
     assert text in str(caught.value)
 
 
+def test_a_gpu_that_is_not_there_is_an_error():
+    with pytest.raises((ranksplit.UnavailableError, ValueError), match=r"(?i)cuda|device"):
+        decompose(NOISY, backend="cuda", device=999)
+
+
+@pytest.mark.filterwarnings("error::ranksplit.AdviceWarning", "error::ranksplit.ConvergenceWarning")
 def test_the_examples_in_the_manual_run():
-    pytest.importorskip("sklearn")
+    for needed in ("sklearn", "pandas"):
+        pytest.importorskip(needed)
+    pytest.importorskip("matplotlib").use("Agg")
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
     assert examples
     exec("\n".join(examples), {})

@@ -12,7 +12,7 @@ pytest.importorskip("sklearn")
 from sklearn.decomposition import PCA
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils import estimator_checks
 
 from ranksplit import RobustPCA
 
@@ -20,9 +20,49 @@ MATRIX, LOW_RANK, SPARSE = planted(rows=200)
 EXACT = {"noise": 0, "tol": 1e-7}
 
 
-@parametrize_with_checks([RobustPCA(), RobustPCA(2, standardize=True)])
+@estimator_checks.parametrize_with_checks([RobustPCA(), RobustPCA(2, standardize=True)])
 def test_the_checks_of_scikit_learn(estimator, check):
     check(estimator)
+
+
+@pytest.mark.filterwarnings("ignore:X (has|does not have valid) feature names")
+@pytest.mark.parametrize(
+    "name",
+    [
+        "check_dataframe_column_names_consistency",
+        "check_transformer_get_feature_names_out",
+        "check_transformer_get_feature_names_out_pandas",
+        "check_get_feature_names_out_error",
+        "check_set_output_transform",
+        "check_set_output_transform_pandas",
+        "check_global_output_transform_pandas",
+        "check_set_output_transform_polars",
+    ],
+)
+def test_the_checks_of_feature_names_and_set_output(name):
+    """scikit-learn runs these on its own transformers, but leaves them out of the list above."""
+    check = getattr(estimator_checks, name, None)
+    check = check or getattr(estimator_checks, name.replace("output", "ouput"), None)  # in 1.2
+    if not check:
+        pytest.skip("needs a later scikit-learn")
+    check("RobustPCA", RobustPCA())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_data_frame_keeps_its_index_and_its_names():
+    pd = pytest.importorskip("pandas")
+    names = [f"sensor {j}" for j in range(40)]
+    table = pd.DataFrame(MATRIX, pd.date_range("2024-01-01", periods=200), names).astype("Float64")
+    table.iloc[2, 3] = None
+    fitted = RobustPCA(**EXACT).set_output(transform="pandas")
+    scores = fitted.fit_transform(table)
+    assert scores.index.equals(table.index) and list(scores) == ["robustpca0", "robustpca1"]
+    assert_same(fitted.inverse_transform(scores), LOW_RANK, 0.01)
+    cleaned = fitted.split(table).to_pandas("low_rank")
+    assert cleaned.index.equals(table.index) and list(cleaned) == names
+    loaded = RobustPCA.from_model(fitted.model_)
+    with pytest.raises(ValueError, match="same order"):
+        loaded.transform(table[names[::-1]])
 
 
 def test_importing_ranksplit_does_not_import_scikit_learn():

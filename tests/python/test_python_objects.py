@@ -9,9 +9,10 @@ from harness import OUT, decompose, f_measure, panned_square
 import ranksplit
 
 
-def test_a_tracker_takes_one_mask_or_many_of_any_type():
-    masks = np.zeros((20, 30, 40), np.float32)
-    masks[2, 5:8, 10:14] = masks[3, 6:9, 12:16] = masks[19, 0, 0] = 0.5
+@pytest.mark.parametrize(("kind", "mark"), [(bool, True), (np.uint16, 256), (np.float32, 0.5)])
+def test_a_tracker_takes_one_mask_or_many_of_any_type(kind, mark):
+    masks = np.zeros((20, 30, 40), kind)
+    masks[2, 5:8, 10:14] = masks[3, 6:9, 12:16] = masks[19, 0, 0] = mark
     tracker = ranksplit.Tracker((30, 40), event_gap=3)
     assert len(tracker.feed(masks[0])) == 0
     assert tracker.feed(masks[1:]).tolist() == [
@@ -43,7 +44,7 @@ def test_a_stream_has_the_records_of_the_program():
 
 
 @pytest.mark.parametrize("solve", ["all", "keyframes"])
-def test_a_result_is_aligned_in_any_order_of_reading(solve):
+def test_a_result_is_aligned_even_if_its_late_frames_are_read_first(solve):
     frames, wall, truth = panned_square(step=8)
     result = ranksplit.decompose(frames, solve=solve, tol=0.1)
     late = result.part("background", 27, 29)

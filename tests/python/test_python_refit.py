@@ -4,21 +4,14 @@ import pickle
 
 import numpy as np
 import pytest
+from harness import assert_same
+from planted import faulty_table
 
 import ranksplit
 
 
-def table():
-    """Of rank 2 and an offset, with one gap and two faults: the table and the truth."""
-    rng = np.random.default_rng(1)
-    truth = rng.uniform(5, 50, 9) + rng.normal(size=(200, 2)) @ rng.normal(size=(2, 9))
-    given = truth + rng.normal(0, 0.05, truth.shape)
-    given[3, 4], given[10, 2], given[20, 7] = np.nan, given[10, 2] - 9, given[20, 7] + 3
-    return given, truth
-
-
 def test_a_result_lists_and_mends_the_faults():
-    given, truth = table()
+    given, truth = faulty_table()
     result = ranksplit.decompose(given)
     assert (result.solved, result.rank, result.refit["kept"]) == ("refit", 3, True)
     assert result.outliers[["row", "column"]][:2].tolist() == [(10, 2), (20, 7)]
@@ -45,7 +38,7 @@ def test_a_table_taller_than_the_rows_that_are_learnt_from_keeps_its_rank():
 
 @pytest.mark.parametrize("standardize", [False, True])
 def test_the_factors_are_the_svd_of_l(standardize):
-    result = ranksplit.decompose(table()[0], standardize=standardize)
+    result = ranksplit.decompose(faulty_table()[0], standardize=standardize)
     low_rank = result.low_rank / (result.column_scales if standardize else 1)
     u, s, vt = result.factors
     assert s == pytest.approx(np.linalg.svd(low_rank)[1][:3])
@@ -53,34 +46,27 @@ def test_the_factors_are_the_svd_of_l(standardize):
 
 
 def test_a_stated_problem_has_no_scores():
-    result = ranksplit.decompose(table()[0], tol=1e-3)
+    result = ranksplit.decompose(faulty_table()[0], tol=1e-3)
     assert result.solved == "all"
     assert (result.refit, result.filled, result.outliers, result.row_scores) == (None,) * 4
     with pytest.raises(ValueError, match="rank does not go with"):
-        ranksplit.decompose(table()[0], tol=1e-3, rank=2)
-
-
-def test_a_data_frames_outliers_have_its_labels():
-    pandas = pytest.importorskip("pandas")
-    frame = pandas.DataFrame(table()[0], range(1800, 2000), list("abcdefghi"))
-    worst = ranksplit.decompose(frame).outliers[0]
-    assert (worst["row_label"], worst["column_label"]) == (1810, "c")
+        ranksplit.decompose(faulty_table()[0], tol=1e-3, rank=2)
 
 
 def test_series_and_spectra_keep_their_shape():
-    given = table()[0]
+    given = faulty_table()[0]
     expected = ranksplit.decompose(given, rank=3)
     spectra = ranksplit.decompose(given.reshape(4, 50, 9), layout="spectra", rank=3)
-    np.testing.assert_array_equal(spectra.filled, expected.filled.reshape(4, 50, 9))
-    np.testing.assert_array_equal(spectra.row_scores, expected.row_scores.reshape(4, 50))
+    assert_same(spectra.filled, expected.filled.reshape(4, 50, 9), 0)
+    assert_same(spectra.row_scores, expected.row_scores.reshape(4, 50), 0)
 
     series = ranksplit.decompose(given.ravel()[:-2], period=9)
     assert series.missing == 1 and series.outliers["row"][0] == 10 * 9 + 2
     assert np.abs(series.low_rank - expected.low_rank.ravel()[:-2]).max() < 0.1
     np.testing.assert_allclose(series.row_scores, np.abs(series.cell_scores))
-    np.testing.assert_array_equal(series.part("low_rank", 5, 20), series.low_rank[5:20])
+    assert_same(series.part("low_rank", 5, 20), series.low_rank[5:20], 0)
     applied = series.model.apply(given.ravel()[:20], period=9)
-    np.testing.assert_array_equal(applied.low_rank[:18], series.low_rank[:18])
+    assert_same(applied.low_rank[:18], series.low_rank[:18], 0)
     for keywords in ({"period": 1}, {"period": 201}, {"layout": "cube"}):
         with pytest.raises(ValueError, match="it must be"):
             ranksplit.decompose(given, **keywords)
@@ -88,7 +74,7 @@ def test_series_and_spectra_keep_their_shape():
 
 def test_the_estimator_scores_odd_rows_lowest():
     pytest.importorskip("sklearn")
-    given, truth = table()
+    given, truth = faulty_table()
     estimator = ranksplit.RobustPCA(rank=3).fit(given[30:])
     assert list(np.argsort(estimator.score_samples(given[:30]))[:2]) == [10, 20]
     restored = estimator.inverse_transform(estimator.transform(given[:30]))

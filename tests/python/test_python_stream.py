@@ -135,6 +135,14 @@ def test_wrong_frames_and_keywords_are_refused(frames, keywords, text):
         list(stream(frames, **keywords))
 
 
+def test_a_stream_takes_the_solver_s_keywords_and_no_others():
+    results = stream(FRAMES, tol=0.05, precision="double")
+    assert f_measure(joined(results, "mask"), MASKS) > 0.9
+    assert (results.report["tol"], results.report["precision"]) == (0.05, "double")
+    with pytest.raises(TypeError, match=r"stream\(\) got an unexpected keyword argument 'period'"):
+        stream(FRAMES, period=2)
+
+
 def test_advice_is_a_warning_in_python_s_words():
     with pytest.warns(ranksplit.AdviceWarning, match="raise sparse_weight from") as caught:
         result = decompose(FRAMES[0, :, :, 0], noise=1e6)
