@@ -74,6 +74,14 @@ static void write_timeline(const page *self, FILE *file) {
     fputc(']', file);
 }
 
+static void write_counts(const page *self, FILE *file) {
+    fprintf(file,
+            ",\"marked_frames\":%lld,\"row_count\":%lld,\"column_count\":%lld,"
+            "\"sparse_cells\":%lld",
+            (long long)self->activity.marked_frames, (long long)self->row_count,
+            (long long)self->column_count, (long long)self->sparse_cells);
+}
+
 static bool write_ranking(FILE *file, const char *key, const ranking *ranked) {
     bool ok = true;
     fprintf(file, ",\"%s\":[", key);
@@ -91,6 +99,7 @@ static bool write_data(const page *self, const report *facts, FILE *file) {
               write_json(file, ",\"rows\":", self->rows.items) &&
               write_json(file, ",\"frames\":", self->frames.items);
     write_timeline(self, file);
+    write_counts(self, file);
     ok = ok && write_ranking(file, "outliers", &self->outliers) &&
          write_ranking(file, "odd_rows", &self->odd_rows);
     fputc('}', file);

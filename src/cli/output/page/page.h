@@ -29,6 +29,9 @@ typedef struct page {
     timeline activity;
     sampler rows;
     struct cJSON *columns; /* the names of those that are shown */
+    int64_t row_count;     /* these three are of the whole table, with a series unfolded */
+    int64_t column_count;
+    int64_t sparse_cells;
     ranking outliers;
     ranking odd_rows;
     sampler curve;            /* [iteration, gap, residual] */

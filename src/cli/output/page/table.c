@@ -92,6 +92,7 @@ static bool rank_outliers(page *self, const parcel *rows, int64_t i) {
         const double value = is_single ? ((const float *)sparse)[j] : ((const double *)sparse)[j];
         if (value == 0)
             continue;
+        self->sparse_cells++;
         const double score =
             scores ? scores[i * rows->form->length + j] : value / scale_of(rows->form, j);
         if (!makes_ranking(&self->outliers, fabs(score)))
@@ -123,6 +124,8 @@ bool page_add_rows(page *self, const parcel *rows, int64_t expected, failure *wh
             names[k] = column_name(rows->form, shown_column(rows->form, k));
         self->columns = json_list(names, shown_columns(rows->form));
     }
+    self->row_count = before + rows->batch->count;
+    self->column_count = rows->form->length;
     bool ok = self->columns != NULL;
     for (int64_t i = 0; ok && i < rows->batch->count; i++) {
         ok = rank_outliers(self, rows, i) && rank_row(self, rows, i) &&

@@ -22,7 +22,9 @@ void timeline_add(timeline *self, const parcel *frames) {
         if (number >> self->halvings == TIMELINE_BARS)
             halve(self);
         const int bar = (int)(number >> self->halvings);
-        self->bars[bar] = fmax(self->bars[bar], marked_share(parcel_mask(frames, i), pixels));
+        const double share = marked_share(parcel_mask(frames, i), pixels);
+        self->bars[bar] = fmax(self->bars[bar], share);
+        self->marked_frames += share > 0;
         self->count = bar + 1;
     }
 }

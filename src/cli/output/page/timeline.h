@@ -12,8 +12,9 @@ enum {
 typedef struct timeline {
     int halvings; /* a bar stands for 1 << halvings frames */
     int count;
-    double
-        bars[TIMELINE_BARS]; /* the largest share of marked pixels, so that a brief event shows */
+    int64_t marked_frames; /* those whose mask is not empty */
+    /* The largest share of marked pixels, so that a brief event shows. */
+    double bars[TIMELINE_BARS];
 } timeline;
 
 /* Parcels come in order. */
