@@ -10,6 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import real_array
 
 
+def is_only_numbered(index: object) -> bool:
+    """Whether there is no index, or the one that pandas gives by default."""
+    return index is None or (getattr(index, "start", 1), getattr(index, "step", 0)) == (0, 1)
+
+
 class LabelColumn(NamedTuple):
     """A data frame's column of text or dates, which takes no part in a solve."""
 
@@ -37,9 +42,9 @@ class Labels:
         return names if all(isinstance(name, str) for name in names) else ()
 
     def along(self, axis: int) -> NDArray[Any] | None:
-        """An axis's labels as objects. Rows without an index have the first label column's."""
+        """An axis's labels as objects. Rows that are only numbered get the first label column's."""
         found = self.axes.get(axis)
-        if found is None and axis == 0 and self.label_columns:
+        if axis == 0 and self.label_columns and is_only_numbered(found):
             found = self.label_columns[0].cells
         return None if found is None else np.fromiter(found, object, len(found))
 

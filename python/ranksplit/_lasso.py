@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs as c
 from ._engine import EngineResult, copy_doubles, read_matrix, require_complete, solve
-from ._labels import Labels, read_labelled
+from ._labels import Labels, is_only_numbered, read_labelled
 from ._progress import ProgressKeyword
 from ._samples import Samples
 from ._summary import Lines, counted, ending_of, proof_of
@@ -84,7 +84,7 @@ def _advise_on_order(name: str, vector: object, labels: Labels, axis: int) -> li
     index, wanted = getattr(vector, "index", None), labels.axes.get(axis)
     if wanted is None or index is None or not hasattr(index, "equals"):
         return []
-    if axis == 1 and list(index) == list(range(len(index))):  # it has no labels of its own
+    if axis == 1 and is_only_numbered(index):
         return []
     if len(index) != len(wanted) or index.equals(wanted) or list(index) == list(wanted):
         return []

@@ -191,8 +191,13 @@ class Pipeline:
 
         def work() -> tuple[Arrays, T]:
             # Most arrays of a result come at once, and need no bar.
+            task = ", ".join(outputs)
             with self.watcher.showing(
-                ", ".join(outputs), counts_frames=self._are_frames, total=len(wanted), patience=0.5
+                task,
+                lambda: f"{task} done",
+                counts_frames=self._are_frames,
+                total=len(wanted),
+                patience=0.5,
             ):
                 return self._gather(outputs, wanted), then()
 

@@ -129,10 +129,11 @@ def _heat_maps(
     steps = [-(-size // most) for size, most in zip(given.shape, _MOST_CELLS, strict=True)]
     given, low_rank = (part[:: steps[0], :: steps[1]] for part in (given, low_rank))
     centre, reach = _colour_scale(given, low_rank, by_column)
+    pooled = f"\n(the largest of each {steps[0]} x {steps[1]} cells)" * (max(steps) > 1)
     maps = {
         "Input": given - centre,
         "Low-rank part": low_rank - centre,
-        "Sparse part": _largest_in_blocks(sparse, steps),
+        f"Sparse part{pooled}": _largest_in_blocks(sparse, steps),
     }
     canvas, grid = _grid(1, 3, (11.2, 5), sharex=True, sharey=True)
     colours = colormaps["RdBu_r"].with_extremes(bad="0.45")

@@ -114,10 +114,10 @@ class Bar:
         self._draw_if_due(at_once=self._is_visible)
 
     def close(self, outcome: str) -> None:
-        """`outcome` is "done", the solve's status, or "stopped" after an error."""
+        """`outcome` is the solve's status, "stopped" after an error, or ends in "done"."""
         if self._is_visible:
             self._task = outcome.replace("max_iterations", "not converged")
-            self._share = 1 if outcome in ("done", "converged") else self._share
+            self._share = 1 if outcome.endswith(("done", "converged")) else self._share
             self._draw(is_last=True)
 
     def _draw_if_due(self, at_once: bool = False) -> None:

@@ -87,8 +87,8 @@ def _found(report: dict[str, Any], are_frames: bool) -> str:
     what = "A background" if report["solved"] == "keyframes" else "A low-rank part"
     text = f"{what} of rank {report['rank']}"
     if "refit" in report:
-        return f"{text}, and {counted(report['refit']['flagged'], 'cell')} flagged as outliers."
-    if report["solved"] == "all":
+        return f"{text}, and {counted(report['refit']['flagged'], 'flagged cell')}."
+    if not are_frames:
         text += f", and a sparse part in {100 * report['sparse_share']:.3g}% of the entries"
     text += f". The noise level is {report['noise']:.3g}."
     if are_frames and report["aligned_frames"]:

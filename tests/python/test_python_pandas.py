@@ -94,6 +94,7 @@ def test_columns_of_text_and_dates_are_labels_as_in_the_program():
         assert ["row", *ours] == list(theirs) and list(ours.index + 1) == list(theirs["row"])
         assert list(ours["day"].astype(str)) == list(theirs["day"])
         assert_same(ours["score"].to_numpy(), theirs["score"].to_numpy(), 0.01)
+    assert result.outliers["row_label"][0] == DAYS[10]
     applied = Model.load("out/model.npz").apply(table[5:30]).to_pandas("filled")
     pd.testing.assert_frame_equal(applied, filled[5:30])
 

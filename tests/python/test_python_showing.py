@@ -24,7 +24,7 @@ def test_a_refit_tells_its_check_and_claims_no_proof():
     result = decompose(GIVEN)
     text, refit = str(result), result.refit
     assert "200 rows and 9 columns, with 1 missing value." in text
-    assert f"rank 3, and {len(result.outliers)} cells flagged" in text
+    assert f"rank 3, and {len(result.outliers)} flagged cells" in text
     share = float(re.search(r"error is ([\d.]+)% of", text)[1]) / 100
     assert share == pytest.approx(refit["error"] / refit["median_error"], rel=0.01)
     for shown in (text, repr(result), result._repr_html_()):
