@@ -62,7 +62,10 @@ def real_array(data: ArrayLike) -> NDArray[Any]:
     if array.dtype == object:
         if hasattr(data, "isna"):  # pandas has its own mark for a missing entry
             array = np.where(np.asarray(data.isna()), np.nan, array)
-        array = array.astype(np.float64)
+        try:
+            array = array.astype(np.float64)
+        except ValueError as error:
+            raise ValueError(f"the data must be real numbers or missing ({error})") from None
     if array.dtype.kind not in "buif":
         raise TypeError(f"the data must be real numbers, not {array.dtype}")
     return array

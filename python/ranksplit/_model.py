@@ -5,7 +5,7 @@ import os
 import uuid
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -205,7 +205,10 @@ class Model:
                 found[name] = part[0, ...] if is_single else part
             else:
                 found[name] = part.reshape(array.shape)
-        labels = labels.as_one_sample() if is_single else labels
+        if is_single:
+            labels = labels.as_one_sample()
+        elif not arranged:  # without a last axis of length 1
+            labels = replace(labels, shape=samples.shape)
         return Split(mask=found.pop("mask", None), _labels=labels, **found)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Arrays]]:

@@ -48,8 +48,10 @@ class _Terminal(_Log):
 
     def draw(self, share: float, text: str, is_last: bool) -> None:
         width = shutil.get_terminal_size().columns - 1  # a wrapped line would stay
-        line = self._line(share, text)[:width].ljust(width)
-        print("\r" + line, end="\n" * is_last, file=sys.stderr, flush=True)
+        line = self._line(share, text)
+        while len(line) > width and "," in line:  # half a number would mislead
+            line = line.rpartition(",")[0]
+        print("\r" + line[:width].ljust(width), end="\n" * is_last, file=sys.stderr, flush=True)
 
 
 class _Notebook(_Log):

@@ -149,10 +149,12 @@ def test_frames_have_a_row_each_and_tables_of_objects(channels):
     assert len(result.to_pandas("objects")) == 30
 
 
-def test_one_new_row_keeps_its_labels():
+def test_new_rows_keep_their_labels_in_any_shape():
     table = pd.DataFrame(GIVEN, DAYS, NAMES)
     outliers = decompose(table).model.apply(table.iloc[10]).to_pandas("outliers")
     assert outliers["column"].to_dict() == {DAYS[10]: "c"}
+    outliers = PLAIN.model.apply(GIVEN[..., None]).to_pandas("outliers")
+    assert outliers["column"].head(2).to_dict() == {10: 2, 20: 7}
 
 
 def test_a_wrong_name_gets_the_right_ones():

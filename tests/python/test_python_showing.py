@@ -1,6 +1,7 @@
 """What a result says of itself, its pictures, and the bar."""
 
 import io
+import itertools
 import pickle
 import re
 import sys
@@ -156,6 +157,12 @@ def test_the_bar_tells_of_an_early_end(drawn):
         assert "not converged" in drawn(lambda: decompose(GIVEN, max_iter=2, progress=True))[-1]
     states = drawn(lambda: next(stream(iter(FRAMES), batch_length=4, progress=True)))
     assert "stopped: frame 4," in states[-1]
+
+
+def test_an_array_that_is_slow_to_come_gets_a_bar_of_its_own(drawn, monkeypatch):
+    result = decompose(FRAMES, progress=True)
+    monkeypatch.setattr(_progress, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    assert "mask done: frame 30 of 30" in drawn(lambda: result.mask)[-1]
 
 
 def test_a_log_gets_whole_lines_and_nothing_without_the_keyword(capsys):
