@@ -71,8 +71,9 @@ bool records_finish(records *self, failure *why) {
     ranksplit_tracker_end(self->tracker);
     write_event(self);
     const bool ok = output_close(&self->objects, why) && output_close(&self->events, why);
+    const ranksplit_tracker_info *info = ranksplit_tracker_get_info(self->tracker);
     if (ok)
-        self->totals = *ranksplit_tracker_get_info(self->tracker);
+        self->totals = (record_totals){info->frames, info->ids, info->events};
     records_free(self);
     return ok;
 }

@@ -10,12 +10,19 @@
 
 #define EVENTS_NAME "events.csv"
 
+/* What the tracker has counted in all. */
+typedef struct record_totals {
+    int64_t frames;
+    int64_t ids;
+    int64_t events;
+} record_totals;
+
 /* All zero is closed. */
 typedef struct records {
     ranksplit_tracker *tracker;
-    frame_range range; /* of the source's frames, which the files count as --frames does */
-    double frame_rate; /* of those that are used */
-    ranksplit_tracker_info totals; /* once they are finished; else all zero */
+    frame_range range;    /* of the source's frames, which the files count as --frames does */
+    double frame_rate;    /* of those that are used */
+    record_totals totals; /* once they are finished; else all zero */
     output_file objects;
     output_file events;
 } records;

@@ -179,7 +179,7 @@ static void report_form(report *out, const job *self) {
 }
 
 static void report_objects(report *out, const job *self) {
-    const ranksplit_tracker_info *found = &self->out.records.totals;
+    const record_totals *found = &self->out.records.totals;
     if (found->frames == 0)
         return;
     report_group(out, "objects");
@@ -325,7 +325,7 @@ void print_summary(const job *self) {
     else
         print_solve(self);
     print_camera(self);
-    const ranksplit_tracker_info *found = &self->out.records.totals;
+    const record_totals *found = &self->out.records.totals;
     if (found->frames > 0)
         fprintf(stderr, "objects  %" PRId64 ", in %" PRId64 " event%s\n", found->ids, found->events,
                 plural(found->events));
