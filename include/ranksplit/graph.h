@@ -16,14 +16,15 @@ extern "C" {
 /* For p variables and n samples. Fields left at 0 take the default in brackets, in which v is the
  * mean variance, or 1 with standardize. */
 typedef struct ranksplit_graph_problem {
-    size_t struct_size;           /* sizeof(ranksplit_graph_problem) */
-    const ranksplit_matrix *data; /* n x p samples, which are centred here; none missing */
-    int is_covariance;            /* nonzero: data is the p x p covariance instead */
-    int standardize;              /* nonzero fits the correlations, and scales S and L back */
-    int penalize_diagonal;        /* nonzero counts S's diagonal in ||S||_1 */
-    int64_t samples;              /* n of a covariance, for the default weights [100 log p] */
-    double sparse_weight;         /* [2 v sqrt(log p / n)] */
-    double trace_weight;          /* [3 v sqrt(p / n)] */
+    size_t struct_size;             /* sizeof(ranksplit_graph_problem) */
+    const ranksplit_matrix *data;   /* n x p samples, which are centred here; none missing */
+    int is_covariance;              /* nonzero: data is the p x p covariance instead */
+    int standardize;                /* nonzero fits the correlations, and scales S and L back */
+    int penalize_diagonal;          /* nonzero counts S's diagonal in ||S||_1 */
+    int64_t samples;                /* n of a covariance, for the default weights [100 log p] */
+    double sparse_weight;           /* [2 v sqrt(log p / n)] */
+    double trace_weight;            /* [3 v sqrt(p / n)] */
+    int64_t standardize_unweighted; /* nonzero standardizes too, unless a weight is given */
 } ranksplit_graph_problem;
 
 typedef struct ranksplit_graph_result {
@@ -35,6 +36,7 @@ typedef struct ranksplit_graph_result {
     int64_t rank;                    /* of L: the number of hidden variables */
     double sparse_weight;            /* the weights as used */
     double trace_weight;
+    int64_t standardized; /* whether the correlations were fitted */
 } ranksplit_graph_result;
 
 /* On RANKSPLIT_OK *result is the caller's to free, and its S - L is positive definite, whatever its

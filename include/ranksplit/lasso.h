@@ -22,7 +22,8 @@ typedef struct ranksplit_lasso_problem {
     const int64_t *groups;      /* each column's group, from 0 to below the number of columns */
     const double *group_scales; /* ones if NULL */
     int nonneg;
-    const double *start; /* a first x, such as the solution for a nearby weight */
+    const double *start;  /* a first x, such as the solution for a nearby weight */
+    int64_t scale_groups; /* nonzero multiplies each group's scale by the square root of its size */
 } ranksplit_lasso_problem;
 
 typedef struct ranksplit_lasso_result {

@@ -145,15 +145,16 @@ def graph(
     array, labels = read_matrix("data", data)
     if samples is not None and not covariance:
         raise ValueError("samples needs covariance=True; else the samples are the rows of data")
-    if standardize is None:
-        standardize = sparse_weight is None and trace_weight is None
     rows, columns = array.shape
     _require_room(columns)
     held = Samples.take(array)
     matrix = held.matrix()
-    switches = {"standardize": bool(standardize), "penalize_diagonal": bool(penalize_diagonal)}
     problem = c.GraphProblem(
-        data=ctypes.addressof(matrix), is_covariance=bool(covariance), **switches
+        data=ctypes.addressof(matrix),
+        is_covariance=bool(covariance),
+        standardize=bool(standardize),
+        standardize_unweighted=standardize is None,
+        penalize_diagonal=bool(penalize_diagonal),
     )
     assign_positive(
         problem, samples=samples, sparse_weight=sparse_weight, trace_weight=trace_weight
@@ -173,7 +174,8 @@ def graph(
         "samples": (problem.samples or None) if covariance else rows,
         **{key: getattr(found, key) for key in ("edges", "rank", "sparse_weight", "trace_weight")},
         "covariance": bool(covariance),
-        **switches,
+        "standardize": bool(found.standardized),
+        "penalize_diagonal": bool(penalize_diagonal),
     }
     sparse, low_rank = (copy_doubles(at, columns, columns) for at in (found.sparse, found.low_rank))
     return GraphResult(sparse, low_rank, report, labels)

@@ -156,12 +156,10 @@ def lasso(
         vectors["start"] = _read_vector("start", start, columns, "columns")
     if groups is not None:
         vectors["groups"] = _number_groups(groups, columns)
-        if scale_groups:
-            vectors["group_scales"] = np.sqrt(np.bincount(vectors["groups"]))
     matrix = samples.matrix()
     addresses = {name: vector.ctypes.data for name, vector in vectors.items()}
     problem = c.LassoProblem(a=ctypes.addressof(matrix), nonneg=bool(nonneg), **addresses)
-    problem.assign(l1_weight=l1_weight, group_weight=group_weight)
+    problem.assign(l1_weight=l1_weight, group_weight=group_weight, scale_groups=bool(scale_groups))
     advice = _advise_on_order("b", b, labels, 0) + _advise_on_order("groups", groups, labels, 1)
 
     handle, report = solve("lasso", problem, keywords, advice)

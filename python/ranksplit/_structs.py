@@ -216,6 +216,7 @@ class LassoProblem(Sized):
         *_all(c_void_p, "groups group_scales"),
         ("nonneg", c_int),
         ("start", c_void_p),
+        ("scale_groups", c_int64),
     )
 
 
@@ -234,6 +235,7 @@ class GraphProblem(Sized):
         *_all(c_int, "is_covariance standardize penalize_diagonal"),
         ("samples", c_int64),
         *_all(c_double, "sparse_weight trace_weight"),
+        ("standardize_unweighted", c_int64),
     )
 
 
@@ -243,4 +245,5 @@ class GraphResult(ctypes.Structure):
         *_all(POINTER(c_double), "sparse low_rank"),
         *_all(c_int64, "variables edges rank"),
         *_all(c_double, "sparse_weight trace_weight"),
+        ("standardized", c_int64),
     )

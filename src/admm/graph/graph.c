@@ -232,6 +232,9 @@ ranksplit_error ranksplit_graph(const ranksplit_graph_problem *problem,
     RS_TRY(rs_take_struct("ranksplit_graph_problem", problem,
                           RS_SIZE_THROUGH(ranksplit_graph_problem, trace_weight), &checked,
                           sizeof checked, message));
+    if (checked.standardize_unweighted && checked.sparse_weight == 0 && checked.trace_weight == 0) {
+        checked.standardize = 1;
+    }
     run r = {.start = omp_get_wtime()};
     RS_TRY(rs_admm_take_settings(settings, MEMORY, &r.settings, message));
 
@@ -244,6 +247,7 @@ ranksplit_error ranksplit_graph(const ranksplit_graph_problem *problem,
         free(r.out);
         return rs_admm_explain(error, message);
     }
+    r.out->result.standardized = checked.standardize != 0;
     *result = &r.out->result;
     return RANKSPLIT_OK;
 }

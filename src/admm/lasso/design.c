@@ -82,8 +82,9 @@ static ranksplit_error scale_groups(const ranksplit_lasso_problem *p, rs_lasso_d
     for (int64_t g = 0; g < norm->groups; g++) {
         const int64_t first = norm->starts[g];
         const int64_t end = norm->starts[g + 1];
+        const double by_size = p->scale_groups ? sqrt((double)(end - first)) : 1;
         const double weight =
-            norm->grouped ? p->group_weight * rs_weight_at(p->group_scales, g) : 0;
+            norm->grouped ? p->group_weight * rs_weight_at(p->group_scales, g) * by_size : 0;
         RS_REQUIRE(weight >= 0 && isfinite(weight) && (weight + p->l1_weight > 0 || first == end),
                    "group %lld has a weight of %g; it must be above 0, or 0 beside an l1 weight",
                    (long long)g, weight);

@@ -59,8 +59,9 @@ static bool parse(graph_job *job, char **arguments, failure *why) {
     problem->standardize = NOT_GIVEN;
     if (!fit_parse(&job->fit, options, arguments, why))
         return false;
-    if (problem->standardize == NOT_GIVEN)
-        problem->standardize = problem->sparse_weight == 0 && problem->trace_weight == 0;
+    problem->standardize_unweighted = problem->standardize == NOT_GIVEN;
+    if (problem->standardize_unweighted)
+        problem->standardize = 0;
     if (problem->samples > 0 && !problem->is_covariance)
         return FAIL(why, "--samples needs --covariance; else the samples are the rows of DATA");
     return job->fit.inputs.count == 1 ||
@@ -169,7 +170,7 @@ static exit_status finish(graph_job *job, failure *why) {
     report_number(&out, "sparse_weight", result->sparse_weight);
     report_number(&out, "trace_weight", result->trace_weight);
     report_flag(&out, "covariance", problem->is_covariance);
-    report_flag(&out, "standardize", problem->standardize);
+    report_flag(&out, "standardize", result->standardized != 0);
     report_flag(&out, "penalize_diagonal", problem->penalize_diagonal);
     char input[96];
     char found[96];

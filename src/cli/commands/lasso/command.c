@@ -23,7 +23,6 @@ typedef struct lasso_job {
     labelled_matrix a, b, group_numbers;
     int64_t group_count;
     int64_t *groups;
-    double *group_scales;
     ranksplit_lasso_result *result;
 } lasso_job;
 
@@ -103,10 +102,10 @@ static bool number_groups(lasso_job *job, failure *why) {
     const size_t cols = (size_t)job->a.cols;
     const double *numbers = job->group_numbers.values;
     job->groups = calloc(cols, sizeof *job->groups);
-    job->group_scales = calloc(2 * cols, sizeof *job->group_scales);
-    if (!job->groups || !job->group_scales)
+    double *distinct = job->groups ? calloc(cols, sizeof *distinct) : NULL;
+    if (!distinct)
         return FAIL_MEMORY(why);
-    double *distinct = memcpy(job->group_scales + cols, numbers, cols * sizeof *numbers);
+    memcpy(distinct, numbers, cols * sizeof *numbers);
     qsort(distinct, cols, sizeof *distinct, by_value);
     for (size_t j = 0; j < cols; j++)
         if (j == 0 || distinct[j] != distinct[job->group_count - 1])
@@ -115,10 +114,8 @@ static bool number_groups(lasso_job *job, failure *why) {
         const double *found =
             bsearch(numbers + j, distinct, job->group_count, sizeof *distinct, by_value);
         job->groups[j] = found - distinct;
-        job->group_scales[job->groups[j]]++;
     }
-    for (int64_t g = 0; g < job->group_count; g++)
-        job->group_scales[g] = job->scale_groups ? sqrt(job->group_scales[g]) : 1;
+    free(distinct);
     return true;
 }
 
@@ -146,7 +143,7 @@ static bool solve_lasso(lasso_job *job, failure *why) {
     problem.a = &a;
     problem.b = job->b.values;
     problem.groups = job->groups;
-    problem.group_scales = job->group_scales;
+    problem.scale_groups = job->scale_groups;
     ranksplit_message message;
     if (ranksplit_lasso(&problem, &job->fit.settings, &job->result, &message) != RANKSPLIT_OK)
         return FAIL(why, "cannot fit '%s' to '%s': %s", job->fit.inputs.items[0],
@@ -204,7 +201,6 @@ static exit_status run_lasso(char **arguments, failure *why) {
     const exit_status status = run_job(&job, arguments, why);
     ranksplit_lasso_free(job.result);
     free(job.groups);
-    free(job.group_scales);
     matrix_free(&job.a);
     matrix_free(&job.b);
     matrix_free(&job.group_numbers);
