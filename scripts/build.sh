@@ -5,3 +5,4 @@ cd "$(dirname "$0")/.."
 scripts/packages.sh build
 cmake -S . -B build --log-level=WARNING "$@"
 cmake --build build --parallel "$(nproc)" --target ranksplit_product
+cat build/cuda-summary.txt

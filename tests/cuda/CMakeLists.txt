@@ -9,9 +9,9 @@ endif()
 set(standin ${CMAKE_CURRENT_BINARY_DIR}/standin)
 set(device ${CMAKE_CURRENT_BINARY_DIR}/device)
 
-add_library(cuda_standin SHARED standin/blas.c standin/devices.c standin/memory.c standin/solver.c
-                                standin/streams.c standin/threads.c)
-target_include_directories(cuda_standin SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+file(GLOB standin_sources CONFIGURE_DEPENDS standin/*.c)
+add_library(cuda_standin SHARED ${standin_sources})
+target_include_directories(cuda_standin SYSTEM PRIVATE ${cuda_headers})
 target_link_libraries(cuda_standin PRIVATE PkgConfig::OPENBLAS PkgConfig::LAPACKE)
 set_target_properties(cuda_standin PROPERTIES OUTPUT_NAME cuda SOVERSION 1
                       C_VISIBILITY_PRESET default LIBRARY_OUTPUT_DIRECTORY ${standin})

@@ -1,19 +1,13 @@
 #include "src/backend/cuda/load.h"
 
-#include <dlfcn.h>
-#include <inttypes.h>
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "src/backend/cuda/load_libraries.h"
 #include "src/base/message.h"
 
 #define UNAVAILABLE(...) RS_FAIL(message, RANKSPLIT_ERROR_UNAVAILABLE, __VA_ARGS__)
 
 enum {
-    /* NVIDIA's libraries leave threads and exit handlers behind, so they are never unloaded. */
-    FOR_GOOD = RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE,
     DRIVER_HAS_NO_DEVICE = 100, /* CUDA_ERROR_NO_DEVICE */
     DRIVER_MISMATCH = 803       /* CUDA_ERROR_SYSTEM_DRIVER_MISMATCH */
 };
@@ -25,10 +19,9 @@ typedef struct driver {
 
 static ranksplit_error open_driver(driver *found, ranksplit_message *message) {
     if (RS_CUDA_MAJOR == 0) {
-        return UNAVAILABLE("this build has no CUDA back end, which takes the CUDA toolkit 12 or "
-                           "later at build time");
+        return UNAVAILABLE("this build has no CUDA back end: %s", RS_WHY_NO_CUDA);
     }
-    void *library = dlopen("libcuda.so.1", FOR_GOOD);
+    void *library = dlopen("libcuda.so.1", RS_LOAD_FOR_GOOD);
     if (library == NULL) {
         return UNAVAILABLE("no NVIDIA driver is installed (%s)", dlerror());
     }
@@ -69,48 +62,31 @@ static ranksplit_error start_driver(ranksplit_message *message) {
     }
 }
 
-/* The module lies beside the file that holds this code. dladdr could name that file relative to a
- * working directory that has since changed; the kernel's list of mappings cannot. */
-static bool find_module(char path[PATH_MAX]) {
-    FILE *maps = fopen("/proc/self/maps", "re");
-    if (maps == NULL) {
-        return false;
+/* The module lies beside the file that holds this code. */
+static ranksplit_error find_module(rs_path *file, ranksplit_message *message) {
+    rs_path here;
+    if (!rs_path_of_code((uintptr_t)find_module, &here)) {
+        return UNAVAILABLE("the CUDA module cannot be found without /proc/self/maps");
     }
-    const uintptr_t here = (uintptr_t)find_module;
-    char *line = NULL;
-    size_t room = 0;
-    int length = 0;
-    while (length == 0 && getline(&line, &room, maps) > 0) {
-        char *dash = NULL;
-        const uintmax_t start = strtoumax(line, &dash, 16);
-        const char *file = strchr(line, '/');
-        if (file != NULL && start <= here && here < strtoumax(dash + 1, NULL, 16)) {
-            const int folder_length = (int)(strrchr(file, '/') - file);
-            length = snprintf(path, PATH_MAX, "%.*s/%s", folder_length, file, RS_CUDA_MODULE_FILE);
-        }
+    if (!rs_path_beside(&here, RS_CUDA_MODULE_FILE, file)) {
+        return UNAVAILABLE("the CUDA module is missing: it needs to lie beside libranksplit, where "
+                           "the package ranksplit-cuda puts it (%s)",
+                           file->text);
     }
-    free(line);
-    (void)fclose(maps);
-    return length > 0 && length < PATH_MAX;
+    return RANKSPLIT_OK;
 }
 
 ranksplit_error rs_load_cuda(const rs_cuda_module **module, ranksplit_message *message) {
     RS_TRY(start_driver(message));
-    char path[PATH_MAX];
-    if (!find_module(path)) {
-        return UNAVAILABLE("the CUDA module cannot be found without /proc/self/maps");
-    }
-    void *library = dlopen(path, FOR_GOOD);
-    if (library == NULL) {
-        return UNAVAILABLE("the CUDA module does not load (%s): it needs to lie beside "
-                           "libranksplit, where the package ranksplit-cuda puts it, and needs "
-                           "cuBLAS and cuSOLVER of CUDA %d",
-                           dlerror(), RS_CUDA_MAJOR);
-    }
-    *module = dlsym(library, "ranksplit_cuda_module");
-    (void)dlclose(library);
-    if (*module == NULL || strcmp((*module)->version, RS_VERSION) != 0) {
-        return UNAVAILABLE("%s is not the CUDA module of release %s", path, RS_VERSION);
-    }
-    return RANKSPLIT_OK;
+    rs_path file;
+    RS_TRY(find_module(&file, message));
+    void *handle = NULL;
+    RS_TRY(rs_open_cuda_module(&file, &handle, message));
+    *module = dlsym(handle, "ranksplit_cuda_module");
+    const ranksplit_error error =
+        *module != NULL && strcmp((*module)->version, RS_VERSION) == 0
+            ? rs_check_cuda_libraries(handle, message)
+            : UNAVAILABLE("%s is not the CUDA module of release %s", file.text, RS_VERSION);
+    (void)dlclose(handle);
+    return error;
 }
