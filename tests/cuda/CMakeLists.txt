@@ -4,9 +4,10 @@ if(NOT TARGET ranksplit_cuda)
 endif()
 
 # The library loads the module that lies beside it. So the tests carry the library within them,
-# and lie in two folders: standin/ has a module and a driver that run on the CPU, device/ the real
-# module.
+# and lie in three folders: standin/ has a module and a driver that run on the CPU, ptx/ a module
+# that runs nvcc's code on that driver, and device/ the real module.
 set(standin ${CMAKE_CURRENT_BINARY_DIR}/standin)
+set(ptx ${CMAKE_CURRENT_BINARY_DIR}/ptx)
 set(device ${CMAKE_CURRENT_BINARY_DIR}/device)
 
 file(GLOB standin_sources CONFIGURE_DEPENDS standin/*.c)
@@ -39,15 +40,17 @@ function(add_cuda_test folder topic)
   add_executable(${program} test_${topic}.c ${ARGN})
   target_link_libraries(${program} PRIVATE cuda_test_cases)
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${${folder}})
-  if(folder STREQUAL "standin")
+  set(driver_folder ${device})
+  if(NOT folder STREQUAL "device")
+    set(driver_folder ${standin})
     target_compile_definitions(${program} PRIVATE ON_STANDIN)
     target_link_libraries(${program} PRIVATE cuda_standin)
-    add_dependencies(${program} cuda_standin_module)
+    add_dependencies(${program} cuda_${folder}_module)
   endif()
   add_test(NAME cuda.${folder}.${topic} COMMAND ${program})
   # Else LD_LIBRARY_PATH could put a real driver in the stand-in's place.
   set_tests_properties(cuda.${folder}.${topic} PROPERTIES LABELS cuda SKIP_RETURN_CODE 77
-    ENVIRONMENT_MODIFICATION "LD_LIBRARY_PATH=path_list_prepend:${${folder}}")
+    ENVIRONMENT_MODIFICATION "LD_LIBRARY_PATH=path_list_prepend:${driver_folder}")
 endfunction()
 
 add_cuda_test(standin results)
@@ -60,3 +63,8 @@ file(CREATE_LINK ${PROJECT_BINARY_DIR}/${cuda_module_file} ${device}/${cuda_modu
 
 add_pytest(cuda.standin.program test_loading.py ENVIRONMENT RANKSPLIT_STANDIN=${standin}
            PROPERTIES LABELS cuda)
+
+# Sanitizers cannot see into nvcc's objects, and the translation checks its accesses itself.
+if(RANKSPLIT_TEST_PYTHON AND NOT RANKSPLIT_SANITIZE)
+  include(ptx/ptx.cmake)
+endif()
