@@ -1,4 +1,8 @@
 add_pytest(program.run.bench test_bench.py)
+if(NOT RANKSPLIT_SANITIZE)
+  add_pytest(cuda.search test_search.py ENVIRONMENT RANKSPLIT_CMAKE=${CMAKE_COMMAND}
+             PROPERTIES LABELS cuda)
+endif()
 if(NOT TARGET ranksplit_cuda)
   return()
 endif()
@@ -61,8 +65,22 @@ add_dependencies(test_cuda_device_results ranksplit_cuda)
 file(MAKE_DIRECTORY ${device})
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/${cuda_module_file} ${device}/${cuda_module_file} SYMBOLIC)
 
-add_pytest(cuda.standin.program test_loading.py ENVIRONMENT RANKSPLIT_STANDIN=${standin}
+add_pytest(cuda.standin.program test_loading.py PROPERTIES LABELS cuda)
+
+# The real module, linked as it is for a wheel.
+add_library(cuda_wheel_module MODULE $<TARGET_OBJECTS:ranksplit_cuda_single>
+                                     $<TARGET_OBJECTS:ranksplit_cuda_double>)
+add_dependencies(cuda_wheel_module ranksplit_cuda)
+ranksplit_link_cuda_module(cuda_wheel_module ${cuda_wheel_search_path})
+set_target_properties(cuda_wheel_module PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wheel)
+add_pytest(cuda.standin.libraries test_libraries.py ENVIRONMENT CC=${CMAKE_C_COMPILER}
            PROPERTIES LABELS cuda)
+
+if(NOT RANKSPLIT_SANITIZE)
+  add_pytest(cuda.standin.check_gpu test_check_gpu.py ENVIRONMENT RANKSPLIT_CMAKE=${CMAKE_COMMAND}
+             PROPERTIES LABELS cuda)
+endif()
 
 # Sanitizers cannot see into nvcc's objects, and the translation checks its accesses itself.
 if(RANKSPLIT_TEST_PYTHON AND NOT RANKSPLIT_SANITIZE)

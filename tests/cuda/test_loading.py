@@ -7,11 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import PROGRAM, moving_square, read_report, run
+from harness import moving_square, read_report, run
+from mocks import BUILD, MODULE, STANDIN
 
-BUILD = Path(PROGRAM).parent
-STANDIN = Path(os.environ.get("RANKSPLIT_STANDIN", BUILD / "tests" / "cuda" / "standin"))
-MODULE = "ranksplit-cuda.so"
 SOLVE = ("decompose", "in.npy", "-o", "out", "--force", "--write=none")
 
 

@@ -1,8 +1,6 @@
 #include "src/backend/cuda/load_libraries.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "src/backend/cuda/bindings.h"
 #include "src/base/message.h"
@@ -66,7 +64,7 @@ static const char *how_to_install(const rs_path *module) {
 ranksplit_error rs_open_cuda_module(const rs_path *file, void **handle,
                                     ranksplit_message *message) {
     rs_path earlier;
-    const bool has_cublas = is_loaded(CUBLAS_LT_FILE, "cublasLtGetProperty", &earlier);
+    const bool has_cublas = is_loaded(CUBLAS_LT_FILE, "cublasLtCreate", &earlier);
     if (has_cublas) {
         complete_the_set(&earlier);
     }
@@ -108,37 +106,19 @@ static ranksplit_error check_bindings(void *handle, ranksplit_message *message) 
     return RANKSPLIT_OK;
 }
 
-typedef struct release {
-    int (*get_property)(int part, int *value);
-    int parts[3]; /* major, minor, patch: the values of NVIDIA's libraryPropertyType */
-} release;
-
-static bool ask_release(void *handle, const char *getter, release *found) {
-    *(void **)&found->get_property = dlsym(handle, getter);
-    bool known = found->get_property != NULL;
-    for (int part = 0; known && part < 3; part++) {
-        known = found->get_property(part, &found->parts[part]) == 0;
-    }
-    return known;
-}
-
-/* The two halves of cuBLAS share private structures, which change from release to release. */
+/* The two halves of cuBLAS call each other's private functions, which change from release to
+ * release. Only their folders tell them apart: asked for its version, one gives the other's. */
 static ranksplit_error check_halves_of_cublas(void *handle, ranksplit_message *message) {
-    release front = {0};
-    release back = {0};
-    if (!ask_release(handle, "cublasGetProperty", &front) ||
-        !ask_release(handle, "cublasLtGetProperty", &back) ||
-        memcmp(front.parts, back.parts, sizeof front.parts) == 0) {
-        return RANKSPLIT_OK;
+    rs_path front;
+    rs_path back;
+    if (rs_path_of_code((uintptr_t)dlsym(handle, "cublasLtCreate"), &back) &&
+        rs_path_of_code((uintptr_t)dlsym(handle, "cublasCreate_v2"), &front) &&
+        !rs_in_one_folder(&front, &back)) {
+        return UNAVAILABLE("cuBLAS and cuBLASLt come from two installations, so remove one or take "
+                           "it out of LD_LIBRARY_PATH (%s and %s)",
+                           front.text, back.text);
     }
-    rs_path front_file;
-    rs_path back_file;
-    (void)rs_path_of_code((uintptr_t)front.get_property, &front_file);
-    (void)rs_path_of_code((uintptr_t)back.get_property, &back_file);
-    return UNAVAILABLE("cuBLAS %d.%d.%d does not fit cuBLASLt %d.%d.%d, so remove one installation "
-                       "or take it out of LD_LIBRARY_PATH (%s and %s)",
-                       front.parts[0], front.parts[1], front.parts[2], back.parts[0], back.parts[1],
-                       back.parts[2], front_file.text, back_file.text);
+    return RANKSPLIT_OK;
 }
 
 ranksplit_error rs_check_cuda_libraries(void *handle, ranksplit_message *message) {

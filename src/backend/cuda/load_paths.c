@@ -30,9 +30,16 @@ bool rs_path_of_code(uintptr_t address, rs_path *path) {
     return path->text[0] != '\0';
 }
 
+static int folder_length(const rs_path *file) {
+    return (int)(strrchr(file->text, '/') - file->text);
+}
+
 bool rs_path_beside(const rs_path *file, const char *name, rs_path *path) {
-    const int folder_length = (int)(strrchr(file->text, '/') - file->text);
     const int length =
-        snprintf(path->text, sizeof path->text, "%.*s/%s", folder_length, file->text, name);
+        snprintf(path->text, sizeof path->text, "%.*s/%s", folder_length(file), file->text, name);
     return length < (int)sizeof path->text && access(path->text, F_OK) == 0;
+}
+
+bool rs_in_one_folder(const rs_path *a, const rs_path *b) {
+    return folder_length(a) == folder_length(b) && memcmp(a->text, b->text, folder_length(a)) == 0;
 }

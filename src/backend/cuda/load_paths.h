@@ -16,4 +16,6 @@ bool rs_path_of_code(uintptr_t address, rs_path *path);
 /* `name`, taken from the folder that holds `file`. Fails if there is no such file. */
 bool rs_path_beside(const rs_path *file, const char *name, rs_path *path);
 
+bool rs_in_one_folder(const rs_path *a, const rs_path *b);
+
 #endif

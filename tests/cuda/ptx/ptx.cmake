@@ -10,6 +10,8 @@ target_link_libraries(cuda_ptx_runtime PUBLIC cuda_standin m)
 
 # Links a target to the objects of the CUDA targets that follow, and to their translation.
 function(add_translated_kernels target)
+  set(folders "")
+  set(objects "")
   foreach(kernels IN LISTS ARGN)
     # The PTX is kept from the very compilation that makes the objects.
     set(folder ${ptx}/kept/${kernels})
