@@ -60,11 +60,14 @@ endfunction()
 add_cuda_test(standin results)
 add_cuda_test(standin failures)
 add_cuda_test(standin resources ${PROJECT_SOURCE_DIR}/src/backend/cuda/plan.c)
+add_cuda_test(standin choice)
+add_cuda_test(standin opening ${PROJECT_SOURCE_DIR}/tests/stream/hall.c)
 add_cuda_test(device results)
 add_dependencies(test_cuda_device_results ranksplit_cuda)
 file(MAKE_DIRECTORY ${device})
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/${cuda_module_file} ${device}/${cuda_module_file} SYMBOLIC)
 
+add_pytest(cuda.standin.runs test_runs.py PROPERTIES LABELS cuda)
 add_pytest(cuda.standin.program test_loading.py PROPERTIES LABELS cuda)
 
 # The real module, linked as it is for a wheel.
