@@ -73,7 +73,7 @@ def test_a_missing_library_is_named_with_the_way_out(in_a_wheel):
         Path("site/ranksplit/__init__.py").unlink()
     verdict, _ = load()
     assert absent.name in verdict and f"cuSOLVER of CUDA {MAJOR}" in verdict
-    assert ("pip install" if in_a_wheel else "add it to LD_LIBRARY_PATH") in verdict
+    assert ("pip install" in verdict) == in_a_wheel and "LD_LIBRARY_PATH" in verdict
     assert ("pip install 'ranksplit[cuda]'" in verdict) == (in_a_wheel and MAJOR == 13)
 
 

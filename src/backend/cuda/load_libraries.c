@@ -1,6 +1,6 @@
 #include "src/backend/cuda/load_libraries.h"
 
-#include <stdlib.h>
+#include <stddef.h>
 
 #include "src/backend/cuda/bindings.h"
 #include "src/base/message.h"
@@ -53,11 +53,16 @@ static void complete_the_set(const rs_path *cublas_lt) {
 static const char *how_to_install(const rs_path *module) {
     rs_path package;
     if (!rs_path_beside(module, "__init__.py", &package)) {
-        return "install them, and if they lie in an unusual folder add it to LD_LIBRARY_PATH";
+        return "install them";
     }
-    return RS_CUDA_MAJOR == MAJOR_OF_THE_EXTRA ? "run pip install 'ranksplit[cuda]'"
-           : RS_CUDA_MAJOR == 12               ? "run pip install nvidia-cusolver-cu12"
-                                 : "run pip install 'cuda-toolkit[cublas,cusolver]==" MAJOR ".*'";
+    switch (RS_CUDA_MAJOR) {
+    case 12:
+        return "run pip install nvidia-cusolver-cu12";
+    case MAJOR_OF_THE_EXTRA:
+        return "run pip install 'ranksplit[cuda]'";
+    default:
+        return "run pip install 'cuda-toolkit[cublas,cusolver]==" MAJOR ".*'";
+    }
 }
 
 /* The messages put the way out before the paths, which may be cut short. */
@@ -80,14 +85,9 @@ ranksplit_error rs_open_cuda_module(const rs_path *file, void **handle,
                            "another release (%s; this process has %s)",
                            RS_CUDA_MAJOR, how_to_install(file), cause, earlier.text);
     }
-    const char *folders = getenv("LD_LIBRARY_PATH");
     return UNAVAILABLE("the CUDA module does not load. It needs cuBLAS and cuSOLVER of CUDA %d, so "
-                       "%s%s (%s)",
-                       RS_CUDA_MAJOR, how_to_install(file),
-                       folders != NULL && folders[0] != '\0'
-                           ? "; if they are there, take any other release out of LD_LIBRARY_PATH"
-                           : "",
-                       cause);
+                       "%s; if they are there, put their folder first in LD_LIBRARY_PATH (%s)",
+                       RS_CUDA_MAJOR, how_to_install(file), cause);
 }
 
 /* NVIDIA's shared libraries put their major version on every symbol, so two of them can live side

@@ -100,6 +100,7 @@ void __cudaRegisterFunction(object *owner, const void *host_function, const char
 DOES_NOTHING(__cudaRegisterFatBinaryEnd)
 DOES_NOTHING(__cudaUnregisterFatBinary)
 DOES_NOTHING(__cudaRegisterVar)
+DOES_NOTHING(__cudaInitModule) /* only managed variables would call it */
 
 /* Every object refers to these, for launches with <<< >>>. */
 #define IS_NOT_CALLED(function)                                                                    \
