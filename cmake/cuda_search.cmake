@@ -211,7 +211,8 @@ function(ranksplit_find_cuda)
   endif()
   set(remedy "the CUDA toolkit, or run pip install 'cuda-toolkit[nvcc,cccl,cublas,cusolver]==13.*'")
   set(cuda_major 0 PARENT_SCOPE)
-  set(cuda_obstacle "${obstacle}, so install ${remedy}, and build again" PARENT_SCOPE)
-  set(cuda_summary "The CUDA back end is left out:${reasons}\nTo get it, install ${remedy}."
-      PARENT_SCOPE)
+  set(cuda_obstacle "${obstacle}, so install ${remedy}, and build again (see docs/gpu-build.md)" PARENT_SCOPE)
+  string(JOIN "\n" summary "The CUDA back end is left out:${reasons}" "To get it, install ${remedy}."
+         "If this Python has PyTorch, see docs/gpu-build.md first.")
+  set(cuda_summary "${summary}" PARENT_SCOPE)
 endfunction()
