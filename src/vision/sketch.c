@@ -10,7 +10,9 @@
 #include "src/vision/canvas.h"
 
 enum {
-    MOST_ROWS = 1 << 14 /* a light on a thousandth of the frame still has 16 of them */
+    /* A light on a thousandth of the frame still has 16 of them. Up to this size, the solver gives
+     * the same bits on any number of threads. */
+    MOST_ROWS = 1 << 14
 };
 
 /* One row at a scattered place in each equal part of the entries inside the region. */
@@ -81,8 +83,6 @@ ranksplit_error rs_solve_sketch(rs_sketch *sketch, const rs_lesson *lesson, cons
     const ranksplit_matrix matrix = rs_public_matrix(&sketch->matrix);
     ranksplit_settings settings = lesson->solver;
     settings.start = NULL;
-    /* The solver's last bits depend on its threads, and the scene must not. A sketch is small. */
-    settings.threads = 1;
     if (settings.sparse_weight == 0) {
         settings.sparse_weight = leniency / sqrt((double)rs_max(matrix.rows, matrix.cols));
     }

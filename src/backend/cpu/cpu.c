@@ -1,5 +1,6 @@
 /* The cpu back end: memory and threads around the tile kernels. Each worker takes a fixed range
- * of tiles, and their sums are added in order, so the same thread count gives the same bits. */
+ * of tiles, and their sums are added in order, so the same thread count gives the same bits. A
+ * slim matrix has the same workers for any thread count, and the threads take turns at them. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +14,9 @@
 
 enum {
     ENTRIES_PER_WORKER = 1 << 14, /* fewer do not repay waking a thread */
+    SLIM_ROWS = 1 << 14, /* a scene is learnt from such a matrix, and must not depend on threads */
+    SLIM_COLS = 64,
+    SLIM_WORKERS = 8,
     GATHERED_COLS = 32,
     LEAST_MEASURED_TILES = 200, /* enough to steer by */
     MOST_MEASURE_EVERY = 16
@@ -38,13 +42,15 @@ typedef struct cpu {
     rs_short_operands short_operands;
 
     int64_t workers;
+    int64_t threads; /* at most as many */
     rs_tile_work *work;
     int64_t *product_room; /* entries in each worker's partial and products */
     rs_effort effort;
 } cpu;
 
 static int64_t count_workers(const rs_problem *problem, int64_t tiles) {
-    return rs_min(rs_min(problem->threads, tiles),
+    const bool is_slim = problem->matrix.rows <= SLIM_ROWS && problem->matrix.cols <= SLIM_COLS;
+    return rs_min(rs_min(is_slim ? SLIM_WORKERS : problem->threads, tiles),
                   rs_divide_up(problem->matrix.rows * problem->matrix.cols, ENTRIES_PER_WORKER));
 }
 
@@ -93,9 +99,10 @@ static ranksplit_error create(const rs_problem *problem, ranksplit_message *mess
     c->shorts = rs_short_kernels_for(problem);
     c->real_size = rs_real_size(problem);
     c->tiles = rs_divide_up(matrix->rows, c->kernels->tile_rows);
-    c->subspace = rs_subspace_start(problem, &rs_host_dense, &c->workers);
+    c->subspace = rs_subspace_start(problem, &rs_host_dense, &c->threads);
     c->panels = rs_divide_up(matrix->cols, RS_PANEL_COLS);
     c->workers = count_workers(problem, c->tiles);
+    c->threads = rs_min(c->workers, problem->threads);
     c->state =
         rs_allocate(c->tiles, matrix->cols * rs_state_planes(&problem->objective), RS_TILE_BYTES);
     c->sketch = rs_allocate_zeros(c->panels, 1, sizeof(void *));
@@ -219,7 +226,7 @@ typedef struct pass {
 static void gather_products(const cpu *c, const pass *p) {
     const int64_t height = c->kernels->tile_rows;
     const int64_t span = p->before + p->count;
-#pragma omp parallel for num_threads((int)p->workers) schedule(static, 1)
+#pragma omp parallel for num_threads((int)rs_min(p->workers, c->threads)) schedule(static, 1)
     for (int64_t first = 0; first < span; first += GATHERED_COLS) {
         for (int64_t f = rs_max(first - p->before, 0); f < p->count; f++) {
             const int64_t place = f / height * height * span + f % height;
@@ -240,7 +247,7 @@ static ranksplit_error run_pass(cpu *c, const rs_step *step, const pass *p, rs_s
     RS_TRY(reserve_products(c, p->workers,
                             rs_round_up(p->count, c->kernels->tile_rows) * (p->before + p->count)));
     const rs_tile_job job = make_job(c, step, c->subspace.mixing, c->problem->matrix.cols);
-#pragma omp parallel for num_threads((int)p->workers) schedule(static, 1)
+#pragma omp parallel for num_threads((int)rs_min(p->workers, c->threads)) schedule(static, 1)
     for (int64_t w = 0; w < p->workers; w++) {
         p->kernel(&job, c->tiles * w / p->workers, c->tiles * (w + 1) / p->workers, &c->work[w]);
     }
@@ -322,7 +329,7 @@ static ranksplit_error finish(void *state, rs_factors *factors, rs_effort *effor
         return RANKSPLIT_ERROR_MEMORY;
     }
     const rs_tile_job job = make_job(c, NULL, s->rotation, s->rank);
-#pragma omp parallel for num_threads((int)c->workers) schedule(static, 1)
+#pragma omp parallel for num_threads((int)c->threads) schedule(static, 1)
     for (int64_t w = 0; w < c->workers; w++) {
         c->kernels->expand(&job, c->tiles * w / c->workers, c->tiles * (w + 1) / c->workers,
                            &c->work[w], s->rank, factors->left);
