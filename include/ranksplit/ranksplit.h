@@ -72,7 +72,9 @@ typedef enum ranksplit_backend {
 } ranksplit_backend;
 
 typedef enum ranksplit_precision {
-    RANKSPLIT_PRECISION_AUTO = 0, /* single for uint8 data with tol >= 1e-5, else double */
+    /* Single for uint8 data with tol >= 1e-5, and for uint16 data with tol >= 1e-4 unless it
+     * varies too little beside its size for floats; else double. */
+    RANKSPLIT_PRECISION_AUTO = 0,
     RANKSPLIT_PRECISION_SINGLE = 1,
     RANKSPLIT_PRECISION_DOUBLE = 2
 } ranksplit_precision;

@@ -104,7 +104,8 @@ def decompose(
     backend, device, device_memory_limit
         "auto", "cpu", "reference" or "cuda"; which GPU; and how much of its memory to take.
     precision
-        "single" or "double"; "auto" is single for 8-bit frames with tol >= 1e-5.
+        "single" or "double"; "auto" is single for 8-bit frames with tol >= 1e-5, and for
+        most 16-bit frames with tol >= 1e-4.
     threads, instruction_set
         Default: all usable cores, and the widest set that the processor has.
     memory_limit

@@ -17,7 +17,7 @@ from ._objects import Tracker
 from ._outliers import list_outliers
 from ._pipeline import FINDINGS, PARTS, Pipeline
 from ._report import CAMERA_KEYS, report_of
-from ._samples import TYPES, Samples
+from ._samples import Samples
 from ._summary import Lines, Summarised, counted, ending_of, summary_of
 
 
@@ -294,8 +294,7 @@ class Result(Summarised):
 
     def _compute(self, name: str, wanted: range) -> NDArray[Any]:
         if not wanted:
-            kind = TYPES[2 if self.precision == "single" else 3]
-            return np.empty((0, *self._pipeline.sample_shape), kind)
+            return self._compute(name, self._all[:1])[:0]  # for the library's shape and type
         if self.refit:
             self._checksums.require_unchanged(wanted)
         elif name not in PARTS or self.solved != "all":  # a model is learnt from other frames too

@@ -5,10 +5,6 @@
 
 #include "src/base/structs.h"
 
-enum {
-    MOST_THREADS = 4096
-};
-
 static const ranksplit_settings defaults = {.struct_size = sizeof(ranksplit_settings),
                                             .noise = RANKSPLIT_ESTIMATE_NOISE,
                                             .dual_step = 1,
@@ -43,8 +39,7 @@ ranksplit_error rs_take_settings(const ranksplit_settings *given, ranksplit_sett
                s->dual_step);
     RS_REQUIRE(s->tol > 0 && s->tol < 1, "tol is %g; it must lie between 0 and 1", s->tol);
     RS_REQUIRE(s->max_iter >= 1, "max_iter is %lld; it must be 1 or more", (long long)s->max_iter);
-    RS_REQUIRE(s->threads >= 0 && s->threads <= MOST_THREADS, "threads is %d; the range is 0 to %d",
-               s->threads, MOST_THREADS);
+    RS_TRY(rs_check_threads(s->threads, message));
     RS_REQUIRE(s->device >= -1, "device is %d; it is counted from 0", s->device);
     RS_REQUIRE((unsigned)s->scheme <= RANKSPLIT_SCHEME_PROXIMAL, "scheme %d is unknown", s->scheme);
     RS_REQUIRE((unsigned)s->backend <= RANKSPLIT_BACKEND_CUDA, "backend %d is unknown", s->backend);

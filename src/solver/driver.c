@@ -10,6 +10,7 @@
 #include "src/solver/baseline.h"
 #include "src/solver/gap.h"
 #include "src/solver/penalty.h"
+#include "src/solver/precision.h"
 
 static const double over_relaxation = 1.6;
 static const double most_relaxation = 1.9; /* the grouped scheme converges below 2 */
@@ -189,16 +190,27 @@ static ranksplit_error hand_over(const run *r, ranksplit_result *result) {
     return RANKSPLIT_OK;
 }
 
+static rs_penalty first_penalty(const run *r, double mean_misfit) {
+    rs_penalty penalty = rs_penalty_start(r->problem, mean_misfit);
+    if (r->settings->penalty > 0) {
+        penalty.value = r->settings->penalty / r->problem->objective.scale;
+    }
+    return penalty;
+}
+
 static ranksplit_error prepare(run *r, const double *guess, double *baseline,
-                               ranksplit_message *message) {
-    const rs_problem *problem = r->problem;
+                               ranksplit_result *result, ranksplit_message *message) {
+    rs_problem *problem = &result->problem;
     const ranksplit_settings *settings = r->settings;
     double mean_misfit = 0;
     RS_TRY(rs_find_baseline(problem, guess, baseline, &mean_misfit));
-    r->penalty = rs_penalty_start(problem, mean_misfit);
-    if (settings->penalty > 0) {
-        r->penalty.value = settings->penalty / problem->objective.scale;
+    if (rs_single_is_provisional(settings, problem->matrix.type) &&
+        !rs_single_suffices(problem, first_penalty(r, mean_misfit).value)) {
+        problem->single = false;
+        result->info.precision = RANKSPLIT_PRECISION_DOUBLE;
+        RS_TRY(rs_check_footprint(problem, r->backend->footprint(problem, 1), message));
     }
+    r->penalty = first_penalty(r, mean_misfit);
     r->step.penalty = r->penalty.value;
     r->step.first_gain = rs_first_gain(problem, mean_misfit);
     r->step.dual_step = problem->objective.grouped
@@ -223,7 +235,7 @@ ranksplit_error rs_run_admm(const rs_backend *backend, const ranksplit_settings 
     const double *guess = guessable ? settings->start : NULL;
     run r = {.backend = backend, .problem = problem, .settings = settings};
     ranksplit_error error =
-        baseline != NULL ? prepare(&r, guess, baseline, message) : RANKSPLIT_ERROR_MEMORY;
+        baseline != NULL ? prepare(&r, guess, baseline, result, message) : RANKSPLIT_ERROR_MEMORY;
     if (error == RANKSPLIT_OK) {
         const double prepared = omp_get_wtime();
         error = iterate(&r, start, &result->info.status);

@@ -6,6 +6,7 @@
 #include "src/solver/arguments.h"
 #include "src/solver/choose.h"
 #include "src/solver/noise.h"
+#include "src/solver/precision.h"
 
 ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
                                       const ranksplit_settings *settings, int64_t rank,
@@ -17,8 +18,9 @@ ranksplit_error ranksplit_memory_need(const ranksplit_matrix *shape,
     if (bytes == NULL || rank < 0) {
         return RANKSPLIT_ERROR_ARGUMENT;
     }
-    const rs_problem problem = rs_outline_problem(
+    rs_problem problem = rs_outline_problem(
         view.rows < view.cols && checked.team == NULL ? rs_transposed(view) : view, &checked);
+    problem.single &= !rs_single_is_provisional(&checked, view.type);
     const int64_t cols = problem.matrix.cols;
     const int64_t typical_rank = rs_max(32, cols / 4);
     const rs_backend *plain = rs_plain_backend(&checked);

@@ -47,6 +47,18 @@ static void tally_bytes(const rs_view *matrix, int64_t offset, int64_t count, ta
     *t = (tally){fmax(t->largest, largest), t->squares + squares, t->missing + missing};
 }
 
+/* And for 16-bit data with nothing missing. */
+static void tally_words(const rs_view *matrix, int64_t offset, int64_t count, tally *t) {
+    const uint16_t *run = (const uint16_t *)matrix->data + offset;
+    uint16_t largest = 0;
+    uint64_t squares = 0;
+    for (int64_t i = 0; i < count; i++) {
+        largest = run[i] > largest ? run[i] : largest;
+        squares += (uint64_t)((uint32_t)run[i] * run[i]);
+    }
+    *t = (tally){fmax(t->largest, largest), t->squares + (double)squares, t->missing};
+}
+
 static tally tally_matrix(rs_view matrix, double scale, int threads) {
     if (matrix.row_step != 1) {
         matrix = rs_transposed(matrix);
@@ -63,6 +75,8 @@ static tally tally_matrix(rs_view matrix, double scale, int threads) {
             const int64_t count = rs_min(RUN, matrix.rows - row);
             if (matrix.type == RANKSPLIT_UINT8) {
                 tally_bytes(&matrix, col * matrix.col_step + row, count, &own);
+            } else if (matrix.type == RANKSPLIT_UINT16 && matrix.missing == NULL) {
+                tally_words(&matrix, col * matrix.col_step + row, count, &own);
             } else {
                 double run[RUN];
                 rs_view_read(&matrix, row, col, count, run);

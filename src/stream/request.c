@@ -6,6 +6,7 @@
 #include "src/base/structs.h"
 #include "src/model/worker.h"
 #include "src/solver/arguments.h"
+#include "src/solver/precision.h"
 #include "src/stream/words.h"
 
 enum {
@@ -51,6 +52,14 @@ static bool states_problem(const ranksplit_settings *solver) {
            solver->tol != RANKSPLIT_UNSTATED || solver->max_iter != RANKSPLIT_UNSTATED;
 }
 
+/* Whether the caller has asked for the optimum of a convex problem, and not just for an answer. */
+static bool asks_for_optimum(const rs_request *request) {
+    const ranksplit_stream_settings *s = &request->given;
+    return states_problem(&request->solver) || s->solve == RANKSPLIT_SOLVE_ALL ||
+           s->keeper != NULL || (!request->is_frames && request->solver.nonneg > 0) || !s->refine ||
+           s->window > 0;
+}
+
 /* Whoever states a problem, or asks for what only its solve has, gets its optimum on all the data.
  * Everybody else wants a clean scene, which keyframes give better and sooner. */
 static ranksplit_solve choose_solve(const rs_request *request) {
@@ -64,20 +73,11 @@ static ranksplit_solve choose_solve(const rs_request *request) {
     if (request->is_frames && s->rank > 0) {
         return RANKSPLIT_SOLVE_KEYFRAMES;
     }
-    const bool wants_optimum = !request->is_frames || states_problem(&request->solver) ||
-                               request->solver.certify_every_iteration || !s->refine ||
-                               s->window > 0 || rs_has_keeper(request) ||
+    const bool wants_optimum = !request->is_frames || asks_for_optimum(request) ||
+                               request->solver.certify_every_iteration ||
                                (s->outputs & ~RANKSPLIT_WANT_SAMPLES) == 0 ||
                                (s->outputs & RS_WANT_PARTS) != 0;
     return wants_optimum ? RANKSPLIT_SOLVE_ALL : RANKSPLIT_SOLVE_KEYFRAMES;
-}
-
-/* Whether the caller has asked for the optimum of a convex problem, and not just for an answer. */
-static bool asks_for_optimum(const rs_request *request) {
-    const ranksplit_stream_settings *s = &request->given;
-    return states_problem(&request->solver) || s->solve == RANKSPLIT_SOLVE_ALL ||
-           s->keeper != NULL || (!request->is_frames && request->solver.nonneg > 0) || !s->refine ||
-           s->window > 0;
 }
 
 static ranksplit_error check_rank_and_period(const rs_request *request,
@@ -104,7 +104,7 @@ static ranksplit_error fill_in_solver(rs_request *request, ranksplit_message *me
     s.max_iter = s.max_iter != RANKSPLIT_UNSTATED ? s.max_iter : usual.max_iter;
     s.dual_step = s.dual_step != RANKSPLIT_UNSTATED ? s.dual_step : usual.dual_step;
     s.scheme = (int)s.scheme != RANKSPLIT_UNSTATED ? s.scheme : usual.scheme;
-    /* The solver would take single precision for any bytes, but a table's are counts. */
+    /* The solver would take single precision for any integers, but a table's are counts. */
     if (s.precision == RANKSPLIT_PRECISION_AUTO && !is_frames) {
         s.precision = RANKSPLIT_PRECISION_DOUBLE;
     }
@@ -259,7 +259,10 @@ ranksplit_type rs_part_type(const rs_request *request, const ranksplit_info *sol
                                ? solved->precision == RANKSPLIT_PRECISION_SINGLE
                                : request->given.type == RANKSPLIT_UINT8 &&
                                      request->solver.precision != RANKSPLIT_PRECISION_DOUBLE;
-    return is_single && !request->given.double_parts ? RANKSPLIT_FLOAT : RANKSPLIT_DOUBLE;
+    /* The windows of one run may differ in their precision, but not in the type of their parts. */
+    const bool may_differ = rs_single_is_provisional(&request->solver, request->given.type);
+    return is_single && !may_differ && !request->given.double_parts ? RANKSPLIT_FLOAT
+                                                                    : RANKSPLIT_DOUBLE;
 }
 
 ranksplit_type rs_background_type(const rs_request *request) {

@@ -16,6 +16,12 @@ target_link_libraries(test_library_allocation PRIVATE library_fixtures ${CMAKE_D
 target_link_options(test_library_allocation PRIVATE LINKER:--wrap=posix_memalign,--wrap=free)
 add_test(NAME library.allocation COMMAND test_library_allocation)
 
+add_executable(test_library_shorts test_shorts.c ${ranksplit_objects})
+target_link_libraries(test_library_shorts PRIVATE library_fixtures)
+target_link_options(test_library_shorts PRIVATE
+  LINKER:--wrap=rs_short_kernels_for,--wrap=rs_round_operands)
+add_test(NAME library.shorts COMMAND test_library_shorts)
+
 add_executable(example_decompose ${PROJECT_SOURCE_DIR}/examples/decompose.c)
 target_link_libraries(example_decompose PRIVATE ranksplit m)
 add_test(NAME library.example COMMAND example_decompose)

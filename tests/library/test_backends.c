@@ -95,7 +95,7 @@ TEST(a_tracked_subspace_reaches_the_optimum_of_the_reference) {
 
 /* Tall enough for updates to measure only a sample of tiles. */
 TEST(the_same_threads_give_the_same_bits) {
-    const grid m = plant((recipe){13001, 12, 2, 0.05, 1e-3, 1e-5}, NULL);
+    const grid m = plant((recipe){26001, 12, 2, 0.05, 1e-3, 1e-5}, NULL);
     ranksplit_settings settings = default_settings();
     settings.tol = 1e-3;
     for (settings.threads = 1; settings.threads <= 3; settings.threads++) {
@@ -111,12 +111,73 @@ TEST(the_same_threads_give_the_same_bits) {
     free(m.at);
 }
 
+TEST(a_slim_matrix_gives_the_same_bits_on_any_threads) {
+    const grid m = plant((recipe){3000, 64, 20, 0.05, 1e-3, 1e-5}, NULL);
+    ranksplit_settings settings = default_settings();
+    settings.tol = 1e-3;
+    settings.precision = RANKSPLIT_PRECISION_SINGLE;
+    settings.threads = 1;
+    ranksplit_result *alone = solve(m, settings);
+    const grid l = read_part(alone, RANKSPLIT_LOW_RANK);
+    for (settings.threads = 2; settings.threads <= 11; settings.threads += 3) {
+        ranksplit_result *shared = solve(m, settings);
+        assert_near(low_rank_error(shared, l), 0, 0);
+        ranksplit_result_free(shared);
+    }
+    ranksplit_result_free(alone);
+    free(l.at);
+    free(m.at);
+}
+
+/* A scene with objects, at some multiple of 8-bit contrast and noise, above an offset. */
+static void compare_with_double(double gain, double offset,
+                                ranksplit_precision expected_precision) {
+    const grid m = plant((recipe){2000, 60, 3, 0.05, 100, 2, .offset = 130}, NULL);
+    uint16_t *levels = malloc(grid_size(m) * sizeof *levels);
+    assert_non_null(levels);
+    for (int i = 0; i < grid_size(m); i++) {
+        const int frame = i / m.rows;
+        levels[i] = (uint16_t)lrint(offset + gain * (m.at[i] + 15 * sin(i % m.rows) * cos(frame)));
+    }
+    ranksplit_matrix matrix = as_matrix(m);
+    matrix.data = levels;
+    matrix.type = RANKSPLIT_UINT16;
+    ranksplit_settings settings = default_settings();
+    settings.tol = 1e-4;
+    ranksplit_result *chosen = solve_matrix(matrix, settings);
+    settings.tol = 1e-7;
+    ranksplit_result *fine = solve_matrix(matrix, settings);
+    const ranksplit_info *found = ranksplit_result_info(chosen);
+    const ranksplit_info *expected = ranksplit_result_info(fine);
+    assert_int_equal(found->precision, expected_precision);
+    assert_int_equal(expected->precision, RANKSPLIT_PRECISION_DOUBLE);
+    assert_int_equal(found->status, RANKSPLIT_CONVERGED);
+    assert_int_equal(expected->status, RANKSPLIT_CONVERGED);
+    assert_near(found->objective / expected->objective, 1, 1e-4);
+    const grid l = read_part(fine, RANKSPLIT_LOW_RANK);
+    const double error_in_levels = low_rank_error(chosen, l) * (offset + 130 * gain);
+    assert_near(error_in_levels, 0, 0.2 * gain); /* a tenth of the noise */
+    ranksplit_result_free(chosen);
+    ranksplit_result_free(fine);
+    free(l.at);
+    free(levels);
+    free(m.at);
+}
+
+TEST(sixteen_bits_take_single_precision_unless_they_are_too_faint) {
+    compare_with_double(250, 0, RANKSPLIT_PRECISION_SINGLE);
+    compare_with_double(1, 1000, RANKSPLIT_PRECISION_SINGLE);
+    compare_with_double(0.15, 60000, RANKSPLIT_PRECISION_DOUBLE);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(iterates_agree_on_every_instruction_set),
         cmocka_unit_test(iterates_agree_past_one_block_of_columns),
         cmocka_unit_test(a_tracked_subspace_reaches_the_optimum_of_the_reference),
         cmocka_unit_test(the_same_threads_give_the_same_bits),
+        cmocka_unit_test(a_slim_matrix_gives_the_same_bits_on_any_threads),
+        cmocka_unit_test(sixteen_bits_take_single_precision_unless_they_are_too_faint),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -78,7 +78,9 @@ static const option options[] = {
     {"--device-memory-limit", "SIZE", &byte_size_value, FIELD(settings.device_memory_limit),
      "of the GPU; what does not fit streams through it", .default_text = "what is free"},
     {"--precision", "NAME", &choice_value, FIELD(settings.precision), "of the solve",
-     "auto: single for 8-bit frames with --tol 1e-5 or more, else double",
+     "auto: single for 8-bit frames with --tol 1e-5 or more and most 16-bit ones with 1e-4 or "
+     "more, "
+     "else double",
      .choices = precision_choices},
     {"--threads", "N", &thread_count_value, FIELD(settings.threads), "threads to use",
      .default_text = "all usable cores"},
