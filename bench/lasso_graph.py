@@ -1,8 +1,6 @@
 """Times `lasso` beside scikit-learn and SCS, and `graph` beside gglasso, at equal accuracy.
 
-    python3 -m venv .venv && .venv/bin/pip install scikit-learn scs gglasso
-    export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
-    .venv/bin/python bench/lasso_graph.py build/ranksplit lasso      # or graph
+    bench/run fits
 
 Accuracy is the objective's relative distance from a proven lower bound. Each solver runs with the
 loosest of its tolerances that reaches it. ranksplit is also timed to prove it, which takes longer.

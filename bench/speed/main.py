@@ -1,15 +1,18 @@
 """Times ranksplit beside its peers, and against the machine's limits. Prints Markdown."""
 
 import argparse
+import os
 import shutil
+import subprocess
+import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import machine
 import plot
-from runners import HERE, Run, judge_ranksplit, run_on_ranks, run_peer, run_ranksplit
-from workloads import VTEST, clip, planted
+from runners import HERE, PROGRAM, Run, judge_ranksplit, run_on_ranks, run_peer, run_ranksplit
+from workloads import VTEST, clip, in_sixteen_bits, planted
 
 EXACT = "--noise 0 --no-nonneg"
 
@@ -23,14 +26,15 @@ class Bench:
         """The first run is ranksplit's."""
         self.comparisons[work] = runs
         print(f"\n**{work}**\n")
-        print("| tool | problem | seconds | times ours | objective | rank | error | peak MiB |")
-        print("|---|---|---|---|---|---|---|---|")
+        print("| tool | problem | seconds | times ours | objective | rank | error | ghosts | MiB |")
+        print("|---" * 9 + "|")
         for run in runs:
             error = "" if run.error is None else f"{run.error:.1e}"
+            ghosts = "" if run.ghost_share is None else f"{run.ghost_share:.4%}"
             print(
                 f"| {run.tool} | {run.problem} | {run.seconds:.2f} "
                 f"| {run.seconds / runs[0].seconds:.1f} | {run.objective:.1f} | {run.rank} "
-                f"| {error} | {run.peak / 2**20:.0f} |"
+                f"| {error} | {ghosts} | {run.peak / 2**20:.0f} |"
             )
 
 
@@ -41,6 +45,7 @@ def bytes_an_entry(run: Run) -> str:
 def video(bench: Bench) -> None:
     path = clip(bench.folder, 384, 288, 400)
     ours = run_ranksplit(path, repeats=5)
+    ours.ghost_share = judge_ranksplit(path, "")["ghost_share"]
     pyrpca = run_peer("pyrpca", path)
     bench.compare("vtest 384x288x400, defaults", [ours, pyrpca, run_peer("rpca", path, rank=2)])
     weak = run_ranksplit(path, OPENBLAS_CORETYPE="Prescott")
@@ -55,6 +60,30 @@ def video(bench: Bench) -> None:
     exact.objective = judge_ranksplit(path, flags)["pcp_objective"]
     bench.compare("the same clip, to pyrpca's objective", [exact, pyrpca])
     print(f"\n`{flags}`, {exact.report['iterations']} iterations")
+
+
+def rank(bench: Bench) -> None:
+    path = clip(bench.folder, 384, 288, 400)
+    ours = run_ranksplit(path, "--rank 2 --write none", repeats=5)
+    judged = judge_ranksplit(path, "--rank 2")
+    ours.problem = "keyframes, rank 2"
+    ours.objective, ours.ghost_share = judged["pcp_objective"], judged["ghost_share"]
+    bench.compare("the same clip, a background of low rank", [ours, run_peer("decompy", path)])
+
+
+def depth(bench: Bench) -> None:
+    """The runs take turns, so that a slow minute of the machine hits both alike."""
+    path = clip(bench.folder, 384, 288, 400)
+    paths = (path, in_sixteen_bits(path))
+    turns = [[run_ranksplit(each, repeats=1) for each in paths] for _ in range(5)]
+    print("\n| bits | precision | seconds | objective in 8-bit levels | peak MiB |")
+    print("|---|---|---|---|---|")
+    for bits, levels, runs in zip((8, 16), (1, 257), zip(*turns, strict=True), strict=True):
+        run = sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
+        print(
+            f"| {bits} | {run.report['precision']} | {run.seconds:.2f} "
+            f"| {run.objective / levels:.1f} | {run.peak / 2**20:.0f} |"
+        )
 
 
 def small(bench: Bench) -> None:
@@ -170,7 +199,43 @@ def ranks(bench: Bench) -> None:
         )
 
 
-SUITES = {suite.__name__: suite for suite in (video, small, square, roofline, length, whole, ranks)}
+def run_script(name: str, *arguments: str, **env: str) -> None:
+    command = [sys.executable, "-u", "-B", str(HERE.parent / name), *arguments]
+    print()
+    subprocess.run(command, env=os.environ | env, check=True)
+
+
+def pictures(_: Bench) -> None:
+    run_script("video.py", "speed", f"--program={PROGRAM}", f"--video={VTEST}")
+
+
+def tables(_: Bench) -> None:
+    run_script("tables.py", "--speed")
+
+
+def fits(_: Bench) -> None:
+    for command in ("lasso", "graph"):
+        one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        run_script("lasso_graph.py", PROGRAM, command, **one_thread)
+
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        pictures,
+        video,
+        rank,
+        depth,
+        small,
+        square,
+        roofline,
+        length,
+        whole,
+        ranks,
+        tables,
+        fits,
+    )
+}
 
 
 def main() -> None:

@@ -27,6 +27,15 @@ def load_solver(name: str, rank: int, tol: float | None) -> Solver:
             return np.asarray(model.low_rank_ + model.mean_)
 
         return fit
+    if name == "decompy":
+        from decompy.matrix_factorization import FastPrincipalComponentPursuit
+
+        def pursue(m: Matrix, weight: float) -> Matrix:
+            found = FastPrincipalComponentPursuit().decompose(m, lambdaval=weight)
+            left, right = found.singular_vectors("both")
+            return np.asarray(left @ found.singular_values() @ right.T)
+
+        return pursue
     if name == "sporco":
         from sporco.admm.rpca import RobustPCA as Sporco
 

@@ -26,6 +26,7 @@ class Run:
     rank: int
     objective: float
     error: float | None = None
+    ghost_share: float | None = None
     report: dict[str, Any] = field(default_factory=dict)
 
 
@@ -34,9 +35,10 @@ def run_peer(name: str, path: Path, **options: float) -> Run:
     command = [sys.executable, "-B", str(HERE / "peer.py"), name, str(path), json.dumps(options)]
     output = subprocess.check_output(command, text=True)
     found = json.loads(output.splitlines()[-1])
-    problem = "non-convex, rank given" if name == "rpca" else "exact PCP"
+    problem = "non-convex" if name in ("rpca", "decompy") else "exact PCP"
     seconds, peak, objective = found["seconds"], found["peak"], found["pcp_objective"]
-    return Run(name, problem, seconds, peak, found["rank"], objective, found.get("error"))
+    rank, error = found["rank"], found.get("error")
+    return Run(name, problem, seconds, peak, rank, objective, error, found["ghost_share"])
 
 
 def run_once(path: Path, flags: list[str], folder: str, env: dict[str, str], ranks: int = 1) -> Run:

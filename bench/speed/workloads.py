@@ -24,6 +24,13 @@ def clip(folder: Path, width: int, height: int, frames: int) -> Path:
     return path
 
 
+def in_sixteen_bits(path: Path) -> Path:
+    """The same clip over the whole range of 16 bits."""
+    deep = path.with_suffix(".16.npy")
+    np.save(deep, np.load(path).astype(np.uint16) * 257)
+    return deep
+
+
 def truth_of(path: Path) -> Path:
     return path.with_suffix(".truth.npy")
 
@@ -46,13 +53,18 @@ def as_matrix(path: Path) -> Matrix:
 
 
 def judge(path: Path, low_rank: Matrix) -> dict[str, float]:
-    """The objective of exact PCP with S = M - L, the rank, and the error where L is known."""
+    """The objective of exact PCP with S = M - L, the rank, and the error where L is known.
+
+    The ghost share is that of L's entries which are over 20 levels from their row's median. In
+    vtest nobody stands still for long, so that median is the empty scene.
+    """
     matrix = as_matrix(path)
     values = np.linalg.svd(low_rank, compute_uv=False)
     sparse_term = np.abs(matrix - low_rank).sum() / np.sqrt(max(matrix.shape))
     figures = {
         "pcp_objective": float(values.sum() + sparse_term),
         "rank": int((values > 1e-7 * values[0]).sum()),
+        "ghost_share": float(np.mean(np.abs(low_rank - np.median(matrix, axis=1)[:, None]) > 20)),
     }
     if truth_of(path).exists():
         truth = np.load(truth_of(path))
