@@ -4,9 +4,10 @@
 
 #include "src/backend/subspace.h"
 
-/* A core with AVX-512 solves about so many entries a second of the usual problem: a clip of 400
- * frames with noise, in single precision. Other problems are scaled from it by their operations. */
-static const double usual_entries_a_second = 5e7;
+/* A core with AVX-512 is taken to solve so many entries a second of the usual problem: a clip of
+ * 400 frames with noise, in single precision. Other problems are scaled from it by their
+ * operations. */
+static const double usual_entries_a_second = 4e7;
 static const int64_t usual_cols = 400;
 static const rs_work usual_work = {.width = 80, .iterations = 12, .certificates = 1};
 

@@ -1,3 +1,9 @@
+/* With P = X V, the sums P'P = R'R and X'P give the SVD of X within the span of Q = P R^-1:
+ *
+ *     X'Q = (X'P) R^-1 = right diag(values) W'        rotation = R^-1 W
+ *     L = P rotation diag(max(values - level, 0)) right' = P mixing
+ *
+ * The next V is the right vectors, after a shift that speeds up the weakest of them. */
 #include "src/backend/subspace.h"
 
 #include <float.h>

@@ -9,7 +9,8 @@
 #include "src/solver/arguments.h"
 #include "src/solver/survey.h"
 
-/* Overwrites the values. */
+/* The median deviation, or the mean one where most values are equal. The factors make either the
+ * sigma of normal data. This overwrites the values. */
 static double spread_about(double median, double *values, int64_t count) {
     double mean_deviation = 0;
     for (int64_t i = 0; i < count; i++) {

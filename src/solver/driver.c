@@ -1,3 +1,6 @@
+/* An iteration is one pass over the rows, which updates S, Z, C and the multipliers and forms X,
+ * and then L = X with its singular values lowered by 1 / beta. The pass's sums steer beta and
+ * forecast the gap. When the forecast is within tol, a further pass proves it. */
 #include "src/solver/driver.h"
 
 #include <math.h>

@@ -1,3 +1,9 @@
+/* With N the negative part of L, and t <= 1 the scale that makes the dual point feasible:
+ *
+ *     P = ||L||_* + sqrt(cols) ||N||_F + rho ||S||_1 + ||Z||_F^2 / (2 mu)
+ *     D = t <Y, M> - t^2 mu ||Y||_F^2 / 2
+ *
+ * The optimum lies between D and P, and the gap is (P - D) / P. */
 #include "src/solver/gap.h"
 
 #include <math.h>

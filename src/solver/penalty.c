@@ -1,3 +1,8 @@
+/* The penalty beta seeks a balance between the moves of the multipliers and those of the blocks:
+ *
+ *     beta <- beta (balance ||dual move|| / (beta ||primal move||))^gain
+ *
+ * The gain shrinks at each reversal, so beta settles, and a fixed beta is known to converge. */
 #include "src/solver/penalty.h"
 
 #include <float.h>

@@ -78,7 +78,7 @@ TEST(far_wider_than_tall) {
     check_parts(plant((recipe){3, 2000, 1, 0.02, 0.01, 1e-5, .offset = 0.01}, NULL), NAN);
 }
 
-TEST(a_huge_tall_matrix_needs_no_square_of_its_height) {
+TEST(the_memory_estimate_has_no_square_of_the_height) {
     const ranksplit_matrix shape = {
         .struct_size = sizeof shape, .type = RANKSPLIT_DOUBLE, .rows = 500000, .cols = 375};
     uint64_t bytes = 0;
@@ -93,7 +93,7 @@ int main(void) {
         cmocka_unit_test(a_single_spike),
         cmocka_unit_test(a_missing_row_and_column),
         cmocka_unit_test(far_wider_than_tall),
-        cmocka_unit_test(a_huge_tall_matrix_needs_no_square_of_its_height),
+        cmocka_unit_test(the_memory_estimate_has_no_square_of_the_height),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

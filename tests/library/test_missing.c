@@ -91,7 +91,7 @@ TEST(marks_give_the_optimum_that_nan_gives) {
 }
 
 /* A few iterations show a slip that a converged solve might have healed. */
-TEST(every_scheme_and_back_end_takes_the_steps_that_nan_gives) {
+TEST(every_scheme_on_cpu_and_reference_takes_the_steps_that_nan_gives) {
     for (int trial = 0; trial < 8; trial++) {
         const grid m = trial % 3 ? levels_with_gaps(70, 15) : levels_with_gaps(15, 70);
         ranksplit_settings settings = default_settings();
@@ -202,7 +202,7 @@ TEST(completion_without_noise_is_proven_on_every_path) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(marks_give_the_optimum_that_nan_gives),
-        cmocka_unit_test(every_scheme_and_back_end_takes_the_steps_that_nan_gives),
+        cmocka_unit_test(every_scheme_on_cpu_and_reference_takes_the_steps_that_nan_gives),
         cmocka_unit_test(a_caller_of_the_first_release_has_no_marks),
         cmocka_unit_test(completion_without_noise_is_proven_on_every_path),
         cmocka_unit_test(spreads_pass_over_marked_entries),

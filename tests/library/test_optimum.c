@@ -76,7 +76,7 @@ static void check_certificate(grid m, ranksplit_settings settings) {
     ranksplit_result_free(result);
 }
 
-TEST(every_scheme_and_back_end_reaches_the_optimum) {
+TEST(grouped_and_gauss_seidel_reach_the_optimum_on_cpu_and_reference) {
     for (int variant = 0; variant < 8; variant++) {
         const grid m = plant(
             (recipe){ROWS, COLS, 2, 0.1, 0.3, 0.003, variant & 4 ? 0.2 : 0, .seed = variant}, NULL);
@@ -110,7 +110,7 @@ TEST(the_bound_on_l_holds_where_it_binds) {
 }
 
 /* Whenever the solve stops, the optimum lies between the two bounds that it reports. */
-TEST(the_bounds_hold_at_every_iteration) {
+TEST(the_bounds_hold_when_a_solve_is_cut_short) {
     for (int seed = 0; seed < 8; seed++) {
         const grid m = plant((recipe){90, 70, 30, 0.1, 0.3, 0.003, 0.05, 0.05, seed}, NULL);
         ranksplit_settings settings = default_settings();
@@ -176,9 +176,9 @@ TEST(exact_pcp_is_polished_where_memory_allows) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_scheme_and_back_end_reaches_the_optimum),
+        cmocka_unit_test(grouped_and_gauss_seidel_reach_the_optimum_on_cpu_and_reference),
         cmocka_unit_test(the_bound_on_l_holds_where_it_binds),
-        cmocka_unit_test(the_bounds_hold_at_every_iteration),
+        cmocka_unit_test(the_bounds_hold_when_a_solve_is_cut_short),
         cmocka_unit_test(exact_pcp_is_polished_where_memory_allows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
