@@ -31,6 +31,16 @@ if(CMAKE_C_COMPILER_ID MATCHES Clang)
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:${warnings}>")
 add_compile_definitions(_POSIX_C_SOURCE=200809L _DEFAULT_SOURCE _FILE_OFFSET_BITS=64)
+# glibc 2.28 has reallocarray, but declares it only with _GNU_SOURCE, which would change strerror_r.
+include(CheckCSourceCompiles)
+check_c_source_compiles("#define _DEFAULT_SOURCE\n#include <stdlib.h>
+  int main(void) { return !reallocarray; }" RANKSPLIT_DECLARES_REALLOCARRAY)
+if(NOT RANKSPLIT_DECLARES_REALLOCARRAY)
+  file(CONFIGURE OUTPUT generated/reallocarray.h
+       CONTENT "void *reallocarray(void *, __SIZE_TYPE__, __SIZE_TYPE__);\n")
+  add_compile_options(
+    "$<$<COMPILE_LANGUAGE:C>:--include=${PROJECT_BINARY_DIR}/generated/reallocarray.h>")
+endif()
 if(RANKSPLIT_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
@@ -45,6 +55,11 @@ add_custom_target(ranksplit_product)
 
 include(cmake/library.cmake)
 add_dependencies(ranksplit_product ranksplit)
+# The Python package is of use without the program, so pip goes on where its libraries are missing.
+if(SKBUILD AND RANKSPLIT_BUILD_PROGRAM)
+  pkg_check_modules(PROGRAM_PACKAGES stb libisal libjpeg minizip libcjson)
+  set(RANKSPLIT_BUILD_PROGRAM "${PROGRAM_PACKAGES_FOUND}")
+endif()
 if(RANKSPLIT_BUILD_PROGRAM)
   include(cmake/program.cmake)
   include(cmake/mpi.cmake)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the purposes named:
-# build, test, lint, fuzz, bench.
+# build, test, wheel, lint, fuzz, bench.
 set -eu
 
 packages_for() {
@@ -10,7 +10,8 @@ packages_for() {
         libmatio-dev libminizip-dev ;;
     test) echo libcmocka-dev ffmpeg python3-pytest python3-numpy python3-scipy python3-pil \
         python3-tifffile python3-h5py imagemagick python3-sklearn python3-venv git file groff-base \
-        libopenmpi-dev openmpi-bin time ;;
+        libopenmpi-dev openmpi-bin time python3-pandas python3-matplotlib python3-xarray ;;
+    wheel) echo binutils cmake make pkg-config python3-venv libstb-dev libcjson-dev libminizip-dev ;;
     lint) echo clang-format clang-tidy libomp-dev python3-venv ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     bench) echo ffmpeg opencv-doc python3-venv time libopenmpi-dev openmpi-bin ;;
