@@ -41,10 +41,14 @@ endfunction()
 
 # Builds ranksplit-NAME.so, if its library is wanted, found and fit.
 function(add_codec_module name library)
-  cmake_parse_arguments(PARSE_ARGV 2 module "" "DEBIAN;HEADER;FILE"
+  cmake_parse_arguments(PARSE_ARGV 2 module "" "DEBIAN;HEADER;FILE;TITLE"
                         "PACKAGES;SOURCES;LIBRARIES;DEFINITIONS")
   option(RANKSPLIT_WITH_${library} "Read ${name} files, where ${module_DEBIAN} is installed" ON)
   set(file "")
+  set(what "reading ${name} files")
+  if(module_TITLE)
+    set(what "${module_TITLE}")
+  endif()
   if(RANKSPLIT_WITH_${library})
     ranksplit_find(${library} "${module_HEADER}" "${module_FILE}" ${module_PACKAGES})
     # A developer wants to see the compiler's errors, and so gets no check.
@@ -54,10 +58,10 @@ function(add_codec_module name library)
     endif()
     if(NOT TARGET ranksplit::${library})
       list(JOIN module_PACKAGES ", " packages)
-      ranksplit_leave_out("reading ${name} files"
+      ranksplit_leave_out("${what}"
                           "pkg-config does not find ${packages} (on Debian: ${module_DEBIAN})")
     elseif(NOT ${library}_FITS AND NOT RANKSPLIT_WERROR)
-      ranksplit_leave_out("reading ${name} files" "it does not compile with this version of the \
+      ranksplit_leave_out("${what}" "it does not compile with this version of the \
 library; see ${PROJECT_BINARY_DIR}/fit/${library}_FITS.log")
     else()
       add_library(ranksplit_${name} MODULE ${module_SOURCES})
@@ -74,8 +78,9 @@ library; see ${PROJECT_BINARY_DIR}/fit/${library}_FITS.log")
                COMPILE_DEFINITIONS ${upper_name}_MODULE_FILE="${file}")
 endfunction()
 
-file(GLOB video_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/io/video/*.c)
+file(GLOB video_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/io/video/linked/*.c)
 add_codec_module(video FFMPEG DEBIAN "libavformat-dev with libswscale-dev"
+                 TITLE "reading video without the ffmpeg command"
                  PACKAGES libavformat>=58.76 libavcodec libavutil libswscale
                  SOURCES ${video_sources})
 

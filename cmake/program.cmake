@@ -5,14 +5,14 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 # What needs a large library goes into a module instead.
 file(GLOB_RECURSE io_sources CONFIGURE_DEPENDS src/io/*.c)
-list(FILTER io_sources EXCLUDE REGEX "/src/io/(video/[^/]*|image/tiff/[^/]*|array/mat_[^/]*)$")
+list(FILTER io_sources EXCLUDE REGEX "/src/io/(video/linked/[^/]*|image/tiff/[^/]*|array/mat_[^/]*)$")
 add_library(ranksplit_io STATIC ${io_sources} src/base/buffer.c)
-set_source_files_properties(src/io/pipe.c src/io/results/sync.c PROPERTIES
-                            COMPILE_DEFINITIONS _GNU_SOURCE)
+set_source_files_properties(src/io/pipe.c src/io/results/sync.c src/io/video/command/child.c
+                            src/io/video/command/reader.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 target_include_directories(ranksplit_io PUBLIC . src)
 target_compile_definitions(ranksplit_io PUBLIC PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ranksplit_io PUBLIC OpenMP::OpenMP_C m
-                                   PRIVATE PkgConfig::CODECS ${CMAKE_DL_LIBS})
+                                   PRIVATE PkgConfig::CJSON PkgConfig::CODECS ${CMAKE_DL_LIBS})
 find_package(Iconv REQUIRED) # the C library has it, but conda and the BSDs have one of their own
 target_link_libraries(ranksplit_io PUBLIC Iconv::Iconv)
 

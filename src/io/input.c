@@ -4,9 +4,9 @@
 #include "io/files.h"
 #include "io/image/image.h"
 #include "io/image/image_source.h"
-#include "io/modules.h"
 #include "io/order.h"
 #include "io/pipe.h"
+#include "io/video/video_source.h"
 
 #include <glob.h>
 #include <string.h>
@@ -161,8 +161,7 @@ frame_source *input_frames(input *in, const frame_request *request, failure *why
         return image_source_open(&in->files, request, why);
     if (in->kind == INPUT_ARRAY_FRAMES)
         return array_source_open(&in->array, request, why);
-    const codec_module *video = module_load(MODULE_VIDEO, in->files.items[0], why);
-    return video ? video->open_video(&in->files, request, why) : NULL;
+    return video_source_open(&in->files, request, why);
 }
 
 void input_close(input *in) {

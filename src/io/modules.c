@@ -1,5 +1,8 @@
 #include "io/modules.h"
 
+#include "io/video/command/command.h"
+#include "io/video/command/tools.h"
+
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,9 +14,7 @@ static const struct {
     const char *packages;
     const char *alternative;
 } modules[] = {
-    [MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", "FFmpeg",
-                      "libavformat-dev, libavcodec-dev and libswscale-dev",
-                      "give the frames as images"},
+    [MODULE_VIDEO] = {VIDEO_MODULE_FILE, "a video", .library = "FFmpeg"},
     [MODULE_TIFF] = {TIFF_MODULE_FILE, "TIFF", "libtiff", "libtiff-dev",
                      "save the frames as PNG or .npy"},
     [MODULE_MAT] = {MAT_MODULE_FILE, "a MATLAB file", "matio", "libmatio-dev",
@@ -23,8 +24,8 @@ static const struct {
 /* A module lies beside the program, so the two can be moved together. */
 static bool find_module(module_kind kind, file_path *module, failure *why) {
     if (!*modules[kind].file)
-        return FAIL(why, "this build has no %s; install %s and build again, or %s",
-                    modules[kind].library, modules[kind].packages, modules[kind].alternative);
+        return FAIL(why, "this build has no %s; %s, or build ranksplit from source with %s",
+                    modules[kind].library, modules[kind].alternative, modules[kind].packages);
     file_path program;
     if (!realpath("/proc/self/exe", program.text))
         return FAIL_SYSTEM(why, "find the program's modules through", "/proc/self/exe");
@@ -49,10 +50,15 @@ const void *module_symbol(module_kind kind, failure *why) {
     return NULL;
 }
 
+static const codec_module *find_codec(module_kind kind, failure *why) {
+    const bool runs_ffmpeg = kind == MODULE_VIDEO && (!*modules[kind].file || chosen_ffmpeg());
+    return runs_ffmpeg ? ffmpeg_command_module(why) : module_symbol(kind, why);
+}
+
 const codec_module *module_load(module_kind kind, const char *path, failure *why) {
     static const codec_module *_Atomic loaded[sizeof modules / sizeof *modules];
     failure cause;
-    const codec_module *module = loaded[kind] ? loaded[kind] : module_symbol(kind, &cause);
+    const codec_module *module = loaded[kind] ? loaded[kind] : find_codec(kind, &cause);
     loaded[kind] = module;
     if (!module && path)
         failure_set(why, "cannot read '%s' as %s: %s", path, modules[kind].format, cause.text);

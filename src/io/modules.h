@@ -4,9 +4,9 @@
 #define RANKSPLIT_IO_MODULES_H
 
 #include "io/array/array_reader.h"
-#include "io/frame_source.h"
 #include "io/image/image_page.h"
 #include "io/names.h"
+#include "io/video/clip.h"
 #include "io/video/video_sink.h"
 
 typedef enum module_kind {
@@ -22,9 +22,14 @@ typedef struct codec_module {
     const char *(*library_version)(void);
 
     /* NULL on failure. */
-    frame_source *(*open_video)(const name_list *files, const frame_request *request, failure *why);
+    video_clip *(*open_clip)(const clip_request *request, failure *warning, failure *why);
     video_sink *(*create_video)(const char *path, frame_shape frames, video_pace pace,
                                 failure *why);
+
+    /* These two are for a regular file. The first sets the shape and orientation. The second counts
+     * the pictures up to most, without decoding them, and gives -1 if it cannot. */
+    bool (*describe_clip)(const char *path, bool gray, clip_facts *facts, failure *why);
+    int64_t (*count_clip)(const char *path, int64_t most);
 
     /* As image_list_pages and image_read_page, for TIFF. */
     bool (*list_pages)(const char *path, page_list *pages, failure *warning, failure *why);
@@ -41,7 +46,7 @@ const void *module_symbol(module_kind kind, failure *why);
 #define MODULE_EXPORT __attribute__((visibility("default")))
 
 /* NULL if this build or machine lacks the module. It stays loaded. path is the file that needs it,
- * for the message, or NULL. */
+ * for the message, or NULL. The ffmpeg command stands in for a video module that was not built. */
 const codec_module *module_load(module_kind kind, const char *path, failure *why);
 
 #endif

@@ -5,6 +5,7 @@
 #include "io/frame.h"
 
 #include <math.h>
+#include <omp.h>
 
 /* How a video is to be played. */
 typedef struct video_pace {
@@ -27,6 +28,32 @@ static inline frame_shape video_shape(frame_shape frames) {
     frames.width = frames.width > 2 ? frames.width : 2;
     frames.height = frames.height > 2 ? frames.height : 2;
     return frames;
+}
+
+/* The encoder is libx264 with these settings, or else libopenh264 or mpeg4 at the bit rate. */
+#define X264_PRESET "superfast"
+#define X264_TUNE "zerolatency" /* holds no frames back */
+
+/* MPEG-4 part 2 has a byte for each of the two numbers of the pixels' aspect. */
+enum {
+    VIDEO_ASPECT_LIMIT = UINT8_MAX
+};
+
+typedef struct video_coding {
+    frame_shape shape;
+    double frame_rate;
+    double pixel_aspect;
+    int64_t bit_rate;
+    int threads;
+} video_coding;
+
+static inline video_coding video_coding_for(frame_shape frames, video_pace pace) {
+    const frame_shape shape = video_shape(frames);
+    const double rate = fmin(fmax(pace.frame_rate, 1e-3), 1e4);
+    const double bits_a_pixel = 0.3;
+    return (video_coding){shape, rate, pace.pixel_aspect > 0 ? pace.pixel_aspect : 1,
+                          llround(bits_a_pixel * (double)(shape.width * shape.height) * rate),
+                          omp_get_max_threads() < 8 ? omp_get_max_threads() : 8};
 }
 
 #endif

@@ -1,30 +1,77 @@
-/* The video module: the pictures of one video, or of several in a row, as frames. */
+#include "io/video/video_source.h"
+
 #include "io/files.h"
 #include "io/modules.h"
-#include "io/video/converter.h"
-#include "io/video/decoder.h"
-#include "io/video/encoder.h"
+#include "io/video/remarks.h"
 
+#include <inttypes.h>
 #include <omp.h>
+#include <stdlib.h>
 
 typedef struct video_source {
     frame_source base;
+    const codec_module *codec;
+    const name_list *files;
     frame_request request;
-    video_decoder decoder;
-    picture_converter converter;
+    clip_request wanted; /* of the latest file */
+    video_clip *clip;    /* the latest file */
+    size_t next_file;
+    bool has_ended;
+    int64_t count; /* of the pictures decoded so far, in all files */
     int64_t frames_given;
     int orientation;
+    failure warning;
     uint8_t *upright;           /* the latest frame, turned; NULL if there is no need */
     struct video_source *scout; /* a second reader of the files, for peeks; NULL before the first */
 } video_source;
 
+static void warn_of_losses(video_source *self) {
+    video_clip *clip = self->clip;
+    /* A pipe that a signal has ended is cut off by its nature, and the run says so itself. */
+    if (!clip->is_stopped && clip->promised > 0)
+        failure_add(&self->warning,
+                    "'%s' gave %" PRId64 " of the %" PRId64
+                    " frames that its header promises; it may be cut off",
+                    self->wanted.path, clip->count, clip->promised);
+    else if (!clip->is_stopped && clip->is_damaged)
+        failure_add(&self->warning,
+                    "'%s' is damaged or cut off; %" PRId64 " frames were read, some may be wrong",
+                    self->wanted.path, clip->count);
+    clip->promised = 0;
+    clip->is_damaged = false;
+}
+
+static bool open_next_file(video_source *self, failure *why) {
+    if (self->clip)
+        self->clip->close(self->clip);
+    self->wanted.path = self->files->items[self->next_file++];
+    self->clip = self->codec->open_clip(&self->wanted, &self->warning, why);
+    return self->clip != NULL;
+}
+
+/* Counts one more picture, or sets has_ended. */
+static bool decode_picture(video_source *self, failure *why) {
+    while (!self->has_ended) {
+        if (((!self->clip || self->clip->has_ended) && !open_next_file(self, why)) ||
+            !self->clip->next(self->clip, &self->warning, why))
+            return false;
+        if (!self->clip->has_ended) {
+            self->count++;
+            return true;
+        }
+        if (self->clip->count == 0)
+            return fail_to_decode_video(self->wanted.path, why);
+        warn_of_losses(self);
+        self->has_ended = self->next_file == self->files->count;
+    }
+    return true;
+}
+
 static bool convert_picture(video_source *self, const void **pixels, failure *why) {
-    video_decoder *decoder = &self->decoder;
-    if (!converter_run(&self->converter, decoder->picture, decoder->container.path, pixels,
-                       &decoder->warning, why))
+    if (!self->clip->pixels(self->clip, pixels, &self->warning, why))
         return false;
     if (self->upright) {
-        frame_turn_upright(self->converter.shape, self->orientation, *pixels, self->upright);
+        frame_turn_upright(self->wanted.shape, self->orientation, *pixels, self->upright);
         *pixels = self->upright;
     }
     return true;
@@ -32,73 +79,68 @@ static bool convert_picture(video_source *self, const void **pixels, failure *wh
 
 static bool next_picture(frame_source *source, frame *out, failure *why) {
     video_source *self = (video_source *)source;
-    video_decoder *decoder = &self->decoder;
     const frame_range range = self->request.range;
     *out = (frame){0};
     if (self->frames_given < frame_range_count(range, INT64_MAX)) {
         const int64_t wanted = range.first + self->frames_given * range.step;
-        while (!decoder->ended && decoder->count < wanted)
-            if (!decoder_next(decoder, why))
+        while (!self->has_ended && self->count < wanted)
+            if (!decode_picture(self, why))
                 return false;
-        if (!decoder->ended) {
+        if (!self->has_ended) {
             self->frames_given++;
             *out = (frame){source->shape, .number = wanted};
             return convert_picture(self, &out->pixels, why);
         }
     }
-    decoder_warn_of_losses(decoder);
-    source->warning = decoder->warning;
-    return frame_range_check(range, decoder->count, decoder->container.path, why);
+    warn_of_losses(self);
+    source->warning = self->warning;
+    return frame_range_check(range, self->count, self->wanted.path, why);
 }
 
 static void count_pictures(frame_source *source) {
     const video_source *self = (const video_source *)source;
     const frame_range range = self->request.range;
-    source->expected_count =
-        frame_range_count(range, count_packets(self->decoder.files, range.last));
+    int64_t count = 0;
+    for (size_t i = 0; count >= 0 && count < range.last && i < self->files->count; i++) {
+        const char *path = self->files->items[i];
+        const int64_t more =
+            path_is_file(path) ? self->codec->count_clip(path, range.last - count) : -1;
+        count = more < 0 ? -1 : count + more;
+    }
+    source->expected_count = frame_range_count(range, count);
 }
 
 static void close_video(frame_source *source) {
     video_source *self = (video_source *)source;
     if (self->scout)
         close_video(&self->scout->base);
-    decoder_close(&self->decoder);
-    converter_close(&self->converter);
-    av_free(self->upright);
-    av_free(self);
-}
-
-static double ratio_or(AVRational ratio, double fallback) {
-    return ratio.num > 0 && ratio.den > 0 ? av_q2d(ratio) : fallback;
+    if (self->clip)
+        self->clip->close(self->clip);
+    free(self->upright);
+    free(self);
 }
 
 static bool start_video(video_source *self, failure *why) {
-    video_decoder *decoder = &self->decoder;
-    const video_container *first = &decoder->container;
-    if (!decoder_next(decoder, why) ||
-        !converter_open(&self->converter, decoder->picture, self->request.gray, first->path, why))
+    if (!decode_picture(self, why))
         return false;
     frame_source *base = &self->base;
-    const frame_shape stored = self->converter.shape;
-    self->orientation = container_orientation(first);
-    base->shape = frame_upright_shape(stored, self->orientation);
-    base->is_signed = stored.type == SAMPLE_FLOAT;
-    base->expected_count = decoder->files->count > 1
-                               ? 0
-                               : frame_range_count(self->request.range, first->stream->nb_frames);
-    base->frame_rate =
-        ratio_or(first->stream->avg_frame_rate, ratio_or(first->stream->r_frame_rate, 0));
-    const double aspect =
-        ratio_or(av_guess_sample_aspect_ratio(first->format, first->stream, decoder->picture), 1);
-    base->pixel_aspect = self->orientation >= 5 ? 1 / aspect : aspect;
-    base->memory = decoder_memory(decoder) + 3 * (double)frame_bytes(stored);
-    return self->orientation == 1 || (self->upright = av_malloc(frame_bytes(stored))) ||
+    const clip_facts first = self->clip->facts;
+    self->wanted.shape = first.shape;
+    self->orientation = first.orientation;
+    base->shape = frame_upright_shape(first.shape, first.orientation);
+    base->is_signed = first.shape.type == SAMPLE_FLOAT;
+    base->expected_count =
+        self->files->count > 1 ? 0 : frame_range_count(self->request.range, first.count);
+    base->frame_rate = first.frame_rate;
+    base->pixel_aspect = first.orientation >= 5 ? 1 / first.pixel_aspect : first.pixel_aspect;
+    base->memory = first.memory + 3 * (double)frame_bytes(first.shape);
+    return first.orientation == 1 || (self->upright = malloc(frame_bytes(first.shape))) ||
            FAIL_MEMORY(why);
 }
 
-static video_source *new_source(const name_list *files, const frame_request *request, int threads,
-                                failure *why) {
-    video_source *self = av_mallocz(sizeof *self);
+static video_source *new_source(const codec_module *codec, const name_list *files,
+                                const frame_request *request, int threads, failure *why) {
+    video_source *self = calloc(1, sizeof *self);
     if (!self) {
         (void)FAIL_MEMORY(why);
         return NULL;
@@ -106,8 +148,13 @@ static video_source *new_source(const name_list *files, const frame_request *req
     self->base.next = next_picture;
     self->base.count = count_pictures;
     self->base.close = close_video;
+    self->codec = codec;
+    self->files = files;
     self->request = *request;
-    self->decoder = (video_decoder){files, request->stop, .threads = threads};
+    const int most_threads = 16; /* FFmpeg's decoders gain nothing from more */
+    self->wanted = (clip_request){.gray = request->gray,
+                                  .threads = threads < most_threads ? threads : most_threads,
+                                  .stop = request->stop};
     if (start_video(self, why))
         return self;
     close_video(&self->base);
@@ -120,11 +167,11 @@ static bool peek_picture(frame_source *source, int64_t index, frame_taker take, 
                          failure *why) {
     video_source *self = (video_source *)source;
     const frame_range range = self->request.range;
-    if (self->scout && self->scout->decoder.count > range.first + index * range.step) {
+    if (self->scout && self->scout->count > range.first + index * range.step) {
         close_video(&self->scout->base);
         self->scout = NULL;
     }
-    if (!self->scout && !(self->scout = new_source(self->decoder.files, &self->request,
+    if (!self->scout && !(self->scout = new_source(self->codec, self->files, &self->request,
                                                    omp_get_max_threads(), why)))
         return false;
     self->scout->frames_given = index;
@@ -135,32 +182,28 @@ static bool peek_picture(frame_source *source, int64_t index, frame_taker take, 
 
 /* Files that do not belong together are refused at the start, not hours later. */
 static bool check_sequel(const video_source *self, const char *path, failure *why) {
-    const char *first = self->decoder.files->items[0];
-    const frame_shape wanted = self->converter.shape;
-    video_container file = {0};
-    bool ok = container_open(&file, path, NULL, why);
-    if (ok) {
-        const AVCodecParameters *codec = file.stream->codecpar;
-        const frame_shape shape =
-            natural_shape(codec->width, codec->height, codec->format, self->request.gray);
-        const bool has_size = shape.width == wanted.width && shape.height == wanted.height;
-        const char *difference = !has_size && !self->request.resize.width            ? "size"
-                                 : shape.type != wanted.type                         ? "depth"
-                                 : shape.channels > wanted.channels                  ? "colour"
-                                 : container_orientation(&file) != self->orientation ? "rotation"
-                                                                                     : NULL;
-        ok = !difference ||
-             FAIL(why, "the videos '%s' and '%s' differ in %s; give them one at a time%s", first,
-                  path, difference, has_size ? "" : ", or add --resize WxH");
-    }
-    container_close(&file);
-    return ok;
+    clip_facts sequel;
+    if (!self->codec->describe_clip(path, self->request.gray, &sequel, why))
+        return false;
+    const frame_shape shape = sequel.shape;
+    const frame_shape wanted = self->wanted.shape;
+    const bool has_size = shape.width == wanted.width && shape.height == wanted.height;
+    const char *difference = !has_size && !self->request.resize.width  ? "size"
+                             : shape.type != wanted.type               ? "depth"
+                             : shape.channels > wanted.channels        ? "colour"
+                             : sequel.orientation != self->orientation ? "rotation"
+                                                                       : NULL;
+    return !difference ||
+           FAIL(why, "the videos '%s' and '%s' differ in %s; give them one at a time%s",
+                self->files->items[0], path, difference, has_size ? "" : ", or add --resize WxH");
 }
 
-/* Decoding runs beside the splitting, and takes at most half of the threads. */
-static frame_source *open_video(const name_list *files, const frame_request *request,
+frame_source *video_source_open(const name_list *files, const frame_request *request,
                                 failure *why) {
-    video_source *self = new_source(files, request, (omp_get_max_threads() + 1) / 2, why);
+    const codec_module *codec = module_load(MODULE_VIDEO, files->items[0], why);
+    /* Decoding runs beside the splitting, and takes at most half of the threads. */
+    video_source *self =
+        codec ? new_source(codec, files, request, (omp_get_max_threads() + 1) / 2, why) : NULL;
     bool can_peek = self && path_is_file(files->items[0]);
     for (size_t i = 1; self && i < files->count; i++) {
         can_peek = can_peek && path_is_file(files->items[i]);
@@ -175,12 +218,3 @@ static frame_source *open_video(const name_list *files, const frame_request *req
     }
     return self ? &self->base : NULL;
 }
-
-static const char *library_version(void) {
-    static char text[64];
-    snprintf(text, sizeof text, "FFmpeg %s", av_version_info());
-    return text;
-}
-
-MODULE_EXPORT const codec_module ranksplit_module = {
-    PROGRAM_VERSION, library_version, .open_video = open_video, .create_video = encoder_open};

@@ -1,9 +1,10 @@
-#include "io/video/container.h"
+#include "io/video/linked/container.h"
 
 #include "io/files.h"
+#include "io/video/clip.h"
+#include "io/video/remarks.h"
 
 #include <libavutil/avstring.h>
-#include <libavutil/intreadwrite.h>
 
 /* Some demuxers tell of a cut-off file only in the log, which has no context of ours. */
 static atomic_bool error_was_logged;
@@ -17,18 +18,6 @@ static void note_error(void *source, int level, const char *format, va_list argu
 
 bool container_take_complaint(void) {
     return atomic_exchange(&error_was_logged, false);
-}
-
-static bool fail_to_open(const video_container *self, int error, failure *why) {
-    static const char *const indexed[] = {".mp4", ".mov", ".m4v", NULL};
-    if (error == AVERROR(ENOMEM))
-        return FAIL_MEMORY(why);
-    return FAIL(
-        why, "cannot read '%s' as a video: %s; %s", self->path, av_err2str(error),
-        path_has_ending(self->path, indexed)
-            ? "if it is cut off, no frame can be read, as its index comes last; copy it again"
-            : "give a local video, images, a .npy or .mat file, or a table (with --delimiter "
-              "unless it ends in .csv, .tsv or .txt)");
 }
 
 static int read_pipe(void *reader, uint8_t *bytes, int size) {
@@ -110,19 +99,16 @@ bool container_open(video_container *self, const char *path, const atomic_int *s
     av_log_set_callback(note_error);
     int status = open_format(self, stop);
     if (status >= 0 && has_passed_its_frames(self))
-        return FAIL(
-            why,
-            "'%s' is an MP4 or MOV file whose index comes last, which a pipe cannot go back "
-            "from; give the file by its name, or send it through ffmpeg -i FILE -c copy "
-            "-f nut -",
-            path);
+        return fail_for_late_index(path, why);
     if (status >= 0)
         status = avformat_find_stream_info(self->format, NULL);
     if (status >= 0)
         status = av_find_best_stream(self->format, AVMEDIA_TYPE_VIDEO, -1, -1, NULL, 0);
     if (status >= 0)
         self->stream = self->format->streams[status];
-    return status >= 0 || fail_to_open(self, status, why);
+    if (status == AVERROR(ENOMEM))
+        return FAIL_MEMORY(why);
+    return status >= 0 || fail_to_open_video(path, av_err2str(status), why);
 }
 
 int container_next(video_container *self, AVPacket *packet) {
@@ -143,17 +129,6 @@ int container_next(video_container *self, AVPacket *packet) {
     }
 }
 
-/* Whether the file is as long as its RIFF chunks say, of which one above a GiB has several. */
-static bool riff_is_whole(AVIOContext *bytes) {
-    const int64_t size = avio_size(bytes);
-    int64_t at = 0;
-    for (uint8_t head[8]; at < size && avio_seek(bytes, at, SEEK_SET) == at &&
-                          avio_read(bytes, head, sizeof head) == sizeof head &&
-                          memcmp(head, "RIFF", 4) == 0;)
-        at += (int64_t)sizeof head + AV_RL32(head + 4);
-    return at > 0 && at <= size;
-}
-
 int64_t container_broken_promise(const video_container *self) {
     /* An MP4 file's header also counts the frames that its edit list cuts, but its index does not.
      */
@@ -162,8 +137,7 @@ int64_t container_broken_promise(const video_container *self) {
     /* An AVI file's header also counts the frames that the camera has dropped, as does its time. */
     const bool is_whole =
         self->packets >= promised ||
-        (is_format(self, "avi") && (self->last_time >= promised - 1 ||
-                                    (!self->pipe_context && riff_is_whole(self->format->pb))));
+        (is_format(self, "avi") && (self->last_time >= promised - 1 || riff_is_whole(self->path)));
     return is_whole ? 0 : promised;
 }
 
@@ -187,12 +161,7 @@ int container_orientation(const video_container *self) {
     const int32_t *matrix =
         (const int32_t *)av_stream_get_side_data(self->stream, AV_PKT_DATA_DISPLAYMATRIX, NULL);
 #endif
-    if (!matrix)
-        return 1;
-    /* A stored (x, y) is shown at (m0 x + m3 y, m1 x + m4 y); this is the nearest quarter turn. */
-    if (llabs(matrix[0]) >= llabs(matrix[1]))
-        return matrix[0] >= 0 ? (matrix[4] >= 0 ? 1 : 4) : (matrix[4] >= 0 ? 2 : 3);
-    return matrix[1] >= 0 ? (matrix[3] >= 0 ? 5 : 6) : (matrix[3] >= 0 ? 8 : 7);
+    return matrix ? orientation_of_matrix(matrix) : 1;
 }
 
 void container_close(video_container *self) {

@@ -1,4 +1,6 @@
-#include "io/video/encoder.h"
+#include "io/video/linked/encoder.h"
+
+#include "io/video/remarks.h"
 
 #include <errno.h>
 #include <libavcodec/avcodec.h>
@@ -7,7 +9,6 @@
 #include <libavutil/imgutils.h>
 #include <libavutil/opt.h>
 #include <libswscale/swscale.h>
-#include <omp.h>
 
 typedef struct encoder {
     video_sink base;
@@ -24,12 +25,10 @@ typedef struct encoder {
 static bool check(const encoder *self, int status, failure *why) {
     if (status >= 0 || status == AVERROR(ENOMEM))
         return status >= 0 || FAIL_MEMORY(why);
-    return FAIL(why, "cannot write '%s': %s; make room, or leave video out of --write",
-                self->url + strlen("file:"), av_err2str(status));
+    return fail_to_write_video(self->url + strlen("file:"), av_err2str(status), why);
 }
 
 static int open_codec(encoder *self, video_pace pace) {
-    const double frame_rate = pace.frame_rate;
     const AVCodec *kind = avcodec_find_encoder_by_name("libx264");
     kind = kind ? kind : avcodec_find_encoder_by_name("libopenh264");
     kind = kind ? kind : avcodec_find_encoder(AV_CODEC_ID_MPEG4);
@@ -38,24 +37,22 @@ static int open_codec(encoder *self, video_pace pace) {
     AVCodecContext *codec = self->codec = avcodec_alloc_context3(kind);
     if (!codec)
         return AVERROR(ENOMEM);
-    const frame_shape shape = video_shape(self->frames);
-    codec->width = (int)shape.width;
-    codec->height = (int)shape.height;
+    const video_coding coding = video_coding_for(self->frames, pace);
+    codec->width = (int)coding.shape.width;
+    codec->height = (int)coding.shape.height;
     codec->pix_fmt = AV_PIX_FMT_YUV420P;
     codec->colorspace = AVCOL_SPC_SMPTE170M; /* as the converter's default */
     codec->color_range = AVCOL_RANGE_MPEG;
-    codec->framerate = av_d2q(av_clipd(frame_rate, 1e-3, 1e4), UINT16_MAX);
-    /* MPEG-4 part 2 has a byte for each of the two numbers. */
-    codec->sample_aspect_ratio = av_d2q(pace.pixel_aspect > 0 ? pace.pixel_aspect : 1, UINT8_MAX);
+    codec->framerate = av_d2q(coding.frame_rate, UINT16_MAX);
+    codec->sample_aspect_ratio = av_d2q(coding.pixel_aspect, VIDEO_ASPECT_LIMIT);
     codec->time_base = av_inv_q(codec->framerate);
-    codec->thread_count = FFMIN(omp_get_max_threads(), 8);
+    codec->thread_count = coding.threads;
     codec->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
     if (strcmp(kind->name, "libx264") == 0) {
-        av_opt_set(codec->priv_data, "preset", "superfast", 0);
-        av_opt_set(codec->priv_data, "tune", "zerolatency", 0); /* holds no frames back */
+        av_opt_set(codec->priv_data, "preset", X264_PRESET, 0);
+        av_opt_set(codec->priv_data, "tune", X264_TUNE, 0);
     } else {
-        const double bits_a_pixel = 0.3;
-        codec->bit_rate = llround(bits_a_pixel * codec->width * codec->height * frame_rate);
+        codec->bit_rate = coding.bit_rate;
     }
     return avcodec_open2(codec, kind, NULL);
 }

@@ -1,6 +1,6 @@
 /* One video file or pipe, and the packets of its video track. */
-#ifndef RANKSPLIT_IO_VIDEO_CONTAINER_H
-#define RANKSPLIT_IO_VIDEO_CONTAINER_H
+#ifndef RANKSPLIT_IO_VIDEO_LINKED_CONTAINER_H
+#define RANKSPLIT_IO_VIDEO_LINKED_CONTAINER_H
 
 #include "io/failure.h"
 #include "io/pipe.h"
