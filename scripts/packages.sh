@@ -9,7 +9,7 @@ packages_for() {
         libisal-dev libjpeg-dev libcjson-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev \
         libmatio-dev libminizip-dev ;;
     test) echo libcmocka-dev ffmpeg python3-pytest python3-numpy python3-scipy python3-pil \
-        python3-tifffile python3-h5py imagemagick python3-sklearn python3-venv git file groff-base \
+        python3-tifffile python3-h5py imagemagick python3-sklearn python3-venv python3-pip git file groff-base \
         libopenmpi-dev openmpi-bin time python3-pandas python3-matplotlib python3-xarray ;;
     wheel) echo binutils cmake make pkg-config python3-venv libstb-dev libcjson-dev libminizip-dev ;;
     lint) echo clang-format clang-tidy libomp-dev python3-venv ;;

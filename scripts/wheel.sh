@@ -17,7 +17,13 @@ if ! cmp -s scripts/wheel/conda-packages.txt "$work/toolchain/wanted.txt"; then
     cp scripts/wheel/conda-packages.txt "$work/toolchain/wanted.txt"
 fi
 [ -x "$work/tools/bin/pip" ] || python3 -m venv "$work/tools"
-"$work/tools/bin/pip" install --quiet --no-compile --disable-pip-version-check \
-    -r scripts/wheel/requirements.txt
+export PATH="$work/tools/bin:$PATH" PIP_DISABLE_PIP_VERSION_CHECK=1
+pip install --quiet --no-compile -r scripts/wheel/requirements.txt
 
-PATH=$work/tools/bin:$PATH exec python -B scripts/wheel/build_wheel.py "$work" "$@"
+# A module from CUDA 13.0 runs with every later 13.x.
+case "$* $(nvcc --version 2>/dev/null)" in
+*-DRANKSPLIT_WITH_CUDA=OFF* | *"release 13.0,"*) ;;
+*) pip install --quiet --no-compile 'cuda-toolkit[nvcc,cccl,cublas,cusolver]==13.0.*' ;;
+esac
+
+exec python -B scripts/wheel/build_wheel.py "$work" "$@"

@@ -71,8 +71,9 @@ def _load() -> ctypes.CDLL:
             function.restype, function.argtypes = returns, takes
     except (OSError, AttributeError) as error:
         raise ImportError(
-            f"ranksplit's C library does not load ({error}); install the package with pip, and "
-            "OpenBLAS, LAPACKE and libgomp (on Debian: libopenblas0 liblapacke libgomp1)"
+            f"ranksplit's C library does not load ({error}); install the package with pip. One "
+            "that was built from source also needs OpenBLAS, LAPACKE and libgomp (on Debian: "
+            "libopenblas0 liblapacke libgomp1)"
         ) from error
     return library
 

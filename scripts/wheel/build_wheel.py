@@ -29,7 +29,7 @@ def compile_wheel(shop: Workshop, options: list[str], folder: Path) -> Path:
     }
     options = [*(f"-D{name}={value}" for name, value in settings.items()), *options]
     run(
-        *(sys.executable, "-m", "pip", "wheel", ".", "--quiet", "--disable-pip-version-check"),
+        *(sys.executable, "-m", "pip", "wheel", ".", "--quiet"),
         *("--no-deps", "--no-build-isolation", "--wheel-dir", folder),
         f"--config-settings=build-dir={shop.build}",
         f"--config-settings=cmake.args={';'.join(options)}",
@@ -68,7 +68,8 @@ def find_binaries(shop: Workshop, package: Path) -> list[Path]:
         module = package / "ranksplit-cuda.so"
         needed = run("patchelf", "--print-needed", module) if module.exists() else ""
         if "libcublas.so.13" not in needed:
-            sys.exit("Install the CUDA toolkit 13, or pass -DRANKSPLIT_WITH_CUDA=OFF")
+            summary = (shop.build / "cuda-summary.txt").read_text()
+            sys.exit(f"{summary}The wheel needs CUDA 13, or -DRANKSPLIT_WITH_CUDA=OFF.")
     return [package / "ranksplit", *package.glob("*.so")]
 
 

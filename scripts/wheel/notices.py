@@ -18,7 +18,11 @@ their names, their search paths and, for OpenBLAS and libgomp, the names of thei
 
 This software is based in part on the work of the Independent JPEG Group.
 """
-DEBIAN_PACKAGES = {"libcjson": "libcjson-dev", "libminizip": "libminizip-dev", "libstb": "libstb-dev"}
+DEBIAN_PACKAGES = {
+    "libcjson": "libcjson-dev",
+    "libminizip": "libminizip-dev",
+    "libstb": "libstb-dev",
+}
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,11 @@ def from_conda(shop: Workshop, stem: str) -> Notice:
 def from_cuda_toolkit(shop: Workshop) -> Notice:
     """The CUDA module holds NVIDIA's runtime, which is linked statically."""
     cache = (shop.build / "CMakeCache.txt").read_text()
-    (compiler,) = re.findall(r"^CUDAToolkit_NVCC_EXECUTABLE:\w+=(.*)", cache, re.MULTILINE)
+    (compiler,) = re.findall(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.MULTILINE)
     root = Path(compiler).resolve().parents[1]
-    places = ("EULA.txt", "LICENSE", "**/nvidia_cuda_runtime-*/licenses/License.txt")
+    # In a toolkit, in one that is laid out from wheels, and in site-packages.
+    in_wheel = "nvidia_cuda_runtime-*/licenses/License.txt"
+    places = ("EULA.txt", f"dist-info/{in_wheel}", f"../../{in_wheel}")
     texts = [text for place in places for text in root.glob(place)]
     release = re.findall(r"V(\d[\d.]+)", run(compiler, "--version"))[0]
     return Notice("cuda-runtime", f"NVIDIA's CUDA toolkit {release}", texts[:1])

@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("RANKSPLIT_PROGRAM", ROOT / "build" / "ranksplit")).resolve()
 BUILD = PROGRAM.parent
+STANDIN = BUILD / "tests" / "cuda" / "standin" / "libcuda.so.1"  # a driver that needs no GPU
 CONSUMER = Path(__file__).with_name("consumer")
 
 
@@ -24,6 +25,19 @@ def call(*words, status=0, **variables):
     )
     assert done.returncode == status, done.stdout
     return done.stdout
+
+
+def make_repository(folder):
+    """A git repository of the sources as they are now, which a test may delete."""
+    left_out = shutil.ignore_patterns(".*", "build*", "dist", "out*", "data")
+    shutil.copytree(
+        ROOT, folder, ignore=lambda at, names: left_out(at, names) if at == str(ROOT) else ()
+    )
+    git = ("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@localhost")
+    call(*git, "init", "--initial-branch=main")
+    call(*git, "add", ".")
+    call(*git, "commit", "--no-gpg-sign", "--message=Sources")
+    return folder
 
 
 def run_main_job(program, **variables):

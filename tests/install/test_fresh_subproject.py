@@ -25,9 +25,9 @@ def test_a_bare_build_works_and_says_what_it_lacks(repository):
     starts = {"a.avi": b"RIFF\0\0\0\0AVI ", "a.tif": b"II*\0\x08\0\0\0", "a.mat": b"MATLAB 5.0 MAT"}
     for (name, start), library in zip(starts.items(), ("FFmpeg", "libtiff", "matio"), strict=True):
         Path(name).write_bytes(start.ljust(256, b"\0"))
-        said = call(program, "decompose", name, "-o", "refused", status=1)
+        said = call(program, "decompose", name, "-o", "refused", status=1, PATH="")
         assert name in said and f"this build has no {library}" in said
-        assert f"this build has no {library}" in call(program, "info")
+        assert f"this build has no {library}" in call(program, "info", PATH="")
     said = call(program, "decompose", "frames", "-o", "refused", "--backend=cuda", status=1)
     assert "this build has no CUDA back end" in said
     as_mpirun = {"OMPI_COMM_WORLD_SIZE": 2, "OMPI_COMM_WORLD_RANK": 0}

@@ -6,10 +6,9 @@ import shutil
 from pathlib import Path
 
 import pytest
-from outside import BUILD, CONSUMER, PROGRAM, ROOT, call, run_main_job
+from outside import BUILD, CONSUMER, PROGRAM, ROOT, STANDIN, call, run_main_job
 
 HEADERS = sorted((ROOT / "include" / "ranksplit").iterdir())
-STANDIN = BUILD / "tests" / "cuda" / "standin" / "libcuda.so.1"  # a driver that needs no GPU
 COMMANDS = re.findall(r"^  (\w+)  ", call(PROGRAM, "--help").split("Flags:")[0], re.MULTILINE)
 
 

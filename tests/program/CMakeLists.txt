@@ -20,8 +20,8 @@ if(TARGET ranksplit_tiff)
   set_target_properties(starved_tiff PROPERTIES PREFIX "" OUTPUT_NAME ranksplit-tiff)
 endif()
 
-foreach(topic mpi usage matrices degenerate tables mat images image_files tiff video results memory
-              windows survival odd_files keyframes refit camera objects apply showing
-              sample public_data)
+foreach(topic mpi usage matrices degenerate tables mat images image_files tiff video ffmpeg_command
+              results memory windows survival odd_files keyframes refit camera objects apply
+              showing sample public_data)
   add_pytest(program.run.${topic} test_${topic}.py)
 endforeach()
