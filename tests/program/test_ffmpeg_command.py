@@ -79,11 +79,12 @@ def test_a_lossless_video_with_an_odd_name_and_size_is_read_exactly():
     [
         ("in.mp4", "-f lavfi -i sine=d=1 -c:v libx264 -colorspace bt709", [], ""),
         ("in.mkv", "-vf setparams=color_trc=smpte2084 -c:v ffv1 -pix_fmt yuv420p10le", [], "HDR"),
+        ("in.nut", "-c:v rawvideo -pix_fmt nv12", [], ""),
         ("in.ts", "-vf setfield=tff -flags +ildct+ilme -c:v mpeg2video", ["--gray"], "interlaced"),
         ("in.mkv", f"{CLIP} -map 0 -map 1 -vf lutyuv=y=val*2 -c:v ffv1", [], "tracks.*clipped"),
         ("in.mkv", "-vf setpts=N*N/20/TB -vsync passthrough -c:v mjpeg", [], ""),
     ],
-    ids=["BT.709 with sound", "10 bits", "grey", "two tracks", "uneven times, full range"],
+    ids=["BT.709 with sound", "10 bits", "NV12", "grey", "two tracks", "uneven times, full range"],
 )
 def test_frames_rate_and_warnings_are_those_of_the_module(
     monkeypatch, name, options, flags, remark

@@ -99,7 +99,8 @@ static bool start_ffmpeg(reader *self, int thread_count, failure *why) {
     snprintf(threads, sizeof threads, "%d", thread_count);
     snprintf(track, sizeof track, "0:%d", probe->stream);
     const char *sync = probe->knows_fps_mode ? "-fps_mode" : "-vsync";
-    const char *first_luma = "trim=end_frame=1,extractplanes=y,scale=in_range=pc:out_range=pc";
+    /* Told that both ranges are full, the scaler leaves the luma as it is coded. */
+    const char *first_luma = "trim=end_frame=1,scale=in_range=pc:out_range=pc";
     /* clang-format off */
     const char *const words[] = {
         probe->tools.ffmpeg.text, CHILD_LOG, "-nostdin", "-max_error_rate", "1",
@@ -181,7 +182,9 @@ static bool finish_file(reader *self, failure *why) {
     video_clip *clip = &self->base;
     const bool ok = child_finish(&self->ffmpeg);
     if (self->ffmpeg.was_ended)
-        return FAIL(why, "cannot read '%s' to its end: %s; if memory ran out, use fewer --threads",
+        return FAIL(why,
+                    "cannot read '%s' to its end: %s; if memory ran out, use fewer --threads, or "
+                    "else try another FFmpeg",
                     self->path, self->ffmpeg.complaint);
     if (!ok && clip->count == 0)
         return FAIL(why,
