@@ -23,9 +23,11 @@ typedef struct encoder {
 } encoder;
 
 static bool check(const encoder *self, int status, failure *why) {
-    if (status >= 0 || status == AVERROR(ENOMEM))
-        return status >= 0 || FAIL_MEMORY(why);
-    return fail_to_write_video(self->url + strlen("file:"), av_err2str(status), why);
+    if (status == AVERROR(ENOMEM))
+        return FAIL_MEMORY(why);
+    if (status < 0)
+        (void)fail_to_write_video(self->url + strlen("file:"), av_err2str(status), why);
+    return status >= 0;
 }
 
 static int open_codec(encoder *self, video_pace pace) {
