@@ -3,6 +3,7 @@
 import ctypes
 import itertools
 import os
+import sys
 import threading
 import weakref
 from collections.abc import Callable
@@ -62,8 +63,14 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
 _EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: ValueError, 4: ValueError, 6: UnavailableError}
 
 
+def _find() -> Path:
+    # An editable installation has two folders: the sources, and what was compiled.
+    places = [Path(folder, "libranksplit.so") for folder in sys.modules["ranksplit"].__path__]
+    return next((place for place in places if place.exists()), places[0])
+
+
 def _load() -> ctypes.CDLL:
-    path = os.environ.get("RANKSPLIT_LIBRARY") or Path(__file__).with_name("libranksplit.so")
+    path = os.environ.get("RANKSPLIT_LIBRARY") or _find()
     try:
         library = ctypes.CDLL(str(path))
         for name, (returns, takes) in _PROTOTYPES.items():

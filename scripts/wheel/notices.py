@@ -4,6 +4,7 @@ import importlib.metadata
 import json
 import re
 import shutil
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,7 +62,9 @@ def from_cuda_toolkit(shop: Workshop) -> Notice:
     """The CUDA module holds NVIDIA's runtime, which is linked statically."""
     cache = (shop.build / "CMakeCache.txt").read_text()
     (compiler,) = re.findall(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.MULTILINE)
-    root = Path(compiler).resolve().parents[1]
+    # nvcc may be a script, so it is asked where its toolkit lies.
+    plan = subprocess.run([compiler, "--dryrun", "-c", "any.cu"], capture_output=True, text=True)
+    root = Path(re.findall(r"TOP=(.*)", plan.stderr)[0]).resolve()
     # In a toolkit, in one that is laid out from wheels, and in site-packages.
     in_wheel = "nvidia_cuda_runtime-*/licenses/License.txt"
     places = ("EULA.txt", f"dist-info/{in_wheel}", f"../../{in_wheel}")
