@@ -46,7 +46,7 @@ def make(words, name, data=b""):
     )
 
 
-def both_ways(monkeypatch, *arguments):
+def both_ways(monkeypatch, *arguments, compared=slice(None)):
     """The frames and the report, once they have been found the same as the linked module's."""
     frames, report = as_read(*arguments), read_report()
     with monkeypatch.context() as linked:
@@ -54,7 +54,7 @@ def both_ways(monkeypatch, *arguments):
         if Path(PROGRAM).with_name("ranksplit-video.so").exists():
             # Another FFmpeg than the module's may round otherwise.
             tolerance = 1e-3 if shutil.which("ffmpeg") == FFMPEG else frames.max() / 50
-            assert_same(frames, as_read(*arguments), tolerance)
+            assert_same(frames[compared], as_read(*arguments)[compared], tolerance)
             assert all(report[key] == read_report()[key] for key in ("warnings", "frames"))
     return frames, report
 
@@ -116,7 +116,8 @@ def test_turned_videos_are_joined_upright():
 def test_a_cut_off_video_says_how_much_was_read(monkeypatch, name):
     make("-f rawvideo -pix_fmt gray -s 64x64 -i - -c:v ffv1", name, random_frames(81920).tobytes())
     os.truncate(name, Path(name).stat().st_size // 2)
-    frames, report = both_ways(monkeypatch, name)
+    # A decoder fills the rest of the last frame with whatever its memory holds.
+    frames, report = both_ways(monkeypatch, name, compared=slice(-1))
     assert 5 < len(frames) < 15
     assert re.search(f"gave {len(frames)} of the 20|; {len(frames)} frames", report["warnings"][0])
 

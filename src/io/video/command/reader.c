@@ -75,7 +75,7 @@ static bool plan_conversion(reader *self, char *filters, size_t room, failure *w
         snprintf(filters, room,
                  "scale=%" PRId64 ":%" PRId64
                  ":flags=bicubic:in_color_matrix=auto:in_range=%s:out_range=pc,format=%s",
-                 shape.width, shape.height, pixels_are_yuv(probe->format) ? "auto" : "pc", format);
+                 shape.width, shape.height, probe->has_full_range ? "pc" : "auto", format);
         self->printed_size = frame_bytes(shape);
     } else {
         if (!has_planes_of_floats(probe->format) || own.width != shape.width ||
