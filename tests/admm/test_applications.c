@@ -206,8 +206,8 @@ TEST(graph_refuses_what_is_no_covariance) {
 
 /* A field that a later release put into padding would be rubbish from the programs of today. */
 #define ENDS_WITH(type, field) (offsetof(type, field) + sizeof((type){0}.field) == sizeof(type))
-_Static_assert(ENDS_WITH(ranksplit_lasso_problem, start) &&
-                   ENDS_WITH(ranksplit_graph_problem, trace_weight) &&
+_Static_assert(ENDS_WITH(ranksplit_lasso_problem, scale_groups) &&
+                   ENDS_WITH(ranksplit_graph_problem, standardize_unweighted) &&
                    ENDS_WITH(ranksplit_admm_settings, progress_context) &&
                    ENDS_WITH(ranksplit_term, context) && ENDS_WITH(ranksplit_operator, context),
                "a struct that the caller fills must not end in padding");
