@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import PROGRAM, f_measure, moving_square, planted, read_pictures, read_report, run
+from harness import f_measure, moving_square, planted, read_pictures, read_report, run
+from mocks import BUILD, STANDIN
 
-BUILD = Path(PROGRAM).parent
-STANDIN = Path(os.environ.get("RANKSPLIT_STANDIN", BUILD / "tests" / "cuda" / "standin"))
 FRAMES, BACKGROUNDS, MASKS = moving_square()
 # The clip, its state and its sketch take 290 kB, so a part of them is streamed.
 SQUEEZED = "--device-memory-limit=200K"
