@@ -49,8 +49,10 @@ def compare(ranks, *arguments):
     mpirun(ranks, *arguments)
     together = json.loads((SPLIT / "report.json").read_text())
     assert file_names(SPLIT) == file_names(OUT)
-    for key in ("status", "iterations", "rank", "rows", "cols", "missing", "nonneg", "warnings"):
+    for key in ("status", "rank", "rows", "cols", "missing", "nonneg", "warnings"):
         assert together[key] == alone[key], key
+    # Rounding depends on how the rows are shared, and can move the stop by a step.
+    assert abs(together["iterations"] - alone["iterations"]) <= 1
     assert all(together.get(key) == alone.get(key) for key in ("frames", "table"))
     assert together["objective"] == pytest.approx(alone["objective"], rel=1e-5)
     assert together["noise"] == pytest.approx(alone["noise"], rel=1e-9)
@@ -70,7 +72,8 @@ def assert_same_pictures():
 
 
 def test_colour_frames():
-    np.save("in.npy", np.tile(moving_square((3,))[0], (3, 1, 1, 1)))
+    passes = [moving_square((3,), noise)[0] for noise in (1.5, 2.0, 2.5)]
+    np.save("in.npy", np.concatenate(passes))
     compare(3, "in.npy", "--write=background,foreground,mask,sparse,model,html,trace")
     assert_same_pictures()
     assert_same(np.load(SPLIT / "sparse.npy"), np.load(OUT / "sparse.npy"), 0.05)
