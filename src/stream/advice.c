@@ -6,6 +6,7 @@
 #include "src/base/structs.h"
 #include "src/stream/scales.h"
 #include "src/stream/words.h"
+#include "src/vision/plain.h"
 
 /* Returns the place for this topic's sentence. If it has been told already that is NULL, which
  * rs_say passes over. */
@@ -52,6 +53,39 @@ static void advise_on_scales(rs_advice *advice, const rs_request *request, const
     }
 }
 
+/* A scene is kept in floats, so it is blind to changes that are tiny beside the values. Usual
+ * frames show a larger change within their first few entries. */
+static void advise_on_offset(rs_advice *advice, const rs_request *request, const rs_view *frames) {
+    const double clear_share = 20 * RS_LEAST_MISFIT;
+    const unsigned of_scene =
+        RANKSPLIT_WANT_MASK | RANKSPLIT_WANT_BACKGROUND | RANKSPLIT_WANT_MODEL;
+    if (rs_is_whole(frames->type) || (request->given.outputs & of_scene) == 0) {
+        return;
+    }
+    double largest = 0;
+    double level = 0;
+    for (int64_t j = 1; j < frames->cols; j++) {
+        for (int64_t i = 0; i < frames->rows; i++) {
+            const double entry = rs_view_entry(frames, i, j);
+            const double change = fabs(entry - rs_view_entry(frames, i, j - 1));
+            if (change > clear_share * fabs(entry)) {
+                return;
+            }
+            if (change > largest) {
+                largest = change;
+                level = entry;
+            }
+        }
+    }
+    if (largest > 0) {
+        rs_say(
+            tell(advice, RS_LARGE_OFFSET),
+            "the frames change by at most %.3g, on values near %.3g; masks are made in single "
+            "precision, and may miss so little; subtract the frames' least value from them first",
+            largest, level);
+    }
+}
+
 ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
                                    const rs_view *samples, ranksplit_message *message) {
     RS_REQUIRE(!rs_is_all_missing(samples), "every entry of %s is missing; check how it was made",
@@ -59,12 +93,14 @@ ranksplit_error rs_advise_on_input(rs_advice *advice, const rs_request *request,
     if (request->is_frames && samples->cols == 1) {
         rs_say(tell(advice, RS_TOO_FEW_SAMPLES),
                "one frame alone does not show what moves; give a sequence");
-    } else if (!request->is_frames && (samples->rows == 1 || samples->cols == 1)) {
+    } else if (request->is_frames) {
+        advise_on_offset(advice, request, samples);
+    } else if (samples->rows == 1 || samples->cols == 1) {
         rs_say(tell(advice, RS_TOO_FEW_SAMPLES),
                "one row or column alone has no low-rank pattern; give several, or for a series in "
                "a column that repeats, give the rows of a cycle as %s",
                rs_setting(request, "--period").text);
-    } else if (!request->is_frames) {
+    } else {
         advise_on_scales(advice, request, samples);
     }
     return RANKSPLIT_OK;

@@ -9,6 +9,7 @@
 typedef enum rs_topic {
     RS_TOO_FEW_SAMPLES,
     RS_UNEVEN_SCALES,
+    RS_LARGE_OFFSET,
     RS_POOR_WEIGHTS,
     RS_NO_STRUCTURE,
     RS_EMPTY_ROWS,

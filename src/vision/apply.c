@@ -18,7 +18,7 @@ static void cut_at_threshold(const uint8_t *levels, int64_t pixels, uint8_t *mas
 }
 
 /* Writes the mask of the frame that the canvas has in focus. */
-static void make_mask(rs_canvas *canvas, uint8_t *mask) {
+static void make_mask(rs_canvas *canvas, double sensitivity, uint8_t *mask) {
     const int64_t pixels = canvas->shape.pixels;
     if (!canvas->scene->refined) {
         cut_at_threshold(canvas->levels, pixels, mask);
@@ -27,7 +27,7 @@ static void make_mask(rs_canvas *canvas, uint8_t *mask) {
     /* This is stricter than RS_GHOST_RATIO, since a lost object costs more here than a ghost. */
     const double clear_ghost = 2;
     rs_find_objects(canvas, mask);
-    rs_drop_flutter(canvas, mask);
+    rs_drop_flutter(canvas, sensitivity, mask);
     rs_drop_shadows(canvas, mask);
     rs_trim_halos(canvas, mask);
     rs_mark_ghosts(canvas, clear_ghost, mask);
@@ -56,7 +56,7 @@ void rs_scene_apply(const rs_scene *scene, rs_canvas *canvas, const rs_scene_tas
             const int64_t frame = first + k;
             if (task->masks != NULL) {
                 rs_focus_on(canvas, k);
-                make_mask(canvas, task->masks + frame * shape->pixels);
+                make_mask(canvas, task->sensitivity, task->masks + frame * shape->pixels);
             }
             if (task->backgrounds != NULL && footage.inside != NULL) {
                 rs_region_copy_outside(task->region, shape, &task->frames, frame,

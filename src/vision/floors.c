@@ -62,7 +62,7 @@ static void count_misfits(rs_study *study, int frame, rs_canvas *canvas, void *c
     const int sure = 3 * RS_THRESHOLD_LEVEL;
     uint8_t *marks = rs_marks_of(study, frame);
     rs_find_objects(canvas, marks);
-    rs_drop_flutter(canvas, marks);
+    rs_drop_flutter(canvas, 1, marks);
     const int32_t count = rs_find_runs(canvas, marks, RS_OBJECT);
     const int step = canvas->shape.radius;
     for (const rs_run *run = canvas->runs; run < canvas->runs + count; run++) {

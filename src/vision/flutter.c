@@ -3,11 +3,14 @@
  * misfit is then only a few times the flutter nearby, and the blob is small. So a blob is dropped
  * if, both in brightness and in hue,
  *
- *   mean misfit  <  mean flutter x 8 / (1 + area / 300),
+ *   sensitivity x mean misfit  <  mean flutter x 8 / (1 + area / 300),
  *
- * where the means are over a sample of its pixels, and the area is in squares of the radius. */
+ * where the means are over a sample of its pixels, and the area is in squares of the radius.
+ * A higher sensitivity gives a blob a dim rim, which lowers its mean; the factor makes up for that.
+ */
 #include "src/vision/flutter.h"
 
+#include <float.h>
 #include <math.h>
 
 enum {
@@ -59,14 +62,16 @@ static void hear_flutter(rs_canvas *canvas, const uint8_t *marks, const rs_run *
 
 /* Water changes mostly in brightness, so a boat may stand out by its hue alone. */
 static bool is_flutter(const float *tally, const void *context) {
-    (void)context;
+    const double *sensitivity = context;
     const float smallest_reach = 8; /* of a small patch, in deviations of the flutter */
     const float large = 300;        /* an area that needs half of that: 35x35 at 320x240 */
-    const float reach = smallest_reach / (1 + tally[AREA] / large);
+    const float reach =
+        (float)fmin(smallest_reach / (1 + tally[AREA] / large) / *sensitivity, FLT_MAX);
     return tally[BRIGHTNESS] < reach * tally[BRIGHTNESS_FLUTTER] &&
            tally[HUE] <= reach * tally[HUE_FLUTTER];
 }
 
-void rs_drop_flutter(rs_canvas *canvas, uint8_t *marks) {
-    rs_judge_blobs(canvas, marks, &(rs_trial){hear_flutter, is_flutter, NULL}, RS_BACKGROUND);
+void rs_drop_flutter(rs_canvas *canvas, double sensitivity, uint8_t *marks) {
+    rs_judge_blobs(canvas, marks, &(rs_trial){hear_flutter, is_flutter, &sensitivity},
+                   RS_BACKGROUND);
 }

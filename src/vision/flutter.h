@@ -5,6 +5,6 @@
 #include "src/vision/blobs.h"
 
 /* Drops each object of the frame in focus that the scene's flutter around it could have made. */
-void rs_drop_flutter(rs_canvas *canvas, uint8_t *marks);
+void rs_drop_flutter(rs_canvas *canvas, double sensitivity, uint8_t *marks);
 
 #endif

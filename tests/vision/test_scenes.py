@@ -146,3 +146,27 @@ def test_only_what_lies_still_for_long_becomes_background(fidgets):
         assert f_measure(masks[-100:], truth[-100:]) > 0.97
     else:
         assert not masks[-100:].any()
+
+
+def test_a_higher_sensitivity_loses_no_soft_spot():
+    rng = np.random.default_rng(3)
+    places = rng.integers((6, 6), (WIDTH - 6, HEIGHT - 6), (80, 3, 2))
+    clip = np.tile(WALL, (80, 1, 1))
+    for frame, spots in zip(clip, places, strict=True):
+        for (x, y), peak in zip(spots, (16, 24, 40), strict=True):
+            frame += peak * np.exp(-((X - x) ** 2 + (Y - y) ** 2) / 6.5)
+    found = []
+    for sensitivity in (1, 1.5, 2):
+        masks, _ = split(clip, f"--sensitivity={sensitivity}", "--force", noise=3)
+        found.append(masks[np.arange(80)[:, None], places[..., 1], places[..., 0]].mean())
+    assert found == sorted(found) and found[-1] > 0.98
+
+
+@pytest.mark.parametrize("offset, is_warned", [(1e5, False), (1e7, True)])
+def test_frames_on_a_huge_offset_get_masks_or_a_warning(offset, is_warned):
+    truth = walker(40)
+    clip = np.where(truth, 30, WALL) + np.random.default_rng(1).normal(0, 1.5, truth.shape)
+    np.save("in.npy", clip + offset)
+    warnings = decompose("in.npy", "--write=mask")["warnings"]
+    assert any("subtract the frames' least value" in each for each in warnings) == is_warned
+    assert is_warned or f_measure(read_pictures(OUT / "mask") > 0, truth) > 0.95
