@@ -6,8 +6,8 @@
  *   sensitivity x mean misfit  <  mean flutter x 8 / (1 + area / 300),
  *
  * where the means are over a sample of its pixels, and the area is in squares of the radius.
- * A higher sensitivity gives a blob a dim rim, which lowers its mean; the factor makes up for that.
- */
+ * The sensitivity is a factor because a higher one gives a blob a dim rim, which lowers its mean
+ * misfit. */
 #include "src/vision/flutter.h"
 
 #include <float.h>
