@@ -186,17 +186,16 @@ def whole(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    print("\n| ranks | solve s | peak MiB of each | summed MB | moved MB of each |")
-    print("|---|---|---|---|---|")
+    """No time is given, since the ranks share one machine's cores."""
+    print("\n| ranks | peak MiB of each | summed MB | moved MB of each |")
+    print("|---|---|---|---|")
     for count in (1, 2, 3):
         run = run_on_ranks(clip(bench.folder, 384, 288, 400), count)
         shares = run.report.get("ranks", [{"peak_bytes": run.peak}])
         peaks = ", ".join(f"{share['peak_bytes'] / 2**20:.0f}" for share in shares)
         moved = ", ".join(f"{share.get('moved_bytes', 0) / 1e6:.0f}" for share in shares)
         summed = shares[0].get("summed_bytes", 0) / 1e6
-        print(
-            f"| {count} | {run.report['seconds']['solve']:.2f} | {peaks} | {summed:.1f} | {moved} |"
-        )
+        print(f"| {count} | {peaks} | {summed:.1f} | {moved} |")
 
 
 def run_script(name: str, *arguments: str, **env: str) -> None:

@@ -73,7 +73,7 @@ def run_ranksplit(
 
 def run_on_ranks(path: Path, ranks: int) -> Run:
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        return run_once(path, ["--write", "mask"], folder, {}, ranks)
+        return run_once(path, ["--solve=all", "--write=mask"], folder, {}, ranks)
 
 
 def judge_ranksplit(path: Path, flags: str) -> dict[str, float]:
