@@ -22,6 +22,10 @@ target_link_options(test_library_shorts PRIVATE
   LINKER:--wrap=rs_short_kernels_for,--wrap=rs_round_operands)
 add_test(NAME library.shorts COMMAND test_library_shorts)
 
+add_executable(test_library_levels test_levels.c ${ranksplit_objects})
+target_link_libraries(test_library_levels PRIVATE library_fixtures)
+add_test(NAME library.levels COMMAND test_library_levels)
+
 add_executable(example_decompose ${PROJECT_SOURCE_DIR}/examples/decompose.c)
 target_link_libraries(example_decompose PRIVATE ranksplit m)
 add_test(NAME library.example COMMAND example_decompose)
