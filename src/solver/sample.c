@@ -59,25 +59,36 @@ static void mark_rows(const rs_problem *problem, int64_t strata, double *varies)
     }
 }
 
-/* Fills `drawn` row after row, with zeros where another member has the row. */
-static int64_t copy_rows(const rs_problem *problem, rs_sample shape, const double *varies,
-                         double *drawn) {
-    const rs_view *matrix = &problem->matrix;
+/* Lists the marked rows as own_row gives them, and returns their number. */
+static int64_t list_rows(const rs_problem *problem, int64_t strata, const double *varies,
+                         int64_t *rows) {
     int64_t count = 0;
-    for (int64_t s = 0; s < shape.rows; s++) {
+    for (int64_t s = 0; s < strata; s++) {
         int64_t attempt = 0;
         while (attempt < TRIES && varies[s * TRIES + attempt] == 0) {
             attempt++;
         }
-        const int64_t row = attempt < TRIES ? own_row(problem, shape.rows, s, attempt) : -1;
-        for (int64_t j = 0; row >= 0 && j < shape.cols; j++) {
-            drawn[count * shape.cols + j] =
-                rs_view_entry(matrix, row, pick(matrix->cols, shape.cols, j, 0)) *
-                problem->objective.scale;
+        if (attempt < TRIES) {
+            rows[count++] = own_row(problem, strata, s, attempt);
         }
-        count += attempt < TRIES;
     }
     return count;
+}
+
+/* Fills `drawn` column after column, and leaves its zeros where another member has the row. */
+static void copy_rows(const rs_problem *problem, const int64_t *rows, int64_t count, int64_t cols,
+                      double *drawn) {
+    const rs_view *matrix = &problem->matrix;
+#pragma omp parallel for num_threads(problem->threads) if (count * cols > 1 << 16)
+    for (int64_t j = 0; j < cols; j++) {
+        const int64_t col = pick(matrix->cols, cols, j, 0);
+        for (int64_t i = 0; i < count; i++) {
+            if (rows[i] >= 0) {
+                drawn[i + j * count] =
+                    rs_view_entry(matrix, rows[i], col) * problem->objective.scale;
+            }
+        }
+    }
 }
 
 /* Keeps the columns that vary, as a tall matrix. */
@@ -107,13 +118,13 @@ rs_sample rs_sample_shape(const rs_problem *problem) {
 }
 
 static ranksplit_error draw(const rs_problem *problem, rs_sample shape, double *varies,
-                            double *drawn, rs_sample *sample) {
+                            int64_t *rows, double *drawn, rs_sample *sample) {
     mark_rows(problem, shape.rows, varies);
     RS_TRY(rs_team_sum(problem->team, varies, shape.rows * TRIES));
-    const int64_t rows = copy_rows(problem, shape, varies, drawn);
-    RS_TRY(rs_team_sum(problem->team, drawn, rows * shape.cols));
-    keep_columns(&(rs_view){drawn, RANKSPLIT_DOUBLE, rows, shape.cols, shape.cols, 1, NULL},
-                 sample);
+    const int64_t count = list_rows(problem, shape.rows, varies, rows);
+    copy_rows(problem, rows, count, shape.cols, drawn);
+    RS_TRY(rs_team_sum(problem->team, drawn, count * shape.cols));
+    keep_columns(&(rs_view){drawn, RANKSPLIT_DOUBLE, count, shape.cols, 1, count, NULL}, sample);
     return RANKSPLIT_OK;
 }
 
@@ -121,11 +132,13 @@ ranksplit_error rs_draw_sample(const rs_problem *problem, rs_sample *sample) {
     const rs_sample shape = rs_sample_shape(problem);
     *sample = (rs_sample){rs_allocate(shape.rows, shape.cols, sizeof(double)), 0, 0};
     double *varies = rs_allocate_zeros(shape.rows, TRIES, sizeof(double));
+    int64_t *rows = rs_allocate(shape.rows, 1, sizeof(int64_t));
     double *drawn = rs_allocate_zeros(shape.rows, shape.cols, sizeof(double));
-    const ranksplit_error error = sample->entries && varies && drawn
-                                      ? draw(problem, shape, varies, drawn, sample)
+    const ranksplit_error error = sample->entries && varies && rows && drawn
+                                      ? draw(problem, shape, varies, rows, drawn, sample)
                                       : RANKSPLIT_ERROR_MEMORY;
     free(varies);
+    free(rows);
     free(drawn);
     return error;
 }
